@@ -25,6 +25,7 @@ _VERSION = "gpuaco:__version__"
 
 class Cluster(Group):
     name = "cluster"
+    latency = 0.03
 
     def __init__(self, client: Client, request: Request, say: Callable[[str], None]) -> None:
         super().__init__()

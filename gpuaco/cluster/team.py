@@ -16,8 +16,9 @@ from typing import TYPE_CHECKING, Any
 from distributed import Future, KilledWorker
 
 from gpuaco.cluster.tasks import Station
+from gpuaco.devices.base import Stop
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.devices.group import MakeRunner, Resident, Stop, divide
+from gpuaco.devices.group import MakeRunner, Resident, divide
 from gpuaco.kernels.compilation import compiling, is_compiling
 
 if TYPE_CHECKING:

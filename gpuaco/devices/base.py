@@ -6,6 +6,8 @@ from typing import Any, Protocol, TypeVar
 from gpuaco.kernels.runtime import Kernel
 
 Arrays = TypeVar("Arrays")
+Stop = Callable[[], bool] | None
+Idle = Callable[[], None] | None
 
 
 class Device(Protocol):
@@ -13,6 +15,7 @@ class Device(Protocol):
     xp: Any  # the array module: NumPy or CuPy
     is_gpu: bool
     width: int  # how many blocks keep it busy: CPU threads, or the blocks that a card holds at once
+    latency: float  # about how many seconds an iteration spends on the network
 
     def free_memory(self) -> int:
         """Bytes that may still be allocated."""
@@ -23,5 +26,8 @@ class Device(Protocol):
     def download(self, arrays: Arrays) -> Arrays:
         """The reverse of `upload`."""
 
-    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Callable[[], bool] | None = None) -> bool:
-        """Run blocks 0..blocks-1 and wait for them. False if `stop` kept some from running."""
+    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
+        """Run blocks 0..blocks-1 and wait for them. False if `stop` kept some from running.
+
+        A CPU calls `idle` when a thread finds no block left, while the others may still be at work.
+        """

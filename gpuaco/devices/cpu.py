@@ -3,14 +3,13 @@
 import contextlib
 import math
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpuaco.devices.base import Arrays
+from gpuaco.devices.base import Arrays, Idle, Stop
 from gpuaco.kernels.runtime import Kernel, host_body
 
 _CGROUP = Path("/sys/fs/cgroup")
@@ -25,6 +24,7 @@ class CpuDevice:
     name = "cpu"
     xp: Any = np
     is_gpu = False
+    latency = 0.0
 
     def __init__(self, threads: int | None = None) -> None:
         self.width = self._threads = threads or usable_cores()
@@ -50,7 +50,7 @@ class CpuDevice:
     def download(self, arrays: Arrays) -> Arrays:
         return arrays
 
-    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Callable[[], bool] | None = None) -> bool:
+    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
         body = host_body(kernel.body)
         waiting = iter(range(blocks))
         skipped = False
@@ -63,6 +63,8 @@ class CpuDevice:
                         skipped = True
                         return
                     body(args, block, 0, 1, _NO_SHARED_MEMORY)
+                if idle is not None:
+                    idle()
             except BaseException:
                 skipped = True
                 raise

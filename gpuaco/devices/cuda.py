@@ -9,7 +9,7 @@ from typing import Any, Self
 import cupy
 import numpy as np
 
-from gpuaco.devices.base import Arrays
+from gpuaco.devices.base import Arrays, Idle, Stop
 from gpuaco.kernels.cuda import probe
 from gpuaco.kernels.cuda.arguments import argument_type, flatten
 from gpuaco.kernels.cuda.binaries import binary_for
@@ -30,6 +30,7 @@ class CudaDevice:
     """Array operations through `xp` go to the current GPU, so they belong inside `with device:`."""
 
     is_gpu = True
+    latency = 0.0
 
     def __init__(self, index: int) -> None:
         self.name = f"cuda:{index}"
@@ -67,7 +68,7 @@ class CudaDevice:
         with self._transferring():
             return _copied(arrays, self.xp.ndarray, self.xp.asnumpy, {})
 
-    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Callable[[], bool] | None = None) -> bool:
+    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
         """Starts with one wave of blocks, and takes more at a time while launches stay short."""
         key, parameters = flatten(args)
         with self:

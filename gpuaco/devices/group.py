@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
-from gpuaco.devices.base import Device
+from gpuaco.devices.base import Device, Stop
 from gpuaco.devices.cpu import CpuDevice
 
-Stop = Callable[[], bool] | None
 # Makes an object with `run(share, stop)`, which keeps a problem on a device and gives None when stopped.
 MakeRunner = Callable[[Any, Device], Any]
 

@@ -10,9 +10,11 @@ from .home import read_home, write_stretch
 from .layout import (
     ADDED,
     ANTS,
+    BEGIN,
     BEST_COST,
     BID,
     CHANCE,
+    COOLING,
     COST,
     FACTS,
     HEAT,
@@ -43,6 +45,7 @@ from .layout import (
     SPAN,
     SPAN_RATE,
     SUCC,
+    TOUR,
     VALUE,
     Ant,
     Colony,
@@ -81,6 +84,7 @@ def _open_colony(launch: Launch, block: int, shared: np.ndarray) -> Colony:
         _own(work.candidates, block),
         _own(work.lure, block),
         _own(work.anchors, block),
+        advance(_own(launch.tours, job[TOUR]), job[BEGIN]),
     )
 
 
@@ -116,13 +120,14 @@ def _run_ants(
 ) -> None:
     job, slot = _own(launch.jobs, block), lane
     key, ant = mix(job[KEY], now), _ant_in(colony, launch, block, lane, slot, prices)
+    heat = job[HEAT] - job[COOLING] * min(now, job[ROUNDS]) // job[ROUNDS]
     for route in range(colony.slots + 1):
         ant.room[route * ROOM + LOAD_PRICE] = load_price(colony, prices, route)
         price_room(colony, ant, route, 0, 0)
     for number in range(lane, ANTS, lanes):
         ant = _ant_in(colony, launch, block, lane, slot, prices)
         begin(ant, mix(key, number))
-        slack = job[HEAT] * start_of(launch.problem.thresholds)[below(ant, CHANCE)] // CHANCE
+        slack = heat * start_of(launch.problem.thresholds)[below(ant, CHANCE)] // CHANCE
         value = ant.notes[VALUE] = ant.notes[BID] = run_ant(colony, ant, launch.knobs, slack, spare)
         finish(colony, ant)
         # Slots stay in the ants' order, which breaks ties. A CPU reuses a failed ant's, still in its cache.
@@ -148,30 +153,33 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
     best, score = _own(launch.work.best, block), _own(launch.scores, block)
     results = advance(start_of(launch.results), 2 * block * launch.results.shape[2])
     _prepare_lane(colony, launch, block, lane, lanes)
-    read_home(colony, launch, job, lane, lanes)
+    read_home(colony, launch, _own(launch.work.nodes, block), lane, lanes)
     prices = rates = job[LOAD_RATE], job[SPAN_RATE]
     best_span, load_breaks, span_breaks, now, values = NEVER, 0, 0, 0, 0
-    first_span, served = survey(colony, now).span, 0
+    served = 0
     for node in range(colony.customers):
         served += colony.facts[node * FACTS + SERVICE]
+    first_cost = survey(colony, now).span - served
+    rounds, judged = job[ROUNDS], job[ROUNDS] // 2
     while True:
         state = survey(colony, now)
+        if judged < now <= rounds:
+            penalty = state.overload * job[LOAD_RATE] + state.overrun * job[SPAN_RATE]
+            values += state.span - served - first_cost + (penalty >> PRICE_BITS)
+            rounds = now if start_of(launch.hurry)[0] else rounds
         feasible = state.overload == 0 and state.overrun == 0
         if feasible and state.span < best_span:
             best_span = state.span
             for node in range(lane, colony.customers + colony.slots, lanes):
                 best[node] = colony.home[node * ROW + SUCC]
-        if now == job[ROUNDS] and lane == 0:  # the search goes on from here; settling only serves the best
+        if now == rounds and lane == 0:  # the search goes on from here; settling only serves the best
             write_stretch(colony, colony.home, ROW, results)
             score[COST], score[OVERLOAD], score[OVERRUN] = state.span - served, state.overload, state.overrun
-        if now >= job[ROUNDS] + (0 if feasible else job[SETTLING]):
+        if now >= rounds + (0 if feasible else job[SETTLING]):
             break
         now += 1
-        if job[ROUNDS] // 2 < now <= job[ROUNDS]:
-            penalty = state.overload * job[LOAD_RATE] + state.overrun * job[SPAN_RATE]
-            values += state.span - first_span + (penalty >> PRICE_BITS)
         load_breaks, span_breaks = load_breaks + state.load_breaks, span_breaks + state.span_breaks
-        if now > job[ROUNDS]:
+        if now > rounds:
             prices = raised(colony, prices)
         elif now % STEERING_ROUNDS == 0:
             load_rate = steered(rates[LOAD], load_breaks, launch.knobs.broken, colony.highest_rate)
@@ -186,7 +194,7 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
         if best_span != NEVER:
             write_stretch(colony, best, 1, advance(results, launch.results.shape[2]))
         score[BEST_COST] = NEVER if best_span == NEVER else best_span - served
-        score[MEAN_VALUE] = first_span - served + values // (job[ROUNDS] - job[ROUNDS] // 2)
+        score[MEAN_VALUE] = first_cost + values // (rounds - judged)
         score[LAST_LOAD_RATE], score[LAST_SPAN_RATE], score[ROUNDS_RUN] = rates[LOAD], rates[SPAN], now
 
 

@@ -5,7 +5,6 @@ from ..runtime import barrier, inline
 from .arcs import arc
 from .layout import (
     BACKWARD,
-    BEGIN,
     CANDIDATES,
     CARRIED,
     DEMAND,
@@ -17,6 +16,7 @@ from .layout import (
     LOCK,
     LONGEST_TRIP,
     NEAR,
+    NODE_TABLE,
     OUT,
     PRED,
     PRICE_BITS,
@@ -30,7 +30,6 @@ from .layout import (
     SUCC,
     SUMS,
     TOTALS,
-    TOUR,
     TRAIL_EDGES,
     TRIP,
     WORTH,
@@ -66,24 +65,30 @@ def renumber(colony: Colony, route: int) -> None:
 
 
 @inline
-def _read_candidates(colony: Colony, launch: Launch, job: Pointer, node: int) -> None:
+def _node_at(colony: Colony, nodes: Pointer, place: int) -> int:
+    """-1 for a place outside the stretch. The table is never cleared, so each entry is checked."""
+    node = min(max(nodes[place & NODE_TABLE - 1], 0), colony.customers - 1)
+    return (node + 1) * (colony.places[node] == place) - 1
+
+
+@inline
+def _read_candidates(colony: Colony, launch: Launch, nodes: Pointer, node: int) -> None:
     """List a customer's neighbours within this colony, and rank them by closeness and pheromone."""
     place = colony.places[node]
-    positions = advance(start_of(launch.positions), job[TOUR] * colony.arcs.places)
     nearest, near = advance(start_of(launch.problem.near), place * NEAR), advance(colony.near, node * NEAR)
     kept = 0
     for k in range(NEAR):
-        near[kept] = other = positions[nearest[k]] - job[BEGIN]
-        kept += (other >= 0) & (other < colony.customers) & (other != node)
+        near[kept] = other = _node_at(colony, nodes, nearest[k])
+        kept += (other >= 0) & (other != node)
     for k in range(kept, NEAR):
         near[k] = node
     candidates, lure = advance(colony.candidates, node * CANDIDATES), advance(colony.lure, node * CANDIDATES)
     for k in range(CANDIDATES):
         candidates[k], lure[k] = near[k], _CLOSENESS // (k + 2) if k < kept else 0
     for edge in range(place * TRAIL_EDGES, (place + 1) * TRAIL_EDGES):
-        other = positions[start_of(launch.partners)[edge]] - job[BEGIN]
+        other = _node_at(colony, nodes, start_of(launch.partners)[edge])
         strength = start_of(launch.pheromone)[edge] + 0
-        if strength and 0 <= other < colony.customers:
+        if strength and other >= 0:
             at = 0
             while at < CANDIDATES - 1 and candidates[at] != other:
                 at += 1
@@ -98,8 +103,8 @@ def _read_candidates(colony: Colony, launch: Launch, job: Pointer, node: int) ->
 
 
 @inline
-def read_home(colony: Colony, launch: Launch, job: Pointer, lane: int, lanes: int) -> None:
-    stretch = advance(start_of(launch.tours), job[TOUR] * (colony.arcs.places - 1) + job[BEGIN])
+def read_home(colony: Colony, launch: Launch, nodes: Pointer, lane: int, lanes: int) -> None:
+    stretch = colony.stretch
     demands, services = start_of(launch.problem.demands), start_of(launch.problem.services)
     for node in range(lane, colony.customers + colony.slots, lanes):
         facts, place = (
@@ -114,8 +119,6 @@ def read_home(colony: Colony, launch: Launch, job: Pointer, lane: int, lanes: in
         )
         colony.home[node * ROW + SUCC], colony.home[node * ROW + RANK] = node, 0
         facts[TRIP] = min(arc(colony.arcs, 0, place) + arc(colony.arcs, place, 0), LONGEST_TRIP)
-        if node < colony.customers:
-            _read_candidates(colony, launch, job, node)
     for route in range(lane, colony.slots + 1, lanes):
         totals = advance(colony.totals, route * TOTALS)
         totals[LOAD], totals[SPAN], totals[LOCK] = colony.capacity, colony.max_span, 0
@@ -128,7 +131,10 @@ def read_home(colony: Colony, launch: Launch, job: Pointer, lane: int, lanes: in
                 sentinel += 1
             colony.home[(sentinel if stretch[node] < 0 else node - 1) * ROW + SUCC] = node
             colony.home[node * ROW + SUCC] = sentinel
+            nodes[colony.places[node] & NODE_TABLE - 1] = node
     barrier()
+    for node in range(lane, colony.customers, lanes):
+        _read_candidates(colony, launch, nodes, node)
     for route in range(lane, colony.slots, lanes):
         renumber(colony, route)
     barrier()

@@ -20,6 +20,7 @@ MAX_REMOVED = 32
 PATCH_ROWS = 5 * MAX_REMOVED + 8  # a removal touches three nodes, an insertion two more, an exchange eight
 PATCH_ROUTES = 2 * MAX_REMOVED + 2
 SHARED_WORDS = 3072
+NODE_TABLE = 1 << 15  # places that are this far apart in number share an entry
 PRICE_BITS = 8  # prices and values are fixed-point numbers with this many fraction bits
 CHANCE = 1024  # probabilities are whole numbers out of this
 NEVER = 1 << 62
@@ -51,8 +52,9 @@ REMOVED_LIST = ROUTE_LIST + 3 * PATCH_ROUTES
 NOTES = REMOVED_LIST + MAX_REMOVED
 
 # A colony's job: which stretch of which tour, with how many routes at most, and how to search it. After its
-# ROUNDS it may take up to SETTLING more to become feasible. A rate is the price of a unit of excess.
-TOUR, BEGIN, SIZE, SLOTS, KEY, ROUNDS, SETTLING, HEAT, LOAD_RATE, SPAN_RATE, JOB = range(11)
+# ROUNDS, in which the heat falls by COOLING, it may take up to SETTLING more to become feasible. A rate is
+# the price of a unit of excess.
+TOUR, BEGIN, SIZE, SLOTS, KEY, ROUNDS, SETTLING, HEAT, COOLING, LOAD_RATE, SPAN_RATE, JOB = range(12)
 # What it reports. BEST_COST is NEVER if no round was feasible.
 COST, OVERLOAD, OVERRUN, BEST_COST, MEAN_VALUE, LAST_LOAD_RATE, LAST_SPAN_RATE, ROUNDS_RUN, SCORE = range(9)
 
@@ -107,6 +109,7 @@ class Workspace(NamedTuple):
 
     rows: np.ndarray  # int32: the home, where it does not fit in shared memory
     places: np.ndarray  # int32
+    nodes: np.ndarray  # int32: the node of each place, or junk
     facts: np.ndarray  # int32
     near: np.ndarray  # int32
     candidates: np.ndarray  # int32
@@ -128,9 +131,9 @@ class Launch(NamedTuple):
     knobs: Knobs
     partners: np.ndarray  # int32 [place, TRAIL_EDGES]: the other ends of the edges with pheromone, or 0
     pheromone: np.ndarray  # uint8, likewise
-    tours: np.ndarray  # int32 [tour, customers]
-    positions: np.ndarray  # int32 [tour, place]: where each customer stands in each tour
+    tours: np.ndarray  # int32 [tour, entries]
     jobs: np.ndarray  # int64 [colony, JOB]
+    hurry: np.ndarray  # int64 [1]: set during a launch on a CPU, it ends the colonies that are past halfway
     work: Workspace
     scores: np.ndarray  # out, int64 [colony, SCORE]
     results: np.ndarray  # out, int32 [colony, 2, size]: the last stretch and the best feasible one
@@ -155,6 +158,7 @@ class Colony(NamedTuple):
     candidates: Pointer
     lure: Pointer
     anchors: Pointer
+    stretch: Pointer
 
 
 class Ant(NamedTuple):

@@ -1,11 +1,11 @@
 """Running a batch of colonies on one device. A colony is a pure function of its job, wherever it runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gpuaco.devices.base import Device
+from gpuaco.devices.base import Device, Stop
 from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.colony import SEARCH
 from gpuaco.kernels.focused.layout import Knobs, Launch, Problem, Workspace
@@ -20,6 +20,7 @@ class Batch(NamedTuple):
     tours: np.ndarray
     jobs: np.ndarray  # a row for each colony
     tasks: np.ndarray  # each colony's task, in ascending order
+    hurried: bool = False  # whether colonies may end early, so that no thread waits for a slower one
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -52,7 +53,7 @@ class Outcome(NamedTuple):
 
 
 class Runner(Protocol):
-    def run(self, batch: Batch, stop: Callable[[], bool] | None = None) -> Outcome | None:
+    def run(self, batch: Batch, stop: Stop = None) -> Outcome | None:
         """None if `stop` cut the batch short."""
 
 
@@ -65,10 +66,11 @@ class Colonies:
         self._room = (0, 0, 0)
         self._work: Workspace | None = None
 
-    def run(self, batch: Batch, stop: Callable[[], bool] | None = None) -> Outcome | None:
+    def run(self, batch: Batch, stop: Stop = None) -> Outcome | None:
         device, jobs = self._device, batch.jobs
         launch = self.prepare(batch)
-        if not device.launch(SEARCH, len(jobs), launch, stop):
+        hurry = (lambda: launch.hurry.fill(1)) if batch.hurried else None
+        if not device.launch(SEARCH, len(jobs), launch, stop, hurry):
             return None
         scores = device.download(launch.scores)
         penalties = scores[:, layout.OVERLOAD] * jobs[:, layout.LOAD_RATE].astype(float)
@@ -84,41 +86,37 @@ class Colonies:
     def prepare(self, batch: Batch) -> Launch:
         xp, upload, colonies = self._device.xp, self._device.upload, len(batch.jobs)
         size, slots = int(batch.jobs[:, layout.SIZE].max()), int(batch.jobs[:, layout.SLOTS].max())
-        tours = upload(batch.tours)
-        count, customers = batch.tours.shape
-        positions = xp.full((count, customers + 1), -1, np.int32)
-        positions[xp.arange(count)[:, None], xp.abs(tours)] = xp.arange(customers, dtype=np.int32)
         trail = xp.asarray(batch.partners), xp.asarray(batch.pheromone)
         scores, results = (
             xp.zeros((colonies, layout.SCORE), np.int64),
             xp.zeros((colonies, 2, size), np.int32),
         )
         work = self._workspace(colonies, size, slots)
-        return Launch(
-            self._problem, batch.knobs, *trail, tours, positions, upload(batch.jobs), work, scores, results
-        )
+        tours, jobs, hurry = upload(batch.tours), upload(batch.jobs), xp.zeros(1, np.int64)
+        return Launch(self._problem, batch.knobs, *trail, tours, jobs, hurry, work, scores, results)
 
     def _workspace(self, colonies: int, size: int, slots: int) -> Workspace:
         if self._work is None or any(np.greater((colonies, size, slots), self._room)):
             self._work, self._room = None, (colonies, size + size // 8, slots + slots // 8 + 2)
-            shapes = _workspace_shapes(*self._room[1:], self._device.is_gpu)
+            shapes = _workspace_shapes(self._problem.arcs.places, *self._room[1:], self._device.is_gpu)
             self._work = Workspace(
                 *(self._device.xp.empty((colonies, words), kind) for words, kind in shapes)
             )
         return self._work
 
 
-def colony_bytes(size: int, slots: int, on_gpu: bool) -> int:
+def colony_bytes(places: int, size: int, slots: int, on_gpu: bool) -> int:
     """The memory that one colony takes, with a stretch of this size."""
-    shapes = _workspace_shapes(size + size // 8, slots + slots // 8 + 2, on_gpu)
+    shapes = _workspace_shapes(places, size + size // 8, slots + slots // 8 + 2, on_gpu)
     return sum(words * np.dtype(kind).itemsize for words, kind in shapes) + 8 * size
 
 
-def _workspace_shapes(size: int, slots: int, on_gpu: bool) -> list[tuple[int, type]]:
+def _workspace_shapes(places: int, size: int, slots: int, on_gpu: bool) -> list[tuple[int, type]]:
     nodes, lanes = size + slots, layout.ANTS if on_gpu else 1
     narrow = [
         nodes * layout.ROW,
         nodes,
+        min(places, layout.NODE_TABLE),
         nodes * layout.FACTS,
         size * layout.NEAR,
         size * layout.CANDIDATES,

@@ -1,9 +1,16 @@
 """How many vehicles the colonies may use."""
 
+from typing import Any
+
 import numpy as np
 
 from gpuaco.kernels.focused.layout import Problem
 from gpuaco.kernels.focused.tours import arc_costs, dissolve
+
+
+def route_counts(tours: np.ndarray) -> Any:
+    """Of one tour, or of each in a table."""
+    return (tours < 0).sum(axis=-1)
 
 
 def fewest_routes(problem: Problem) -> int:

@@ -23,6 +23,8 @@ class Parameters:
     survivors: int | None = parameter(None, 1, 10_000, whole=True)
     race: float = parameter(0.2, 0.01, 1)
     part: int = parameter(1500, 10, 1e9)
+    graft: float | None = parameter(None, 0, 0.9)
+    branches: int | None = parameter(None, 2, 10_000, whole=True)
     recombine: int = parameter(1, 0, 1)
 
     def knobs(self) -> Knobs:

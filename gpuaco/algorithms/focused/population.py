@@ -25,8 +25,8 @@ class Population(NamedTuple):
         return np.argsort(self.scores, kind="stable")
 
     def selected(self, size: int, replace: bool) -> "Population":
-        """The best `size` tours. With `replace`, the best quarter of those takes the place of the worst."""
-        kept = self.ranking()[:size]
+        """The best `size` tours, repeated if need be. With `replace`, the best quarter ousts the worst."""
+        kept = np.resize(self.ranking(), size)
         if replace:
             kept[len(kept) - len(kept) // 4 :] = kept[: len(kept) // 4]
         return Population(*(column[kept] for column in self))
@@ -43,12 +43,15 @@ class Population(NamedTuple):
         tasks[:, layout.SLOTS] += np.minimum((unused + turn) // counts, 2 + tasks[:, layout.SLOTS] // 8)
         return self._replace(tours=tours), tasks
 
-    def after(self, tasks: np.ndarray, outcome: Outcome) -> tuple["Population", np.ndarray]:
-        """The population that the colonies left, and each tour with the best feasible parts that they saw."""
+    def after(self, tasks: np.ndarray, outcome: Outcome, final: bool) -> tuple["Population", np.ndarray]:
+        """The population that the colonies left, and each tour with the best feasible parts that they saw.
+
+        With `final`, the population too gets feasible parts wherever it can.
+        """
         tours, records, rates = self.tours.copy(), self.tours.copy(), self.rates.copy()
         # A part that rests cannot settle, so where some do, all must be left feasible.
         some_rest = bool(tasks[:, layout.SIZE].sum() < tours.size)
-        put_back(tours, records, rates, tasks, outcome.scores, outcome.last, outcome.best, some_rest)
+        put_back(tours, records, rates, tasks, outcome.scores, outcome.last, outcome.best, some_rest or final)
         latest = np.bincount(tasks[:, layout.TOUR], outcome.scores[:, layout.MEAN_VALUE], len(tours))
         scores = np.where(np.isnan(self.scores), latest, (self.scores + latest) / 2)
         return Population(tours, rates, scores), records

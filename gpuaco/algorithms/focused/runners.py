@@ -1,8 +1,8 @@
 """Where a batch of colonies runs: on one device, or divided among several."""
 
 from gpuaco.algorithms.focused.colonies import Batch, Colonies, Outcome, Runner
-from gpuaco.devices.base import Device
-from gpuaco.devices.group import Group, Stop, Team
+from gpuaco.devices.base import Device, Stop
+from gpuaco.devices.group import Group, Team
 from gpuaco.kernels.focused.layout import Problem
 
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.base import State
+from gpuaco.algorithms.focused.fleet import route_counts
+from gpuaco.algorithms.focused.grafting import REMEMBERED
 from gpuaco.algorithms.focused.packing import Packed
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.algorithms.focused.schedule import Course, Shape
@@ -13,6 +15,8 @@ from gpuaco.errors import InputError
 from gpuaco.kernels.focused.layout import HIGHEST_SPAN_RATE, TRAIL_EDGES, highest_load_rate
 
 _LARGEST_COUNT = 1 << 62
+# A checkpoint without these arrays continues as a search that does not graft.
+_NO_GRAFTING = {"branches": np.array(1), "grafting": np.array(0.0), "tried": np.zeros(0, np.int64)}
 
 
 class Saved(NamedTuple):
@@ -22,6 +26,7 @@ class Saved(NamedTuple):
     best: np.ndarray
     partners: np.ndarray
     strengths: np.ndarray
+    tried: np.ndarray
 
 
 def to_state(packed: Packed, saved: Saved) -> State:
@@ -29,7 +34,7 @@ def to_state(packed: Packed, saved: Saved) -> State:
     numbers = {**saved.shape._asdict(), **saved.course._asdict()}
     return {
         **{
-            name: np.array(value, float if name in ("cooling_from", "began") else np.int64)
+            name: np.array(value, float if name in ("cooling_from", "began", "grafting") else np.int64)
             for name, value in numbers.items()
         },
         "tours": _renamed(saved.population.tours, packed.rows),
@@ -38,11 +43,14 @@ def to_state(packed: Packed, saved: Saved) -> State:
         "best": _renamed(saved.best, packed.rows),
         "partners": _renamed(saved.partners[places], packed.rows),
         "strengths": saved.strengths[places],
+        "tried": saved.tried,
     }
 
 
 def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) -> Saved:
     customers, places = len(packed.rows) - 1, np.argsort(packed.rows)
+    if not state.keys() & _NO_GRAFTING.keys():
+        state = {**state, **_NO_GRAFTING}
 
     def whole(name: str, low: int, high: int) -> int:
         return int(_checked(state, name, (), low, high))
@@ -54,6 +62,8 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         starts,
         whole("survivors", 1, starts),
         whole("effort", 0, _LARGEST_COUNT),
+        whole("branches", 1, colonies),
+        float(_checked(state, "grafting", (), 0, 0.9, "f")),
     )
     course = Course(
         whole("fleet", 1, largest_fleet),
@@ -64,12 +74,14 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         whole("ants", 0, _LARGEST_COUNT),
     )
     count = len(np.atleast_1d(state.get("tours", ())))
-    tours = _checked(state, "tours", (min(max(count, 1), starts), customers), -customers, customers)
+    tours = _checked(
+        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), -customers, customers
+    )
     best = _checked(state, "best", (customers,), -customers, customers)
     for tour, fleet in ((best, largest_fleet), *((tour, course.fleet) for tour in tours)):
         if (
             tour[0] > 0
-            or (tour < 0).sum() > fleet
+            or route_counts(tour) > fleet
             or (np.sort(np.abs(tour)) != np.arange(1, customers + 1)).any()
         ):
             raise InputError("one of its solutions does not visit each customer once within the fleet")
@@ -82,7 +94,9 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         _renamed(tours, places), np.ascontiguousarray(rates, np.int64), scores.astype(float)
     )
     trail = _renamed(partners[packed.rows], places), strengths[packed.rows].astype(np.int32)
-    return Saved(shape, course, population, _renamed(best, places), *trail)
+    remembered = min(np.size(state.get("tried", ())), REMEMBERED)
+    tried = _checked(state, "tried", (remembered,), 0, _LARGEST_COUNT).astype(np.int64)
+    return Saved(shape, course, population, _renamed(best, places), *trail, tried)
 
 
 def _renamed(signed: np.ndarray, names: np.ndarray) -> np.ndarray:

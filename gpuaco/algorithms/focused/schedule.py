@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from gpuaco.algorithms.base import Budget, Settings
 from gpuaco.algorithms.focused.colonies import colony_bytes
 from gpuaco.algorithms.focused.parameters import Parameters
@@ -21,6 +23,16 @@ _QUENCH = 0.4
 _AMPLE_EFFORT = 500
 _SMALLEST_PART, _FEWEST_ROUTES_IN_A_PART = 100, 6
 _ANTS_PER_START = 50  # for each customer: what it takes before a start can be judged
+_LATENCIES = 20  # that an iteration on a cluster should last
+_GRAFTING_EFFORT = 3500  # below this, one long cooling does better than several short ones and their grafts
+_LONGEST_GRAFTED_ROUTE = 45  # customers; a site of longer routes is most of its tour
+_FORK, _FORK_COOLING = (
+    0.4,
+    0.45,
+)  # the shares of the cooling's time, and of its fall, before the branches part
+_HEALING_ANTS = 60  # for each customer of a graft
+_HEALING_HEAT = 2.1  # times the last temperature
+_GRAFT_WAVES = 6  # grafts differ in size, so each thread takes several
 
 
 class Shape(NamedTuple):
@@ -31,6 +43,8 @@ class Shape(NamedTuple):
     starts: int
     survivors: int
     effort: int  # the ants that the budget should hold, for each customer
+    branches: int  # the solutions that the cooling ends with, where grafting follows
+    grafting: float  # its share of the budget
 
 
 class Course(NamedTuple):
@@ -63,12 +77,10 @@ class Schedule:
 
     def _choose_shape(self, routes: int) -> Shape:
         settings, parameters, device = self._settings, self._parameters, self._device
-        elastic = (
-            settings.colonies is None and settings.iterations is None and settings.time_limit is not None
-        )
+        elastic = settings.colonies is None and self.by_the_clock
         size = min(self._customers, 2 * max(parameters.part, self._customers // routes))
         room = int(0.6 * device.free_memory()) // (
-            colony_bytes(size, size * routes // self._customers + 8, device.is_gpu)
+            colony_bytes(self._customers + 1, size, size * routes // self._customers + 8, device.is_gpu)
         )
         if settings.colonies is not None and settings.colonies > max(room, 1):
             raise InputError(
@@ -90,11 +102,29 @@ class Schedule:
                 affordable, int(min(settings.time_limit, 1e9) / 20 / _START_SECONDS / self._customers)
             )
         starts = parameters.starts or max(min(affordable, max(32, colonies // 4)), 1)
+        branches, grafting = self._choose_grafting(effort, routes)
         if elastic:
-            colonies = max(min(max(colonies, self._fill(starts * self._fewest_parts)), room), 1)
+            busiest = max(starts, branches) * self._fewest_parts
+            if grafting and not device.is_gpu:
+                busiest = max(busiest, self._graft_waves() * device.width)
+            colonies = max(min(max(colonies, self._fill(busiest)), room), 1)
         starts = max(min(starts, colonies // self._fewest_parts), 1)
         survivors = parameters.survivors or max(starts // 8, 1)
-        return Shape(colonies, elastic, starts, min(survivors, starts), effort)
+        branches = min(branches, colonies // self._fewest_parts)
+        if branches < 2:
+            branches, grafting = 1, 0.0
+        return Shape(colonies, elastic, starts, min(survivors, starts), effort, branches, grafting)
+
+    def _choose_grafting(self, effort: int, routes: int) -> tuple[int, float]:
+        """The branches and the share of the budget. Both grow slowly with the effort."""
+        parameters, plenty = self._parameters, effort / _GRAFTING_EFFORT
+        grafting = parameters.graft
+        if grafting is None:
+            pays = plenty >= 1 and self._customers <= _LONGEST_GRAFTED_ROUTE * routes
+            grafting = min(0.3 * plenty**0.25, 0.55) if pays else 0
+        if not (grafting and parameters.trail):
+            return 1, 0.0
+        return parameters.branches or max(round(3 * plenty**0.5), 2), grafting
 
     def _fill(self, colonies: int) -> int:
         return math.ceil(colonies / self._device.width) * self._device.width
@@ -111,23 +141,60 @@ class Schedule:
         # The clock only takes over once it is clearly ahead, so that a generous time limit changes nothing.
         return min(max((budget.iteration + 0.5) / iterations, (spent - 0.5) * 2), 1)
 
-    def heat(self, progress: float, cooling_from: float) -> float:
+    @property
+    def by_the_clock(self) -> bool:
+        """Whether time alone sets the work, so that the routes need not be repeatable."""
+        return self._settings.iterations is None and self._settings.time_limit is not None
+
+    def cooling(self, progress: float) -> float:
+        """The progress of the cooling, which ends where grafting begins."""
+        return min(progress / (1 - self.shape.grafting), 1)
+
+    def heat(self, cooling: float, cooling_from: float) -> float:
         """In typical edges. It falls geometrically, and faster in the last tenth."""
-        cooled = max(progress - cooling_from, 0) / (1 - cooling_from)
+        cooled = max(cooling - cooling_from, 0) / (1 - cooling_from)
+        if self.shape.grafting:
+            cooled = float(np.interp(cooled, (0, _FORK, 1), (0, _FORK_COOLING, 1)))
         # A small budget could not restore what the full heat melts.
         scarcity = min((self.shape.effort + 1) / _AMPLE_EFFORT, 1)
         hot, cold = self._parameters.hot * scarcity**0.6, self._parameters.cold * scarcity**0.25
         return hot * (cold / hot) ** cooled * _QUENCH ** max(0, (cooled - 0.9) * 10)
 
-    @staticmethod
-    def settles(budget: Budget, progress: float) -> bool:
-        """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
-        return progress > 0.7 or budget.iteration % 4 == 0
+    @property
+    def healing_heat(self) -> float:
+        return _HEALING_HEAT * self._parameters.cold
 
-    def tours(self, progress: float) -> int:
+    @staticmethod
+    def settles(budget: Budget, cooling: float) -> bool:
+        """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
+        return cooling > 0.7 or budget.iteration % 4 == 0
+
+    def has_forked(self, cooling: float) -> bool:
+        """Whether the solutions have become branches, which must be left to drift apart."""
+        return bool(self.shape.grafting) and cooling >= max(_FORK, self._parameters.race)
+
+    def tours(self, cooling: float) -> int:
         """The starts race, and their number falls geometrically."""
+        if self.has_forked(cooling):
+            return self.shape.branches
         starts, survivors = self.shape.starts, self.shape.survivors
-        return round(starts * (survivors / starts) ** min(progress / self._parameters.race, 1))
+        return round(starts * (survivors / starts) ** min(cooling / self._parameters.race, 1))
+
+    def hosts(self, progress: float, tours: int) -> int:
+        """How many of the best solutions receive grafts: all at first, and one at the end."""
+        return max(math.ceil(tours * ((1 - progress) / self.shape.grafting) ** 2), 1)
+
+    def grafting_colonies(self) -> int:
+        shape = self.shape
+        return (
+            min(shape.colonies, self._graft_waves() * self._device.width) if shape.elastic else shape.colonies
+        )
+
+    def _graft_waves(self) -> int:
+        return _GRAFT_WAVES * (4 if self._device.latency else 1)
+
+    def healing_rounds(self, budget: Budget, sizes: np.ndarray) -> np.ndarray:
+        return np.clip(sizes * _HEALING_ANTS // ANTS, 1, self.rounds(budget, 1))
 
     def division(self, tours: int) -> tuple[int, int]:
         """How many colonies run, and into how many parts each tour is cut."""
@@ -142,10 +209,9 @@ class Schedule:
             return self._parameters.rounds
         waves = math.ceil(colonies / self._device.width)
         seconds = min(max(time_limit / _ITERATIONS, _SHORTEST_ITERATION), _LONGEST_LAUNCH * waves)
-        # With many parts, a few rounds each would not repay loading and settling them.
-        seconds = max(
-            seconds, min(_AMPLE_ROUNDS * waves * self._round_seconds, time_limit / _FEWEST_ITERATIONS)
-        )
+        # With many parts, a few rounds each would not repay loading and settling them, nor the network.
+        ample = max(_AMPLE_ROUNDS * waves * self._round_seconds, _LATENCIES * self._device.latency)
+        seconds = max(seconds, min(ample, time_limit / _FEWEST_ITERATIONS))
         seconds = min(seconds, 0.8 * (time_limit - budget.elapsed()))
         return max(int(seconds / waves / self._round_seconds), 1)
 

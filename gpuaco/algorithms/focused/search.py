@@ -1,4 +1,4 @@
-"""The focused search: an iteration runs the colonies, then updates the pheromone and selects."""
+"""The focused search: colonies cool the solutions, and then heal grafts between them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,8 +7,9 @@ import numpy as np
 
 from gpuaco.algorithms.base import Budget, Routes, Settings, Standing, State
 from gpuaco.algorithms.focused import saved
-from gpuaco.algorithms.focused.colonies import Batch
-from gpuaco.algorithms.focused.fleet import fewest_routes, within_fleet
+from gpuaco.algorithms.focused.colonies import Batch, Outcome
+from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
+from gpuaco.algorithms.focused.grafting import Grafter, Grafts
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.packing import pack
 from gpuaco.algorithms.focused.parameters import Parameters
@@ -28,6 +29,7 @@ from gpuaco.scaling import FORBIDDEN_ARC
 _ELITE = 4
 _REPLACEMENT_PERIOD = 3  # iterations
 _SETTLING_ROUNDS = 96
+_FINAL = 0.93  # the share of the cooling from which branches are kept feasible
 _STAGNATION = 10  # iterations without a better solution before the pheromone is disturbed
 _FLEET_PATIENCE, _FLEET_DEADLINE = 0.4, 0.6  # shares of the budget
 
@@ -50,13 +52,14 @@ class Focused:
         plain = starts.savings(1)
         self._edge = self._typical_edge(plain)
         self._rates = self._first_rates(int(appraise(packed.problem, plain[None])[0, LENGTH]))
-        self._schedule = Schedule(instance.customers, int((plain < 0).sum()), device, settings, parameters)
+        self._schedule = Schedule(instance.customers, int(route_counts(plain)), device, settings, parameters)
         self._course = Course(fleet, fewest_first, 0.0)
         self._best = Incumbent(packed, fleet, fewest_first, self._fitted(plain))
         self._population = Population.of(self._first_tours(starts, settings.initial), self._rates)
         self._best.consider(self._population.tours)
         self._trail = Trail(device, instance.customers + 1)
         self._trail.update(self._population.tours[:1], parameters.evaporation)
+        self._grafter = Grafter(packed.problem, self._rates)
         self._runner = runner_for(packed.problem, device)
 
     @property
@@ -72,54 +75,92 @@ class Focused:
         return self._best.standing
 
     def iterate(self, budget: Budget) -> bool:
-        schedule, parameters, began = self._schedule, self._parameters, budget.elapsed()
         if budget.iteration == 0 and self._timed:
-            self._course = self._course._replace(began=began)
-        progress = schedule.progress(budget, self._course.began)
+            self._course = self._course._replace(began=budget.elapsed())
+        progress = self._schedule.progress(budget, self._course.began)
         rng = np.random.default_rng([self._seed, 1 + budget.iteration])
-        course, population = self._steer_fleet(progress)
-        if budget.iteration:
-            population = population.selected(
-                schedule.tours(progress), budget.iteration % _REPLACEMENT_PERIOD == 0
+        if self._schedule.cooling(progress) == 1 and self._can_graft():
+            population = self._grafter.ranked(self._population, self._best.tour)
+            hosts, colonies = (
+                self._schedule.hosts(progress, len(population.tours)),
+                self._schedule.grafting_colonies(),
             )
+            if grafts := self._grafter.propose(population, hosts, colonies, self._course.fleet, rng):
+                return self._heal(population, grafts, colonies, budget, rng)
+        return self._anneal(progress, budget, rng)
+
+    def _can_graft(self) -> bool:
+        settled = self._best.feasible and self._best.routes <= self._course.fleet
+        return bool(self._schedule.shape.grafting) and settled and len(self._population.tours) > 1
+
+    def _anneal(self, progress: float, budget: Budget, rng: np.random.Generator) -> bool:
+        schedule, began, cooling = self._schedule, budget.elapsed(), self._schedule.cooling(progress)
+        course, population = self._steer_fleet(cooling)
+        forked = schedule.has_forked(cooling)
+        if budget.iteration:
+            replace = budget.iteration % _REPLACEMENT_PERIOD == 0 and not forked
+            population = population.selected(schedule.tours(cooling), replace)
         colonies, parts = schedule.division(len(population.tours))
         # Routes share ground with those that end near them, and with those that they pass on the way out.
         points = self._packed.bearings if rng.random() < 0.5 else self._packed.points
         population, tasks = population.cut(points, parts, course.fleet, rng)
-        settles = len(tasks) > colonies or schedule.settles(budget, progress)
+        settles = len(tasks) > colonies or schedule.settles(budget, cooling)
         if len(tasks) > colonies:
             tasks = tasks[np.sort(rng.permutation(len(tasks))[:colonies])]
         rounds = tasks[:, layout.ROUNDS] = schedule.rounds(budget, colonies)
         tasks[:, layout.SETTLING] = _SETTLING_ROUNDS * settles
-        tasks[:, layout.HEAT] = schedule.heat(progress, course.cooling_from) * self._edge * (1 << PRICE_BITS)
+        tasks[:, layout.HEAT] = self._scaled(schedule.heat(cooling, course.cooling_from))
+        if forked and cooling == 1:  # there was nothing to graft, so make the branches differ again
+            self._warm_and_cool(tasks, 2 * schedule.healing_heat)
 
-        outcome = self._runner.run(self._batch(population, tasks, colonies, rng), budget.expired)
+        batch = self._batch(population.tours, tasks, colonies, rng)
+        outcome = self._runner.run(batch._replace(hurried=schedule.by_the_clock), budget.expired)
         if outcome is None:
             return False
+        self._population, records = population.after(tasks, outcome, final=forked and cooling > _FINAL)
+        self._learn(course, records, outcome)
+        schedule.measure(budget.elapsed() - began, colonies, rounds)
+        return True
 
-        self._population, records = population.after(tasks, outcome)
-        stagnant = (
-            0 if self._best.consider(records, blend=bool(parameters.recombine)) else course.stagnant + 1
-        )
-        self._trail.update(
-            self._population.tours[self._population.ranking()[:_ELITE]], parameters.evaporation
-        )
+    def _heal(
+        self, population: Population, grafts: Grafts, colonies: int, budget: Budget, rng: np.random.Generator
+    ) -> bool:
+        tasks = grafts.tasks
+        tasks[:, layout.ROUNDS] = self._schedule.healing_rounds(budget, tasks[:, layout.SIZE])
+        tasks[:, layout.SETTLING] = _SETTLING_ROUNDS // 2
+        self._warm_and_cool(tasks, self._schedule.healing_heat)
+        outcome = self._runner.run(self._batch(grafts.stretches, tasks, colonies, rng), budget.expired)
+        if outcome is None:
+            return False
+        self._population = self._grafter.after(population, grafts, outcome, self._course.fleet)
+        self._learn(self._course, self._population.tours, outcome)
+        return True
+
+    def _learn(self, course: Course, records: np.ndarray, outcome: Outcome) -> None:
+        """Update the best solution, the pheromone and the counts."""
+        parameters, population = self._parameters, self._population
+        improved = self._best.consider(records, blend=bool(parameters.recombine))
+        stagnant = 0 if improved else course.stagnant + 1
+        self._trail.update(population.tours[population.ranking()[:_ELITE]], parameters.evaporation)
         if stagnant and stagnant % _STAGNATION == 0:
             self._trail.disturb(parameters.disturbance)
         ants = int(outcome.scores[:, layout.ROUNDS_RUN].sum()) * layout.ANTS
         self._course = course._replace(stagnant=stagnant, ants=course.ants + ants)
-        schedule.measure(budget.elapsed() - began, colonies, rounds)
-        return True
 
-    def _batch(
-        self, population: Population, tasks: np.ndarray, colonies: int, rng: np.random.Generator
-    ) -> Batch:
+    def _scaled(self, heat: float) -> int:
+        return int(heat * self._edge * (1 << PRICE_BITS))
+
+    def _warm_and_cool(self, tasks: np.ndarray, heat: float) -> None:
+        tasks[:, layout.HEAT] = self._scaled(heat)
+        tasks[:, layout.COOLING] = self._scaled(heat - self._schedule.heat(1, 0))
+
+    def _batch(self, tours: np.ndarray, tasks: np.ndarray, colonies: int, rng: np.random.Generator) -> Batch:
         """Where there are more colonies than tasks, several try the same one and the best of them counts."""
         shares = np.arange(colonies) * len(tasks) // colonies
         jobs = tasks[shares]
         jobs[:, layout.KEY] = rng.integers(1 << 62, size=colonies)
         lure = self._trail.lure(self._parameters.trail)
-        return Batch(self._parameters.knobs(), self._trail.partners, lure, population.tours, jobs, shares)
+        return Batch(self._parameters.knobs(), self._trail.partners, lure, tours, jobs, shares)
 
     def _steer_fleet(self, progress: float) -> tuple[Course, Population]:
         """Fewest vehicles first: take one away after each success, and hand it back after too long."""
@@ -139,7 +180,7 @@ class Focused:
         else:
             course = course._replace(fleet=fleet, shrinking=0)
         tours = [
-            self._fitted(tour if (tour < 0).sum() <= fleet else best.tour, course.fleet)
+            self._fitted(tour if route_counts(tour) <= fleet else best.tour, course.fleet)
             for tour in population.tours
         ]
         return course, population._replace(tours=np.stack(tours))
@@ -199,7 +240,12 @@ class Focused:
         return saved.to_state(
             self._packed,
             saved.Saved(
-                self._schedule.shape, self._course, self._population, self._best.tour, *self._trail.on_host()
+                self._schedule.shape,
+                self._course,
+                self._population,
+                self._best.tour,
+                *self._trail.on_host(),
+                self._grafter.tried,
             ),
         )
 
@@ -207,4 +253,5 @@ class Focused:
         found = saved.from_state(self._packed, state, self._largest_fleet, self.colonies)
         self._schedule.shape, self._course, self._population = found.shape, found.course, found.population
         self._best.set(found.best)
+        self._grafter.tried = found.tried
         self._trail.load(found.partners, found.strengths)

@@ -66,3 +66,13 @@ def test_shares_cover_the_items_in_proportion(items, widths):
     for member, part in shares:
         assert part.start < part.stop
         assert abs(part.stop - part.start - items * widths[member] / sum(widths)) <= 1
+
+
+def test_a_thread_without_a_block_says_so_while_the_others_work():
+    visits, said, asked = np.zeros(2, np.int64), threading.Event(), itertools.count()
+
+    def hold_the_first_block():
+        return next(asked) == 0 and not said.wait(30)
+
+    assert CpuDevice(2).launch(VISIT, 2, visits, hold_the_first_block, said.set)
+    assert visits.all()

@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import gpuaco
 from gpuaco.algorithms.focused.colonies import Batch, Colonies
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.devices.cpu import CpuDevice
@@ -18,7 +19,7 @@ LOAD_RATE, SPAN_RATE, SCALDING = 1 << 30, 700, 1 << 44
 seeds = st.integers(0, 10**6)
 
 
-def run(packed, routes, spare, seed, rounds, heat):
+def run(packed, routes, spare, seed, rounds, heat, hurry=0):
     places, rng = len(packed.rows), np.random.default_rng(seed)
     job = np.zeros((1, layout.JOB), np.int64)
     job[0, [layout.SIZE, layout.SLOTS, layout.KEY]] = places - 1, len(routes) + spare, seed
@@ -36,6 +37,7 @@ def run(packed, routes, spare, seed, rounds, heat):
     device = CpuDevice(1)
     launch = Colonies(packed.problem, device).prepare(batch)
     launch.work.notes[:] = layout.NEVER
+    launch.hurry[0] = hurry
     device.launch(SEARCH, 1, launch)
     return launch
 
@@ -139,3 +141,11 @@ def test_merging_keeps_a_valid_solution_within_the_fleet(instance, computed, spa
     assert appraise(packed.problem, tours[:1])[0, :3].tolist() == reported.tolist()
     if score[layout.BEST_COST] != layout.NEVER:
         assert appraise(packed.problem, tours[1:])[0, :3].tolist() == [score[layout.BEST_COST], 0, 0]
+
+
+def test_a_hurried_colony_ends_just_past_halfway_with_a_true_report():
+    packed = pack(gpuaco.generate(40), False)
+    routes = random_routes(40, np.random.default_rng(0))
+    whole, hurried = (run(packed, routes, 1, 0, 20, 0, hurry) for hurry in (0, 1))
+    assert (whole.scores[0, layout.ROUNDS_RUN], hurried.scores[0, layout.ROUNDS_RUN]) == (20, 11)
+    assert appraise(packed.problem, hurried.results[0, :1])[0, 0] == hurried.scores[0, layout.COST]

@@ -1,0 +1,191 @@
+"""Between iterations, on the host: routes of one tour are carried into another, for a colony to heal.
+
+A *graft* is a stretch that serves the same customers as some routes of its host. Those routes are its *site*.
+Routes of both tours share one numbering here: twice the route's own number, plus its side.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime import compiled, inline
+from ..streams import draw, mix
+from .layout import NEVER, Problem
+from .tours import dissolve, measure_route
+
+HOST, DONOR, RECIPE_KEY, RECIPE = range(4)  # a graft follows from its recipe
+# A graft's length, less that of its site; its excess; and how many customers only one side's routes serve.
+LENGTHENING, GRAFT_OVERLOAD, GRAFT_OVERRUN, STRAYS = range(4)
+# PLACES sums a hash of each customer, which tells apart the like grafts of a symmetric instance.
+SITE_COST, SITE_ROUTES, GRAFT_SIZE, PLACES, GRAFT = range(4, 9)
+BROKEN_SITE = 1 << 50  # added to the cost of a site's route that is past a limit
+
+_FEWEST_PICKS = 4
+_ONE, _LUCK = 1 << 10, 64
+_VOTERS, _STRAY_VOTES = 10, 8
+_PICKED, _BORDERING = 1, 2
+
+
+class Atlas(NamedTuple):
+    """Where everything is in each tour."""
+
+    tours: np.ndarray
+    positions: np.ndarray  # [tour, place]
+    routes: np.ndarray  # [tour, place]
+    begins: np.ndarray  # [tour, route]: where each starts, and after the last one the tour's end
+
+    @staticmethod
+    def of(tours: np.ndarray) -> "Atlas":
+        count, customers = tours.shape
+        rows, places, numbers = np.arange(count)[:, None], np.abs(tours), np.cumsum(tours < 0, axis=1) - 1
+        positions, routes = np.zeros((2, count, customers + 1), np.int32)
+        positions[rows, places], routes[rows, places] = np.arange(customers), numbers
+        begins = np.full((count, numbers.max() + 2), customers, np.int32)
+        owners, firsts = np.nonzero(tours < 0)
+        begins[owners, numbers[owners, firsts]] = firsts
+        return Atlas(tours, positions, routes, begins)
+
+
+@inline
+def _bounds(atlas: Atlas, recipe: np.ndarray, route: int) -> tuple[int, int, int]:
+    tour = recipe[route & 1]
+    return tour, atlas.begins[tour, route >> 1], atlas.begins[tour, (route >> 1) + 1]
+
+
+@inline
+def _route_on(atlas: Atlas, recipe: np.ndarray, side: int, place: int) -> int:
+    return 2 * atlas.routes[recipe[side], place] + side
+
+
+@compiled
+def _match(atlas: Atlas, recipe: np.ndarray, most: int, marks: np.ndarray) -> None:
+    """Mark routes on both sides that serve nearly the same customers, by different edges.
+
+    The set grows from one route, each time by the one whose customers the other side covers best. It is cut
+    back to where it had the fewest strays for each new edge. Nothing is marked if no edge is new.
+    """
+    key, seed = draw(recipe[RECIPE_KEY], atlas.tours.shape[1])
+    key, wanted = draw(key, most - _FEWEST_PICKS + 1)
+    covered, frontier = np.zeros(len(marks), np.int64), np.empty(len(marks) + 1, np.int64)
+    picks, pick = np.empty(_FEWEST_PICKS + wanted, np.int64), _route_on(atlas, recipe, HOST, 1 + seed)
+    reached, strays, new_edges, best, kept = 0, 0, 0, NEVER, 0
+    for count in range(len(picks)):
+        (tour, begin, end), across = _bounds(atlas, recipe, pick), 1 - (pick & 1)
+        strays += end - begin - 2 * covered[pick]
+        picks[count], covered[pick], positions = pick, -1, atlas.positions[recipe[across]]
+        for k in range(begin, end):
+            place = abs(atlas.tours[tour, k])
+            other = _route_on(atlas, recipe, across, place)
+            if covered[other] >= 0:
+                frontier[reached] = other
+                reached += covered[other] == 0
+                covered[other] += 1
+            elif k > begin:
+                new_edges += abs(positions[place] - positions[abs(atlas.tours[tour, k - 1])]) != 1
+        if new_edges and (strays + 2) * _ONE // new_edges < best:
+            best, kept = (strays + 2) * _ONE // new_edges, count + 1
+        if strays == 0:
+            break
+        keenest = -1
+        for k in range(reached):
+            if covered[frontier[k]] > 0:
+                (key, luck), (_, begin, end) = draw(key, _LUCK), _bounds(atlas, recipe, frontier[k])
+                keenness = covered[frontier[k]] * _ONE // (end - begin) + luck
+                if keenness > keenest:
+                    keenest, pick = keenness, frontier[k]
+    for k in range(kept):
+        marks[picks[k]] = _PICKED
+
+
+@compiled
+def _widen(problem: Problem, atlas: Atlas, recipe: np.ndarray, marks: np.ndarray, more: int) -> None:
+    """Add the host's routes that lie closest to the picked ones, and to their strays above all."""
+    votes = np.zeros(len(marks), np.int64)
+    for route in range(len(marks)):
+        if marks[route] == _PICKED:
+            tour, begin, end = _bounds(atlas, recipe, route)
+            for k in range(begin, end):
+                place = abs(atlas.tours[tour, k])
+                stray = marks[_route_on(atlas, recipe, 1 - (route & 1), place)] != _PICKED
+                for voter in range(_VOTERS):
+                    other = _route_on(atlas, recipe, HOST, problem.near[place, voter])
+                    votes[other] += (marks[other] == 0) * (1 + stray * 2 * _STRAY_VOTES)
+    for _ in range(more):
+        route = int(votes.argmax())
+        if votes[route]:
+            marks[route], votes[route] = _BORDERING, 0
+
+
+@compiled
+def _graft(
+    problem: Problem,
+    atlas: Atlas,
+    recipe: np.ndarray,
+    most: int,
+    more: int,
+    load_rate: int,
+    figures: np.ndarray,
+) -> np.ndarray:
+    """The donor's picked routes and the rest of the site, with whoever is left over put in cheaply."""
+    marks = np.zeros(2 * (atlas.begins.shape[1] - 1), np.int8)
+    _match(atlas, recipe, most, marks)
+    stretch, size, routes = np.empty(atlas.tours.shape[1], np.int32), 0, 0
+    for route in range(DONOR, len(marks), 2):
+        if marks[route]:
+            tour, begin, end = _bounds(atlas, recipe, route)
+            routes += 1
+            for k in range(begin, end):
+                stretch[size], size = atlas.tours[tour, k], size + 1
+                loser = _route_on(atlas, recipe, HOST, abs(atlas.tours[tour, k]))
+                marks[loser] = marks[loser] or _BORDERING
+                figures[STRAYS] += marks[loser] == _BORDERING
+    if more:
+        _widen(problem, atlas, recipe, marks, more)
+    homeless = 0
+    for mark in (_BORDERING, _PICKED):
+        sign = -1
+        for route in range(HOST, len(marks), 2):
+            if marks[route] != mark:
+                continue
+            tour, begin, end = _bounds(atlas, recipe, route)
+            _, length, load, span = measure_route(problem, atlas.tours[tour], begin)
+            figures[SITE_COST] += length + BROKEN_SITE * (load > problem.capacity or span > problem.max_span)
+            figures[SITE_ROUTES] += 1
+            figures[LENGTHENING] -= length
+            sign = -1 if mark == _BORDERING else sign  # the homeless make one route together
+            for k in range(begin, end):
+                place = abs(atlas.tours[tour, k])
+                if not marks[_route_on(atlas, recipe, DONOR, place)]:
+                    stretch[size], size, routes, sign = sign * place, size + 1, routes + (sign < 0), 1
+                    homeless += mark == _PICKED
+    stretch = stretch[:size]
+    if homeless:
+        doomed = np.zeros(routes, np.bool_)
+        doomed[-1] = True
+        stretch = dissolve(problem, stretch, doomed, load_rate)
+    figures[STRAYS] += homeless
+    for k in range(size):
+        figures[PLACES] += mix(0, abs(stretch[k] + 0))
+    figures[GRAFT_SIZE], k = size, 0
+    while k < size:
+        k, length, load, span = measure_route(problem, stretch, k)
+        figures[LENGTHENING] += length
+        figures[GRAFT_OVERLOAD] += max(load - problem.capacity, 0)
+        figures[GRAFT_OVERRUN] += max(span - problem.max_span, 0)
+    return stretch
+
+
+@compiled
+def make_grafts(
+    problem: Problem, atlas: Atlas, recipes: np.ndarray, most: int, more: int, load_rate: int, width: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each recipe's figures, and the first `width` entries of its graft, padded with zeros.
+
+    `most` limits the picked routes of both sides together, and `more` of the host's lie around them.
+    """
+    figures, stretches = np.zeros((len(recipes), GRAFT), np.int64), np.zeros((len(recipes), width), np.int32)
+    for row in range(len(recipes)):
+        stretch = _graft(problem, atlas, recipes[row], most, more, load_rate, figures[row])
+        for k in range(min(len(stretch), width)):
+            stretches[row, k] = stretch[k]
+    return figures, stretches
