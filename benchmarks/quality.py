@@ -32,13 +32,9 @@ SAMPLE = (
     "X-n716-k35",
     "X-n1001-k43",
 )
-ABLATIONS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "trail=0": {"trail": 0},
-    "exchange=0": {"exchange": 0},
-    "starts=1": {"starts": 1},
-    "recombine=0": {"recombine": 0},
-}
+# The parameters that turn a mechanism off, by time limit. The shorter one is too short for grafting.
+ABLATIONS = {20: ({}, {"trail": 0}), 3: ({}, {"trail": 0}, {"exchange": 0}, {"starts": 1}, {"recombine": 0})}
+SEEDS = (1, 2, 3)
 WIDTHS, WIDE_SAMPLE = (1, 8, 64, 256), ("Golden_12", "X-n599-k92", "Leuven1")
 
 Catalogue = dict[str, Known]
@@ -156,22 +152,27 @@ def large(known: Catalogue, jobs: int) -> None:
 
 
 def ablation(known: Catalogue, jobs: int) -> None:
+    cases = [
+        (seconds, " ".join(f"{name}={value}" for name, value in parameters.items()) or "default", parameters)
+        for seconds, settings in ABLATIONS.items()
+        for parameters in settings
+    ]
     trials = [
-        Trial(known[name], label, {"time_limit": 3, "seed": seed, "set": parameters})
-        for seed in (1, 2, 3)
+        Trial(known[name], label, {"time_limit": seconds, "seed": seed, "set": parameters})
+        for seed in SEEDS
         for name in SAMPLE
-        for label, parameters in ABLATIONS.items()
+        for seconds, label, parameters in cases
     ]
-    runs = outcomes("ablation", trials, jobs)
-    rows = [
-        [
-            f"`{label}`",
-            *(_mean_gap(_where(runs, label=label, seed=seed)) for seed in (1, 2, 3)),
-            _mean_gap(_where(runs, label=label)),
+    runs, rows = outcomes("ablation", trials, jobs), []
+    for seconds, label, _ in cases:
+        found = _where(runs, label=label, time_limit=seconds)
+        cells = [
+            *(_where(found, group=group) for group in LARGE_SETS),
+            *(_where(found, seed=seed) for seed in SEEDS),
         ]
-        for label in ABLATIONS
-    ]
-    publish(PAGE, "ablation", table(["Setting", "Seed 1", "Seed 2", "Seed 3", "Mean"], rows))
+        rows.append([f"`{label}`", f"{seconds} s", *map(_mean_gap, [*cells, found])])
+    header = ["Setting", "Limit", *LARGE_SETS, *(f"Seed {seed}" for seed in SEEDS), "Mean"]
+    publish(PAGE, "ablation", table(header, rows))
 
 
 def breadth(known: Catalogue, jobs: int) -> None:

@@ -69,6 +69,7 @@ class DaskTeam:
         for _ in range(_ATTEMPTS - 1):
             with contextlib.suppress(CancelledError, KilledWorker, OSError):
                 return self._attempt(items, share, stop)
+            self._call_roll()
         return self._attempt(items, share, stop)
 
     def _attempt(self, items: int, share: Callable[[slice], Any], stop: Callable[[], bool]) -> list[Any]:
@@ -77,6 +78,7 @@ class DaskTeam:
         try:
             for member, part in divide(items, [self._cluster.members[worker].width for worker in workers]):
                 tasks.append(self._submit(workers[member], share(part), allow_other_workers=True, retries=1))
+            self._call_roll()  # for the next iteration, while the workers are busy
             for task in tasks:
                 while not _ends_within(task, POLL_SECONDS):
                     self._check(stop)
@@ -92,8 +94,6 @@ class DaskTeam:
         """Those that have rehearsed. The first iteration waits for all, a later one for any."""
         while True:
             self._check(stop)
-            for worker, reason in self._cluster.call_roll().items():
-                self._cluster.say(f"The worker at {worker} is not used: {reason}.")
             self._staff(share)
             ready = [worker for worker in self._stations if worker not in self._rehearsals]
             if ready and (self._started or not self._rehearsals):
@@ -103,6 +103,11 @@ class DaskTeam:
                 self._cluster.say("Waiting for a worker to join.")
             with compiling() if self._are_compiling() else contextlib.nullcontext():
                 time.sleep(POLL_SECONDS)
+            self._call_roll()
+
+    def _call_roll(self) -> None:
+        for worker, reason in self._cluster.call_roll().items():
+            self._cluster.say(f"The worker at {worker} is not used: {reason}.")
 
     def _staff(self, share: Callable[[slice], Any]) -> None:
         """Give each member a station, and a first colony to run."""

@@ -11,7 +11,7 @@ import numpy as np
 from ..runtime import compiled, inline
 from ..streams import draw, mix
 from .layout import NEVER, Problem
-from .tours import dissolve, measure_route
+from .tours import dissolve, index_of_least, measure_route
 
 HOST, DONOR, RECIPE_KEY, RECIPE = range(4)  # a graft follows from its recipe
 # A graft's length, less that of its site; its excess; and how many customers only one side's routes serve.
@@ -22,7 +22,7 @@ BROKEN_SITE = 1 << 50  # added to the cost of a site's route that is past a limi
 
 _FEWEST_PICKS = 4
 _ONE, _LUCK = 1 << 10, 64
-_VOTERS, _STRAY_VOTES = 10, 8
+_VOTERS, _STRAY_VOTES = 10, 16
 _PICKED, _BORDERING = 1, 2
 
 
@@ -100,7 +100,7 @@ def _match(atlas: Atlas, recipe: np.ndarray, most: int, marks: np.ndarray) -> No
 @compiled
 def _widen(problem: Problem, atlas: Atlas, recipe: np.ndarray, marks: np.ndarray, more: int) -> None:
     """Add the host's routes that lie closest to the picked ones, and to their strays above all."""
-    votes = np.zeros(len(marks), np.int64)
+    votes = np.zeros(len(marks), np.int64)  # counted downward
     for route in range(len(marks)):
         if marks[route] == _PICKED:
             tour, begin, end = _bounds(atlas, recipe, route)
@@ -109,9 +109,9 @@ def _widen(problem: Problem, atlas: Atlas, recipe: np.ndarray, marks: np.ndarray
                 stray = marks[_route_on(atlas, recipe, 1 - (route & 1), place)] != _PICKED
                 for voter in range(_VOTERS):
                     other = _route_on(atlas, recipe, HOST, problem.near[place, voter])
-                    votes[other] += (marks[other] == 0) * (1 + stray * 2 * _STRAY_VOTES)
+                    votes[other] -= (marks[other] == 0) * (1 + stray * _STRAY_VOTES)
     for _ in range(more):
-        route = int(votes.argmax())
+        route = index_of_least(votes)
         if votes[route]:
             marks[route], votes[route] = _BORDERING, 0
 

@@ -11,6 +11,15 @@ LENGTH, EXCESS_LOAD, EXCESS_SPAN, ROUTES, FIGURES = range(5)
 
 
 @inline
+def index_of_least(values: np.ndarray) -> int:
+    """Compiled code that calls `argmin` imports SciPy as it loads, which takes half a second."""
+    least = 0
+    for k in range(len(values)):
+        least = k if values[k] < values[least] else least
+    return least
+
+
+@inline
 def measure_route(problem: Problem, tour: np.ndarray, begin: int) -> tuple[int, int, int, int]:
     """Where the route that starts at `begin` ends, and its length, load and span."""
     end, last, length, load, served = begin, 0, 0, 0, 0
@@ -111,7 +120,7 @@ def dissolve(problem: Problem, tour: np.ndarray, doomed: np.ndarray, load_rate: 
     for place in homeless[:waiting]:
         best, best_anchor = NEVER, 0
         for k in range(NEAR + 1):
-            anchor = problem.near[place, k] + 0 if k < NEAR else arcs.places + int(loads.argmin())
+            anchor = problem.near[place, k] + 0 if k < NEAR else arcs.places + index_of_least(loads)
             if route_of[anchor] >= 0:
                 pred, succ = anchor if k < NEAR else 0, follows[anchor]
                 excess = min(

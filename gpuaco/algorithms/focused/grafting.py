@@ -13,7 +13,7 @@ from gpuaco.kernels.focused.layout import PRICE_BITS, Problem
 from gpuaco.kernels.focused.tours import EXCESS_LOAD, EXCESS_SPAN, LENGTH, appraise
 
 REMEMBERED = 4096  # grafts that are not tried again
-_MOST_TASKS = 64  # further colonies repeat these, which keeps the host's step short
+_MOST_TASKS = 128  # further colonies repeat these, which keeps the host's step short
 _CANDIDATES_FOR_A_TASK, _MOST_CANDIDATES = 48, 512
 _PICKED_ROUTES, _BORDERING_ROUTES = 12, 2
 _HEALED_SHARE = 0.35  # of the first price of an excess: about what it costs a colony to undo

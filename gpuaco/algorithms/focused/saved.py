@@ -9,7 +9,8 @@ from gpuaco.algorithms.focused.fleet import route_counts
 from gpuaco.algorithms.focused.grafting import REMEMBERED
 from gpuaco.algorithms.focused.packing import Packed
 from gpuaco.algorithms.focused.population import Population
-from gpuaco.algorithms.focused.schedule import Course, Shape
+from gpuaco.algorithms.focused.schedule import Course
+from gpuaco.algorithms.focused.shape import Shape
 from gpuaco.algorithms.focused.trail import FULL
 from gpuaco.errors import InputError
 from gpuaco.kernels.focused.layout import HIGHEST_SPAN_RATE, TRAIL_EDGES, highest_load_rate

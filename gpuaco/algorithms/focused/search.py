@@ -79,7 +79,7 @@ class Focused:
             self._course = self._course._replace(began=budget.elapsed())
         progress = self._schedule.progress(budget, self._course.began)
         rng = np.random.default_rng([self._seed, 1 + budget.iteration])
-        if self._schedule.cooling(progress) == 1 and self._can_graft():
+        if budget.iteration and self._schedule.cooling(progress) == 1 and self._can_graft():
             population = self._grafter.ranked(self._population, self._best.tour)
             hosts, colonies = (
                 self._schedule.hosts(progress, len(population.tours)),
