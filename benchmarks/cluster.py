@@ -1,13 +1,17 @@
 """One search on one and on two Dask workers, the bytes that an iteration moves, and what checkpoints cost.
 
-Run `python -m benchmarks.cluster` on a quiet machine with two cores or more. It starts its own cluster on
-loopback, takes under three minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
+Run `python -m benchmarks.cluster` on a quiet machine with two cores or more. It starts its own clusters on
+loopback, takes about five minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
 """
 
 import argparse
+import contextlib
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Semaphore
 from typing import Any
 from unittest import mock
 
@@ -18,17 +22,30 @@ from benchmarks.manual import hardware, publish, table
 from gpuaco.algorithms.base import Settings
 from gpuaco.cluster.connection import open_cluster
 from gpuaco.comparison import Measurement, measure
-from gpuaco.devices.cpu import CpuDevice
 from gpuaco.engine.checkpoints import Saver
 from gpuaco.instance import Instance
 
 CUSTOMERS, COLONIES = 1000, 32
+ROUNDS = (200, 800)  # the default, and iterations long enough to repay Dask's own work
 TRAFFIC_SIZES = (1000, 30_000)
 TRAFFIC_ITERATIONS = 4
 # Assumptions of the estimate, not measurements.
 LINK_BYTES_PER_SECOND = 10e9 / 8
 TASK_SECONDS = 1e-3
 ITERATION_SECONDS, TOLERATED_SHARE = 0.5, 0.1
+
+
+@contextlib.contextmanager
+def local_cluster(workers: int) -> Iterator[Client]:
+    private: dict[str, Any] = {
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **private) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
 
 
 def on_cluster(client: Client, instance: Instance, iterations: int) -> tuple[Measurement, int, int]:
@@ -41,27 +58,45 @@ def on_cluster(client: Client, instance: Instance, iterations: int) -> tuple[Mea
     return run, cluster.bytes_sent, cluster.bytes_received
 
 
-def scaling(client: Client, seconds: float) -> str:
-    instance = gpuaco.generate(CUSTOMERS)
-    for _ in range(2):  # the first loads the kernels
-        pilot = measure(instance, "focused", CpuDevice(1), Settings(colonies=COLONIES, iterations=4))
-    iterations = max(round(seconds / pilot.search_seconds * 4), 1)
-    runs = []
-    for workers in (1, 2):
-        client.cluster.scale(workers)
-        client.wait_for_workers(workers)
-        on_cluster(client, instance, 1)
-        runs.append(on_cluster(client, instance, iterations)[0])
-    times = [run.setup_seconds + run.search_seconds for run in runs]
-    rows = [
-        (workers, f"{spent:.1f}", f"{run.ants / spent:,.0f}", f"{times[0] / spent:.2f}", f"{run.cost:,.0f}")
-        for workers, run, spent in zip((1, 2), runs, times, strict=True)
-    ]
+def in_turns(clients: Sequence[Client], instance: Instance, **work: Any) -> list[tuple[float, gpuaco.Result]]:
+    """The same search on each cluster, with its seconds. They take turns, since cores drift in speed."""
+    turns = [Semaphore(number == 0) for number in range(len(clients))]
+
+    def run(number: int) -> tuple[float, gpuaco.Result]:
+        mine, following, waited = turns[number], turns[(number + 1) % len(turns)], [0.0]
+
+        def swap(_: gpuaco.Progress) -> None:
+            paused = time.monotonic()
+            following.release()
+            mine.acquire()
+            waited[0] += time.monotonic() - paused
+
+        mine.acquire()
+        began = time.monotonic()
+        try:
+            result = gpuaco.solve(instance, client=clients[number], device="cpu", callback=swap, **work)
+            return time.monotonic() - began - waited[0], result
+        finally:
+            following.release(work["iterations"] + 1)
+
+    with ThreadPoolExecutor(len(clients)) as pool:
+        return list(pool.map(run, range(len(clients))))
+
+
+def scaling(clients: Sequence[Client], seconds: float) -> str:
+    instance, rows = gpuaco.generate(CUSTOMERS), []
+    for iterations in (1, 10):  # the first run loads the kernels
+        pilot = in_turns(clients, instance, colonies=COLONIES, iterations=iterations)[0][0] / iterations
+    for rounds in ROUNDS:
+        iterations = max(round(seconds / pilot * ROUNDS[0] / rounds), 1)
+        work = {"colonies": COLONIES, "iterations": iterations, "set": {"rounds": rounds}}
+        (one, alone), (two, shared) = in_turns(clients, instance, **work)
+        routes = "the same" if alone.routes == shared.routes else "DIFFERENT"
+        rows.append((rounds, iterations, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}", routes))
+    header = "`rounds`", "Iterations", "One worker", "Two workers", "Speed-up", "Routes"
     return (
-        f"{table(('Workers', 'Seconds', 'Ants a second', 'Speed-up', 'Cost'), rows)}\n\n"
-        f"{CUSTOMERS:,} generated customers, {COLONIES} colonies, {iterations} iterations; the routes are "
-        f"{'the same' if runs[0].routes == runs[1].routes else 'DIFFERENT'}. The workers, the "
-        f"scheduler and the search share {hardware()}."
+        f"{table(header, rows)}\n\n{CUSTOMERS:,} generated customers and {COLONIES} colonies. The workers, "
+        f"the schedulers and the searches share {hardware()}."
     )
 
 
@@ -117,18 +152,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60, help="of the run on one worker")
     seconds = parser.parse_args().seconds
     publish("checkpoints.md", "cost", checkpoints(seconds / 6))
-    with (
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        publish("cluster.md", "scaling", scaling(client, seconds))
-        publish("cluster.md", "traffic", traffic(client))
+    with local_cluster(1) as one, local_cluster(2) as two:
+        publish("cluster.md", "scaling", scaling([one, two], seconds))
+        publish("cluster.md", "traffic", traffic(two))
 
 
 if __name__ == "__main__":

@@ -10,16 +10,17 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from typing import Any
 from unittest.mock import patch
 
 import gpuaco
-from benchmarks.instances import catalogue
+from benchmarks.instances import Known, catalogue
 from benchmarks.manual import publish, table
 from gpuaco.devices.cpu import CpuDevice
 
 FASTER_ANTS = 200
+RATE_RUNS = 12
 
 
 def ant_rate(instance: gpuaco.Instance, seconds: float, threads: int) -> float:
@@ -91,6 +92,23 @@ def step_share(instance: gpuaco.Instance) -> float:
     return step / (step + ants / FASTER_ANTS)
 
 
+def rates(known: dict[str, Known], prototype: Path | None) -> str:
+    """Many short runs take turns, since a core's speed changes from second to second."""
+    rows = []
+    for name in ("X-n327-k20", "X-n1001-k43"):
+        instance, repeats = known[name].read(), []
+        gpuaco.solve(instance, iterations=1, device="cpu")
+        for _ in range(RATE_RUNS):
+            baseline = prototype_rate(prototype, known[name].path, 1) if prototype else 0
+            ours = ant_rate(instance, 1, 1), ant_rate(instance, 1, 2), rate_of_two_searches(instance, 1)
+            repeats.append((*ours, baseline))
+        one, two, apart, baseline = map(mean, zip(*repeats, strict=True))
+        ratios = f"{two / one:.2f}", f"{apart / one:.2f}"
+        rows.append([name, f"{one:,.0f}", *ratios, f"{baseline:,.0f}" if baseline else "-"])
+    speed_ups = "Speed-up, two threads", "Two separate searches"
+    return table(["Instance", "Ants a second, one thread", *speed_ups, "Prototype"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="the folder with bks.csv and the instances")
@@ -98,28 +116,11 @@ def main() -> None:
         "--prototype", type=Path, help="a folder with the design's prototype, run.py, to compare with"
     )
     arguments = parser.parse_args()
-    known, rows = catalogue(arguments.data), []
-    for name in ("X-n327-k20", "X-n1001-k43"):
-        instance, repeats = known[name].read(), []
-        for _ in range(3):
-            baseline = prototype_rate(arguments.prototype, known[name].path, 2) if arguments.prototype else 0
-            rates = ant_rate(instance, 2, 1), ant_rate(instance, 2, 2), rate_of_two_searches(instance, 2)
-            repeats.append((*rates, baseline))
-        one, two, apart, baseline = map(median, zip(*repeats, strict=True))
-        ratios = f"{two / one:.2f}", f"{apart / one:.2f}"
-        rows.append([name, f"{one:,.0f}", *ratios, f"{baseline:,.0f}" if baseline else "-"])
-    header = [
-        "Instance",
-        "Ants a second, one thread",
-        "Speed-up, two threads",
-        "Two separate searches",
-        "Prototype",
-    ]
-    publish("benchmarks.md", "rates", table(header, rows))
+    known = catalogue(arguments.data)
+    publish("benchmarks.md", "rates", rates(known, arguments.prototype))
 
-    gpuaco.solve(
-        known["Leuven1"].read(), iterations=1, device="cpu"
-    )  # compiles the code for computed distances
+    # This compiles the code for computed distances.
+    gpuaco.solve(known["Leuven1"].read(), iterations=1, device="cpu")
     cases = [(known["X-n1001-k43"].path, 4), (known["Flanders2"].path, 8), (30_000, 6), (300_000, 20)]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         rows = pool.starmap(footprint, cases, chunksize=1)

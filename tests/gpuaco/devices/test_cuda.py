@@ -89,6 +89,10 @@ def test_computed_distances_equal_the_cpus(gpu, metric):
     assert_same_as_cpu(instance, iterations=1)
 
 
+def test_healed_grafts_equal_the_cpus(gpu):
+    assert_same_as_cpu(gpuaco.generate(80), iterations=6, colonies=3, set={"rounds": 20, "graft": 0.6})
+
+
 def test_a_checkpoint_moves_between_devices(gpu, tmp_path):
     instance, path = gpuaco.generate(80), tmp_path / "run.npz"
     options = {"iterations": 6, "colonies": 3, "threads": 1}
