@@ -53,8 +53,8 @@ class Station:
                 make_runner, problem = pickle.loads(self._parcel)
                 self._resident = Resident(make_runner, problem, _device(self._request))
             # Dask cannot end a running task. It marks one that nobody wants, also when the client has died.
-            answer = self._resident.run(pickle.loads(share), lambda: task.state == "cancelled")
-        return None if answer is None else pickle.dumps(answer, pickle.HIGHEST_PROTOCOL)
+            reply = self._resident.run(pickle.loads(share), lambda: task.state == "cancelled")
+        return None if reply is None else pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
 
 
 def introduce(request: Request) -> Member:

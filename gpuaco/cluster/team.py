@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from distributed import Future, KilledWorker
 
 from gpuaco.cluster.tasks import Station
+from gpuaco.devices.balance import Balance
 from gpuaco.devices.base import Stop
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.devices.group import MakeRunner, Resident, divide
+from gpuaco.devices.group import MakeRunner, Resident
 from gpuaco.kernels.compilation import compiling, is_compiling
 
 if TYPE_CHECKING:
@@ -41,13 +43,14 @@ class DaskTeam:
         self._parcel: Future | None = None
         self._stations: dict[str, Future] = {}
         self._rehearsals: dict[str, Future] = {}  # a newcomer loads or compiles while the others work
+        self._balance = Balance[str]()
         self._started = False
         self._alone: Resident | None = None
 
-    def run(self, items: int, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
+    def run(self, work: np.ndarray, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
         if self._alone is None:
             try:
-                return self._run_with_retries(items, share, stop or (lambda: False))
+                return self._run_with_retries(work, share, stop or (lambda: False))
             except _StoppedError:
                 return None
             except Exception as error:  # whatever became of the cluster, the search is not lost
@@ -56,28 +59,33 @@ class DaskTeam:
                 )
                 self.close()
                 self._alone = Resident(*self._recipe, CpuDevice())
-        answer = self._alone.run(share(slice(0, items)), stop)
-        return None if answer is None else [answer]
+        reply = self._alone.run(share(slice(None)), stop)
+        return None if reply is None else [reply.answer]
 
     def close(self) -> None:
         _release([*self._rehearsals.values(), *self._stations.values(), self._parcel])
         self._parcel, self._stations, self._rehearsals = None, {}, {}
 
     def _run_with_retries(
-        self, items: int, share: Callable[[slice], Any], stop: Callable[[], bool]
+        self, work: np.ndarray, share: Callable[[slice], Any], stop: Callable[[], bool]
     ) -> list[Any]:
         for _ in range(_ATTEMPTS - 1):
             with contextlib.suppress(CancelledError, KilledWorker, OSError):
-                return self._attempt(items, share, stop)
+                return self._attempt(work, share, stop)
             self._call_roll()
-        return self._attempt(items, share, stop)
+        return self._attempt(work, share, stop)
 
-    def _attempt(self, items: int, share: Callable[[slice], Any], stop: Callable[[], bool]) -> list[Any]:
+    def _attempt(
+        self, work: np.ndarray, share: Callable[[slice], Any], stop: Callable[[], bool]
+    ) -> list[Any]:
         workers = self._ready_workers(share, stop)
+        parts = self._balance.divide(
+            work, {worker: self._cluster.members[worker].width for worker in workers}
+        )
         tasks: list[Future] = []
         try:
-            for member, part in divide(items, [self._cluster.members[worker].width for worker in workers]):
-                tasks.append(self._submit(workers[member], share(part), allow_other_workers=True, retries=1))
+            for worker, part in parts.items():
+                tasks.append(self._submit(worker, share(part), allow_other_workers=True, retries=1))
             self._call_roll()  # for the next iteration, while the workers are busy
             for task in tasks:
                 while not _ends_within(task, POLL_SECONDS):
@@ -88,7 +96,9 @@ class DaskTeam:
         if None in answers:
             raise CancelledError
         self._cluster.bytes_received += sum(map(len, answers))
-        return [pickle.loads(answer) for answer in answers]
+        replies = dict(zip(parts, map(pickle.loads, answers), strict=True))
+        self._balance.learn({worker: reply.seconds for worker, reply in replies.items()})
+        return [reply.answer for reply in replies.values()]
 
     def _ready_workers(self, share: Callable[[slice], Any], stop: Callable[[], bool]) -> list[str]:
         """Those that have rehearsed. The first iteration waits for all, a later one for any."""

@@ -1,12 +1,15 @@
 """Several devices that share one search: what they have in common, and the GPUs of one machine."""
 
 import contextlib
-import itertools
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
+from gpuaco.devices.balance import Balance
 from gpuaco.devices.base import Device, Stop
 from gpuaco.devices.cpu import CpuDevice
 
@@ -17,8 +20,8 @@ MakeRunner = Callable[[Any, Device], Any]
 class Team(Protocol):
     """A runner on each member of a group."""
 
-    def run(self, items: int, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
-        """The answers to consecutive shares of the items, in order. None if `stop` cut them short."""
+    def run(self, work: np.ndarray, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
+        """The answers to consecutive shares of items with this much work. None if `stop` cut them short."""
 
 
 class Group(CpuDevice, ABC):
@@ -48,6 +51,11 @@ class GpuGroup(Group):
         return _ThreadTeam([Resident(make_runner, problem, member) for member in self.members])
 
 
+class Reply(NamedTuple):
+    answer: Any
+    seconds: float
+
+
 class Resident:
     """A runner that lives on one device, and may be called from any thread."""
 
@@ -56,32 +64,27 @@ class Resident:
         with using(device):
             self._runner = make_runner(problem, device)
 
-    def run(self, share: Any, stop: Stop) -> Any:
+    def run(self, share: Any, stop: Stop) -> Reply | None:
+        began = time.perf_counter()
         with using(self.device):
-            return self._runner.run(share, stop)
+            answer = self._runner.run(share, stop)
+        return None if answer is None else Reply(answer, time.perf_counter() - began)
 
 
 class _ThreadTeam:
     def __init__(self, residents: list[Resident]) -> None:
         self._residents = residents
+        self._balance = Balance[Resident]()
         self._threads = ThreadPoolExecutor(len(residents), thread_name_prefix="gpuaco")
 
-    def run(self, items: int, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
-        parts = divide(items, [resident.device.width for resident in self._residents])
-        running = [
-            self._threads.submit(self._residents[member].run, share(part), stop) for member, part in parts
-        ]
-        answers = [each.result() for each in running]
-        return None if any(answer is None for answer in answers) else answers
-
-
-def divide(items: int, widths: Sequence[int]) -> list[tuple[int, slice]]:
-    """Consecutive shares in proportion to the widths, each with its member's number. None is empty."""
-    total = sum(widths)
-    ends = [(items * reached + total // 2) // total for reached in itertools.accumulate(widths, initial=0)]
-    return [
-        (member, slice(*span)) for member, span in enumerate(itertools.pairwise(ends)) if span[0] < span[1]
-    ]
+    def run(self, work: np.ndarray, share: Callable[[slice], Any], stop: Stop) -> list[Any] | None:
+        parts = self._balance.divide(work, {resident: resident.device.width for resident in self._residents})
+        running = {each: self._threads.submit(each.run, share(part), stop) for each, part in parts.items()}
+        replies = {each: reply for each, task in running.items() if (reply := task.result())}
+        if len(replies) < len(running):
+            return None
+        self._balance.learn({each: reply.seconds for each, reply in replies.items()})
+        return [reply.answer for reply in replies.values()]
 
 
 def using(device: Device) -> contextlib.AbstractContextManager[object]:

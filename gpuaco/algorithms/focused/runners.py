@@ -3,7 +3,7 @@
 from gpuaco.algorithms.focused.colonies import Batch, Colonies, Outcome, Runner
 from gpuaco.devices.base import Device, Stop
 from gpuaco.devices.group import Group, Team
-from gpuaco.kernels.focused.layout import Problem
+from gpuaco.kernels.focused.layout import ROUNDS, Problem
 
 
 def runner_for(problem: Problem, device: Device) -> Runner:
@@ -17,5 +17,5 @@ class _Divided:
         self._team = team
 
     def run(self, batch: Batch, stop: Stop = None) -> Outcome | None:
-        outcomes = self._team.run(len(batch.jobs), batch.share, stop)
+        outcomes = self._team.run(batch.jobs[:, ROUNDS], batch.share, stop)
         return None if outcomes is None else Outcome.join(outcomes)

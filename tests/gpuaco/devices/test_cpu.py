@@ -3,12 +3,9 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gpuaco.devices import cpu
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.devices.group import divide
 from gpuaco.kernels.runtime import Kernel
 
 
@@ -57,15 +54,6 @@ def test_a_containers_limits_count(monkeypatch, tmp_path):
     assert (CpuDevice().width, CpuDevice().free_memory()) == (1, 1_000_000)
     (tmp_path / "memory.max").write_text("max\n")
     assert CpuDevice().free_memory() > 1_000_000
-
-
-@given(st.integers(1, 3000), st.lists(st.integers(1, 1000), min_size=1, max_size=8))
-def test_shares_cover_the_items_in_proportion(items, widths):
-    shares = divide(items, widths)
-    assert [item for _, part in shares for item in range(items)[part]] == list(range(items))
-    for member, part in shares:
-        assert part.start < part.stop
-        assert abs(part.stop - part.start - items * widths[member] / sum(widths)) <= 1
 
 
 def test_a_thread_without_a_block_says_so_while_the_others_work():
