@@ -14,6 +14,8 @@ FIRST_CYCLE = 40  # iterations, in a run without a known end
 _START_SECONDS = 4e-6  # to build a first solution, for each customer
 _ANTS_PER_START = 50  # for each customer: what it takes before a start can be judged
 _GRAFTING_EFFORT = 3500  # below this, one long cooling does better than several short ones and their grafts
+_FRUITFUL_PART = 300  # customers; cutting a solution finer than this gains little
+_COLONIES_FOR_A_BRANCH, _FEWEST_SURPLUS = 4, 4
 _LONGEST_GRAFTED_ROUTE = 45  # customers; a site of longer routes is most of its tour
 
 
@@ -73,7 +75,11 @@ def choose_shape(
     if by_the_clock(settings):
         affordable = min(affordable, int(seconds / 20 / _START_SECONDS / customers))
     starts = parameters.starts or max(min(affordable, max(32, colonies // 4)), 1)
-    branches, grafting = _choose_grafting(effort, customers / routes, parameters)
+    # Parts give a tour work for only so many colonies. The others do more good on branches.
+    surplus = (
+        0 if elastic else min(colonies * _FRUITFUL_PART // customers, colonies // _COLONIES_FOR_A_BRANCH)
+    )
+    branches, grafting = _choose_grafting(effort, surplus, customers / routes, parameters)
     if elastic:
         busiest = max(starts, branches) * parts
         if grafting and not device.is_gpu:
@@ -84,12 +90,16 @@ def choose_shape(
     return Shape(colonies, elastic, starts, survivors, effort, branches, grafting if branches > 1 else 0.0)
 
 
-def _choose_grafting(effort: int, route_size: float, parameters: Parameters) -> tuple[int, float]:
+def _choose_grafting(
+    effort: int, surplus: int, route_size: float, parameters: Parameters
+) -> tuple[int, float]:
     """The branches and the share of the budget. Both grow slowly with the effort."""
     plenty, grafting = effort / _GRAFTING_EFFORT, parameters.graft
+    if surplus >= _FEWEST_SURPLUS:
+        plenty = max(plenty, 1)
     if grafting is None:
         pays = plenty >= 1 and route_size <= _LONGEST_GRAFTED_ROUTE
         grafting = min(0.3 * plenty**0.25, 0.55) if pays else 0
     if not (grafting and parameters.trail):
         return 1, 0.0
-    return parameters.branches or min(max(round(3 * plenty**0.5), 2), 128), grafting
+    return parameters.branches or min(max(round(3 * plenty**0.5), surplus, 2), 128), grafting
