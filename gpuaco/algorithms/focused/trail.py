@@ -27,21 +27,27 @@ class Trail:
         """Evaporate, and let each elite tour deposit an equal part of what an edge at full strength lost."""
         xp, lost = self._xp, round(evaporation * 1024)
         self.strengths -= self.strengths * lost >> 10
-        for tour in self._device.upload(elite):
-            places = xp.abs(tour)
-            joined = xp.where(tour[1:] > 0, 1, 0).astype(np.int32)
-            for ends, partners in ((places[1:], places[:-1]), (places[:-1], places[1:])):
-                self._deposit(ends, partners * joined, joined * ((FULL * lost >> 10) // len(elite)))
+        if not (amount := (FULL * lost >> 10) // len(elite)):
+            return
+        tours = self._device.upload(elite)
+        places, joined, rows = xp.abs(tours), tours[:, 1:] > 0, xp.arange(len(tours))[:, None]
+        neighbours = xp.zeros((len(tours), 2, len(self.partners)), np.int32)  # 0 at a route's ends
+        neighbours[rows, 0, places[:, 1:]] = places[:, :-1] * joined
+        neighbours[rows, 1, places[:, :-1]] = places[:, 1:] * joined
+        # With a row for each slot, finding the weakest edges runs along whole rows, which is far faster.
+        partners, strengths = self.partners.T.copy(), self.strengths.T.copy()
+        for newcomers in neighbours.reshape(2 * len(tours), -1):
+            self._deposit(partners, strengths, newcomers, amount)
+        self.partners, self.strengths = partners.T.copy(), strengths.T.copy()
 
-    def _deposit(self, ends: Any, partners: Any, amounts: Any) -> None:
-        """No end occurs twice, so no two writes meet."""
-        xp = self._xp
-        known = self.partners[ends] == partners[:, None]
-        slots = xp.where(known, -1, self.strengths[ends]).argmin(axis=1)
-        old_partners, old_strengths = self.partners[ends, slots], self.strengths[ends, slots]
-        partners = xp.where(amounts > 0, partners, old_partners)
-        self.strengths[ends, slots] = xp.where(partners == old_partners, old_strengths, 0) + amounts
-        self.partners[ends, slots] = partners
+    def _deposit(self, partners: Any, strengths: Any, newcomers: Any, amount: int) -> None:
+        """Strengthen the edge from each place to its newcomer, in its own slot or else the weakest one."""
+        xp, slots = self._xp, self._xp.arange(TRAIL_EDGES, dtype=np.int32)[:, None]
+        ranks = ((partners != newcomers) * (strengths + 1) * TRAIL_EDGES + slots).min(axis=0)
+        cells = ranks % TRAIL_EDGES * len(newcomers) + xp.arange(len(newcomers))
+        partners, strengths, joined = partners.ravel(), strengths.ravel(), newcomers > 0
+        strengths[cells] = strengths[cells] * ((ranks < TRAIL_EDGES) | ~joined) + joined * amount
+        partners[cells] = xp.where(joined, newcomers, partners[cells])
 
     def disturb(self, share: float) -> None:
         """Pull each customer's edges toward their mean, so that the dominant ones lose their lead."""
