@@ -1,7 +1,7 @@
 """One search on one and on two Dask workers, the bytes that an iteration moves, and what checkpoints cost.
 
 Run `python -m benchmarks.cluster` on a quiet machine with two cores or more. It starts its own clusters on
-loopback, takes about five minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
+loopback, takes about six minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from threading import Semaphore
 from typing import Any
 from unittest import mock
 
+import dask
 from distributed import Client, LocalCluster
 
 import gpuaco
@@ -33,6 +34,15 @@ TRAFFIC_ITERATIONS = 4
 LINK_BYTES_PER_SECOND = 10e9 / 8
 TASK_SECONDS = 1e-3
 ITERATION_SECONDS, TOLERATED_SHARE = 0.5, 0.1
+# Five Dask processes watch themselves here, on the cores that the two workers need.
+LITTLE_MONITORING = {
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.deploy.cluster-repr-interval": "60s",
+    "distributed.worker.memory.monitor-interval": "5s",
+    "distributed.worker.profile.enabled": False,
+}
 
 
 @contextlib.contextmanager
@@ -42,6 +52,7 @@ def local_cluster(workers: int) -> Iterator[Client]:
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with (
+        dask.config.set(LITTLE_MONITORING),
         LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **private) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
@@ -58,9 +69,11 @@ def on_cluster(client: Client, instance: Instance, iterations: int) -> tuple[Mea
     return run, cluster.bytes_sent, cluster.bytes_received
 
 
-def in_turns(clients: Sequence[Client], instance: Instance, **work: Any) -> list[tuple[float, gpuaco.Result]]:
-    """The same search on each cluster, with its seconds. They take turns, since cores drift in speed."""
-    turns = [Semaphore(number == 0) for number in range(len(clients))]
+def in_turns(
+    places: Sequence[dict[str, Any]], instance: Instance, **work: Any
+) -> list[tuple[float, gpuaco.Result]]:
+    """The same search in each place, with its seconds. They take turns, since cores drift in speed."""
+    turns = [Semaphore(number == 0) for number in range(len(places))]
 
     def run(number: int) -> tuple[float, gpuaco.Result]:
         mine, following, waited = turns[number], turns[(number + 1) % len(turns)], [0.0]
@@ -74,26 +87,45 @@ def in_turns(clients: Sequence[Client], instance: Instance, **work: Any) -> list
         mine.acquire()
         began = time.monotonic()
         try:
-            result = gpuaco.solve(instance, client=clients[number], device="cpu", callback=swap, **work)
+            result = gpuaco.solve(instance, device="cpu", callback=swap, **places[number], **work)
             return time.monotonic() - began - waited[0], result
         finally:
             following.release(work["iterations"] + 1)
 
-    with ThreadPoolExecutor(len(clients)) as pool:
-        return list(pool.map(run, range(len(clients))))
+    with ThreadPoolExecutor(len(places)) as pool:
+        return list(pool.map(run, range(len(places))))
 
 
 def scaling(clients: Sequence[Client], seconds: float) -> str:
     instance, rows = gpuaco.generate(CUSTOMERS), []
+    places: list[dict[str, Any]] = [*({"client": client} for client in clients), {"threads": 2}]
     for iterations in (1, 10):  # the first run loads the kernels
-        pilot = in_turns(clients, instance, colonies=COLONIES, iterations=iterations)[0][0] / iterations
+        pilot = in_turns(places, instance, colonies=COLONIES, iterations=iterations)[0][0] / iterations
     for rounds in ROUNDS:
         iterations = max(round(seconds / pilot * ROUNDS[0] / rounds), 1)
         work = {"colonies": COLONIES, "iterations": iterations, "set": {"rounds": rounds}}
-        (one, alone), (two, shared) = in_turns(clients, instance, **work)
+        (one, alone), (two, shared), (threads, _) = in_turns(places, instance, **work)
         routes = "the same" if alone.routes == shared.routes else "DIFFERENT"
-        rows.append((rounds, iterations, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}", routes))
-    header = "`rounds`", "Iterations", "One worker", "Two workers", "Speed-up", "Routes"
+        rows.append(
+            (
+                rounds,
+                iterations,
+                f"{one:.1f} s",
+                f"{two:.1f} s",
+                f"{one / two:.2f}",
+                routes,
+                f"{threads:.1f} s",
+            )
+        )
+    header = (
+        "`rounds`",
+        "Iterations",
+        "One worker",
+        "Two workers",
+        "Speed-up",
+        "Routes",
+        "Two threads, no Dask",
+    )
     return (
         f"{table(header, rows)}\n\n{CUSTOMERS:,} generated customers and {COLONIES} colonies. The workers, "
         f"the schedulers and the searches share {hardware()}."

@@ -8,7 +8,7 @@ study's file to repeat it. The tables and the plot go into docs/benchmarks.md; `
 
 import argparse
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from statistics import mean
@@ -18,6 +18,9 @@ from benchmarks.instances import Known, catalogue
 from benchmarks.manual import DOCS, publish, table
 from benchmarks.peers import PEERS
 from benchmarks.runs import Outcome, Trial, outcomes
+
+Catalogue = dict[str, Known]
+Ablations = Mapping[int, Sequence[Mapping[str, int]]]
 
 PAGE = "benchmarks.md"
 SOLVERS, BUDGETS, LARGE_SETS = ("gpuaco", *PEERS), (2, 20), ("Golden", "Li", "X")
@@ -33,11 +36,15 @@ SAMPLE = (
     "X-n1001-k43",
 )
 # The parameters that turn a mechanism off, by time limit. The shorter one is too short for grafting.
-ABLATIONS = {20: ({}, {"trail": 0}), 3: ({}, {"trail": 0}, {"exchange": 0}, {"starts": 1}, {"recombine": 0})}
+ABLATIONS: Ablations = {
+    20: ({}, {"trail": 0}),
+    3: ({}, {"trail": 0}, {"exchange": 0}, {"starts": 1}, {"recombine": 0}),
+}
+# Recombination matters where a solution is cut into several parts.
+LARGE_SAMPLE = ("Leuven1", "Antwerp1")
+LARGE_ABLATIONS: Ablations = {8: ({}, {"trail": 0}, {"recombine": 0})}
 SEEDS = (1, 2, 3)
 WIDTHS, WIDE_SAMPLE = (1, 8, 64, 256), ("Golden_12", "X-n599-k92", "Leuven1")
-
-Catalogue = dict[str, Known]
 
 
 def _members(known: Catalogue, *groups: str) -> list[Known]:
@@ -152,27 +159,32 @@ def large(known: Catalogue, jobs: int) -> None:
 
 
 def ablation(known: Catalogue, jobs: int) -> None:
+    publish(PAGE, "ablation", _ablated([known[name] for name in SAMPLE], ABLATIONS, jobs))
+    publish(PAGE, "ablation-large", _ablated([known[name] for name in LARGE_SAMPLE], LARGE_ABLATIONS, jobs))
+
+
+def _ablated(sample: Sequence[Known], ablations: Ablations, jobs: int) -> str:
+    groups = list(dict.fromkeys(each.group for each in sample))
     cases = [
         (seconds, " ".join(f"{name}={value}" for name, value in parameters.items()) or "default", parameters)
-        for seconds, settings in ABLATIONS.items()
+        for seconds, settings in ablations.items()
         for parameters in settings
     ]
     trials = [
-        Trial(known[name], label, {"time_limit": seconds, "seed": seed, "set": parameters})
+        Trial(each, label, {"time_limit": seconds, "seed": seed, "set": parameters})
         for seed in SEEDS
-        for name in SAMPLE
+        for each in sample
         for seconds, label, parameters in cases
     ]
     runs, rows = outcomes("ablation", trials, jobs), []
     for seconds, label, _ in cases:
         found = _where(runs, label=label, time_limit=seconds)
         cells = [
-            *(_where(found, group=group) for group in LARGE_SETS),
+            *(_where(found, group=group) for group in groups),
             *(_where(found, seed=seed) for seed in SEEDS),
         ]
         rows.append([f"`{label}`", f"{seconds} s", *map(_mean_gap, [*cells, found])])
-    header = ["Setting", "Limit", *LARGE_SETS, *(f"Seed {seed}" for seed in SEEDS), "Mean"]
-    publish(PAGE, "ablation", table(header, rows))
+    return table(["Setting", "Limit", *groups, *(f"Seed {seed}" for seed in SEEDS), "Mean"], rows)
 
 
 def breadth(known: Catalogue, jobs: int) -> None:

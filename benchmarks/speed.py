@@ -20,7 +20,7 @@ from benchmarks.manual import publish, table
 from gpuaco.devices.cpu import CpuDevice
 
 FASTER_ANTS = 200
-RATE_RUNS = 12
+RATE_RUNS, SIZE_RUNS = 12, 4
 
 
 def ant_rate(instance: gpuaco.Instance, seconds: float, threads: int) -> float:
@@ -54,22 +54,22 @@ def prototype_rate(folder: Path, path: Path, seconds: float) -> float:
 
 def footprint(source: Path | int, seconds: float) -> list[str]:
     """Run in a fresh process, so that the peak memory is this instance's."""
-    began, seen = time.monotonic(), list[gpuaco.Progress]()
+    began = time.monotonic()
     instance = gpuaco.read(source) if isinstance(source, Path) else gpuaco.generate(source)
-    result = gpuaco.solve(
-        instance, time_limit=seconds, threads=1, device="cpu", started=began, callback=seen.append
-    )
+    result = gpuaco.solve(instance, time_limit=seconds, threads=1, device="cpu", started=began)
     # Linux only. `getrusage` would report the parent's peak where that is higher.
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
-    rate = (seen[-1].ants - seen[0].ants) / (seen[-1].seconds - seen[0].seconds)
     name = source.stem if isinstance(source, Path) else "generated"
-    return [
-        name,
-        f"{instance.customers:,}",
-        f"{result.history[0].seconds:.1f} s",
-        f"{peak:.0f} MB",
-        f"{rate:,.0f}",
-    ]
+    return [name, f"{instance.customers:,}", f"{result.history[0].seconds:.1f} s", f"{peak:.0f} MB"]
+
+
+def rates_by_size(known: dict[str, Known]) -> str:
+    instances = [known[name].read() for name in ("X-n1001-k43", "Flanders2")]
+    turns = [[ant_rate(instance, 10, 1) for instance in instances] for _ in range(SIZE_RUNS)]
+    small, large = map(mean, zip(*turns, strict=True))
+    return table(
+        ["X-n1001-k43", "Flanders2", "Ratio"], [[f"{small:,.0f}", f"{large:,.0f}", f"{large / small:.2f}"]]
+    )
 
 
 def step_share(instance: gpuaco.Instance) -> float:
@@ -124,8 +124,9 @@ def main() -> None:
     cases = [(known["X-n1001-k43"].path, 4), (known["Flanders2"].path, 8), (30_000, 6), (300_000, 20)]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         rows = pool.starmap(footprint, cases, chunksize=1)
-    header = ["Instance", "Customers", "First solution", "Peak memory", "Ants a second"]
+    header = ["Instance", "Customers", "First solution", "Peak memory"]
     publish("benchmarks.md", "sizes", table(header, rows))
+    publish("benchmarks.md", "rates-by-size", rates_by_size(known))
 
     rows = [[name, f"{step_share(known[name].read()):.0%}"] for name in ("X-n1001-k43", "Ghent1")]
     publish("benchmarks.md", "step", table(["Instance", "Share of the step"], rows))
