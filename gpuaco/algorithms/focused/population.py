@@ -9,6 +9,10 @@ from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.parts import cut_tours, put_back
 
 
+def first_half(tours: int) -> int:
+    return (tours + 1) // 2
+
+
 class Population(NamedTuple):
     tours: np.ndarray  # int32 [tour, customers]
     rates: np.ndarray  # int64 [tour, place, 2]: the prices of excess that each customer's last colony reached
@@ -24,12 +28,19 @@ class Population(NamedTuple):
     def ranking(self) -> np.ndarray:
         return np.argsort(self.scores, kind="stable")
 
-    def selected(self, size: int, replace: bool) -> "Population":
-        """The best `size` tours, repeated if need be. With `replace`, the best quarter ousts the worst."""
-        kept = np.resize(self.ranking(), size)
-        if replace:
+    def selected(self, size: int, replace: bool, halves: bool = False) -> "Population":
+        """The best `size` tours, repeated if need be. With `replace`, the best quarter ousts the worst.
+
+        With `halves`, the first and the second half of the tours each compete among themselves.
+        """
+        ranking, middle = self.ranking(), first_half(len(self.tours))
+        races = [(ranking, size)]
+        if halves and len(ranking) > 1:
+            races = [(ranking[ranking < middle], first_half(size)), (ranking[ranking >= middle], size // 2)]
+        winners = [np.resize(runners, places) for runners, places in races]
+        for kept in winners if replace else ():
             kept[len(kept) - len(kept) // 4 :] = kept[: len(kept) // 4]
-        return Population(*(column[kept] for column in self))
+        return Population(*(column[np.concatenate(winners)] for column in self))
 
     def cut(
         self, points: np.ndarray, parts: int, fleet: int, rng: np.random.Generator

@@ -65,6 +65,7 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         whole("effort", 0, _LARGEST_COUNT),
         whole("branches", 1, colonies),
         float(_checked(state, "grafting", (), 0, 0.9, "f")),
+        whole("cold_half", 0, 1) if "cold_half" in state else 0,
     )
     course = Course(
         whole("fleet", 1, largest_fleet),

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.algorithms.base import Budget, Settings
 from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.algorithms.focused.population import first_half
 from gpuaco.algorithms.focused.shape import (
     FIRST_CYCLE,
     by_the_clock,
@@ -81,6 +82,13 @@ class Schedule:
         hot, cold = self._parameters.hot * scarcity**0.6, self._parameters.cold * scarcity**0.25
         return hot * (cold / hot) ** cooled * _QUENCH ** max(0, (cooled - 0.9) * 10)
 
+    def heats(self, cooling: float, cooling_from: float, tours: int) -> np.ndarray:
+        """Each tour's. Heat melts a start's shape, which the cold half therefore keeps."""
+        heats = np.full(tours, self.heat(cooling, cooling_from))
+        if self.shape.cold_half:
+            heats[first_half(tours) :] = min(heats[0], self._parameters.cold)
+        return heats
+
     @property
     def healing_heat(self) -> float:
         return _HEALING_HEAT * self._parameters.cold
@@ -92,14 +100,18 @@ class Schedule:
 
     def has_forked(self, cooling: float) -> bool:
         """Whether the solutions have become branches, which must be left to drift apart."""
-        return bool(self.shape.grafting) and cooling >= max(_FORK, self._parameters.race)
+        return bool(self.shape.grafting) and cooling >= max(_FORK, self._race)
 
     def tours(self, cooling: float) -> int:
         """The starts race, and their number falls geometrically."""
         if self.has_forked(cooling):
             return self.shape.branches
         starts, survivors = self.shape.starts, self.shape.survivors
-        return round(starts * (survivors / starts) ** min(cooling / self._parameters.race, 1))
+        return round(starts * (survivors / starts) ** min(cooling / self._race, 1))
+
+    @property
+    def _race(self) -> float:
+        return min(self._parameters.race * (1 + self.shape.cold_half), 1)
 
     def hosts(self, progress: float, tours: int) -> int:
         """How many of the best solutions receive grafts: all at first, and one at the end."""

@@ -13,7 +13,7 @@ from gpuaco.algorithms.focused.grafting import Grafter, Grafts
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.packing import pack
 from gpuaco.algorithms.focused.parameters import Parameters
-from gpuaco.algorithms.focused.population import Population
+from gpuaco.algorithms.focused.population import Population, first_half
 from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.schedule import Course, Schedule
 from gpuaco.algorithms.focused.starts import Starts
@@ -99,7 +99,7 @@ class Focused:
         forked = schedule.has_forked(cooling)
         if budget.iteration:
             replace = budget.iteration % _REPLACEMENT_PERIOD == 0 and not forked
-            population = population.selected(schedule.tours(cooling), replace)
+            population = population.selected(schedule.tours(cooling), replace, bool(schedule.shape.cold_half))
         colonies, parts = schedule.division(len(population.tours))
         # Routes share ground with those that end near them, and with those that they pass on the way out.
         points = self._packed.bearings if rng.random() < 0.5 else self._packed.points
@@ -109,7 +109,8 @@ class Focused:
             tasks = tasks[np.sort(rng.permutation(len(tasks))[:colonies])]
         rounds = tasks[:, layout.ROUNDS] = schedule.rounds(budget, colonies)
         tasks[:, layout.SETTLING] = _SETTLING_ROUNDS * settles
-        tasks[:, layout.HEAT] = self._scaled(schedule.heat(cooling, course.cooling_from))
+        heats = schedule.heats(cooling, course.cooling_from, len(population.tours))
+        tasks[:, layout.HEAT] = self._scaled(heats[tasks[:, layout.TOUR]])
         if forked and cooling == 1:  # there was nothing to graft, so make the branches differ again
             self._warm_and_cool(tasks, 2 * schedule.healing_heat)
 
@@ -147,8 +148,8 @@ class Focused:
         ants = int(outcome.scores[:, layout.ROUNDS_RUN].sum()) * layout.ANTS
         self._course = course._replace(stagnant=stagnant, ants=course.ants + ants)
 
-    def _scaled(self, heat: float) -> int:
-        return int(heat * self._edge * (1 << PRICE_BITS))
+    def _scaled(self, heat: float | np.ndarray) -> np.ndarray:
+        return np.asarray(heat * self._edge * (1 << PRICE_BITS)).astype(np.int64)
 
     def _warm_and_cool(self, tasks: np.ndarray, heat: float) -> None:
         tasks[:, layout.HEAT] = self._scaled(heat)
@@ -204,9 +205,11 @@ class Focused:
         )
         fewest = min(fewest, self._course.fleet)
         most = min(max(min(self._best.routes, fewest + 3), fewest + 1), self._course.fleet)
-        tours += [
-            self._fitted(starts.varied(number, fewest, most, rng)) for number in range(len(tours), count)
-        ]
+        for number in range(len(tours), count):
+            if self._schedule.shape.cold_half and number >= first_half(count) and number % 3:
+                tours.append(starts.nested(fewest, most, self._rates[layout.LOAD], rng))
+            else:
+                tours.append(self._fitted(starts.varied(number, fewest, most, rng)))
         return tours[:count]
 
     def _typical_edge(self, tour: np.ndarray) -> float:

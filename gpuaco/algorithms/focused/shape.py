@@ -17,6 +17,8 @@ _GRAFTING_EFFORT = 3500  # below this, one long cooling does better than several
 _FRUITFUL_PART = 300  # customers; cutting a solution finer than this gains little
 _COLONIES_FOR_A_BRANCH, _FEWEST_SURPLUS = 4, 4
 _LONGEST_GRAFTED_ROUTE = 45  # customers; a site of longer routes is most of its tour
+_LONG_ROUTE = 25  # customers; annealing rarely changes the shape of longer routes
+_FEWEST_HALVED_STARTS = 8
 
 
 class Shape(NamedTuple):
@@ -29,6 +31,7 @@ class Shape(NamedTuple):
     effort: int  # the ants that the budget should hold, for each customer
     branches: int  # the solutions that the cooling ends with, where grafting follows
     grafting: float  # its share of the budget
+    cold_half: int  # whether the second half of the solutions is never heated
 
 
 def by_the_clock(settings: Settings) -> bool:
@@ -74,7 +77,9 @@ def choose_shape(
     affordable = int(effort * parameters.race / _ANTS_PER_START / parts**2)
     if by_the_clock(settings):
         affordable = min(affordable, int(seconds / 20 / _START_SECONDS / customers))
-    starts = parameters.starts or max(min(affordable, max(32, colonies // 4)), 1)
+    long_routes = parts == 1 and customers / routes > _LONG_ROUTE
+    cold_half = long_routes and (parameters.starts or affordable) >= _FEWEST_HALVED_STARTS
+    starts = parameters.starts or max(min(affordable, max(32, colonies // 4)), 1) * (1 + cold_half)
     # Parts give a tour work for only so many colonies. The others do more good on branches.
     surplus = (
         0 if elastic else min(colonies * _FRUITFUL_PART // customers, colonies // _COLONIES_FOR_A_BRANCH)
@@ -86,8 +91,10 @@ def choose_shape(
             busiest = max(busiest, grafts_at_once(device))
         colonies = max(min(max(colonies, filling(device, busiest)), room), 1)
     starts, branches = (max(min(tours, colonies // parts), 1) for tours in (starts, branches))
-    survivors = min(parameters.survivors or max(starts // 8, 1), starts)
-    return Shape(colonies, elastic, starts, survivors, effort, branches, grafting if branches > 1 else 0.0)
+    cold_half = cold_half and starts >= _FEWEST_HALVED_STARTS
+    survivors = min(parameters.survivors or max(starts // (16 if cold_half else 8), 1 + cold_half), starts)
+    grafting = grafting if branches > 1 else 0.0
+    return Shape(colonies, elastic, starts, survivors, effort, branches, grafting, cold_half)
 
 
 def _choose_grafting(

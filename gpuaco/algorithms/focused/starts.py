@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpuaco.algorithms.focused.fleet import within_fleet
 from gpuaco.algorithms.focused.packing import Packed
 from gpuaco.kernels.focused import starts as kernels
 from gpuaco.kernels.focused.layout import NEAR
@@ -29,12 +30,22 @@ class Starts:
             return self.sweep(fewest + number // 2 % (most + 1 - fewest), rng.random(), rng.uniform(1, 2))
         return self.savings(rng.uniform(0.3, 2))
 
+    def nested(self, fewest: int, most: int, load_rate: int, rng: np.random.Generator) -> np.ndarray:
+        """Savings within wide sectors, where two to four routes come to lie one inside the other."""
+        routes = int(rng.integers(fewest, most + 1))
+        sectors = self._sectors(max(round(routes / rng.uniform(2, 4)), 1), rng.random())
+        tour = self._build(rng.uniform(0.5, 1.5), sectors, limits=True)
+        return within_fleet(self._packed.problem, tour, routes, load_rate)
+
     def savings(self, shape: float) -> np.ndarray:
         """A high `shape` favours short joins, a low one the customers far out."""
-        return self._build(shape, None)
+        return self._build(shape, None, limits=True)
 
     def sweep(self, routes: int, turn: float, shape: float) -> np.ndarray:
         """One route in each sector of equal work around the depot. It may break the limits."""
+        return self._build(shape, self._sectors(routes, turn), limits=False)
+
+    def _sectors(self, routes: int, turn: float) -> np.ndarray:
         problem, points = self._packed.problem, self._packed.points
         x, y = (points[1:] - points[0]).T
         around = np.argsort((np.arctan2(y, x) / (2 * np.pi) + turn) % 1, kind="stable") + 1
@@ -46,11 +57,11 @@ class Starts:
         )
         sectors = np.zeros(len(points), np.int64)
         sectors[around] = np.minimum((np.cumsum(work) - work / 2) * routes // work.sum(), routes - 1)
-        return self._build(shape, sectors)
+        return sectors
 
-    def _build(self, shape: float, sectors: np.ndarray | None) -> np.ndarray:
+    def _build(self, shape: float, sectors: np.ndarray | None, limits: bool) -> np.ndarray:
         chains = kernels.single_chains(self._packed.problem)
-        self._join(chains, self._tails, self._heads, shape, sectors)
+        self._join(chains, self._tails, self._heads, shape, sectors, limits)
         # Chains that end far from each other's candidates are still apart.
         ends = self._ends(chains)
         while True:
@@ -61,7 +72,7 @@ class Starts:
             heads = ends[(np.arange(len(ends))[:, None] + np.arange(1, reach + 1)).ravel() % len(ends)]
             if not self._packed.reversible and reach < len(ends) - 1:
                 tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-            self._join(chains, tails, heads, shape, sectors)
+            self._join(chains, tails, heads, shape, sectors, limits)
             before, ends = len(ends), self._ends(chains)
             if sectors is None or len(ends) == before:
                 return kernels.tour_of_chains(chains, self._packed.reversible)
@@ -79,6 +90,7 @@ class Starts:
         heads: np.ndarray,
         shape: float,
         sectors: np.ndarray | None,
+        limits: bool,
     ) -> None:
         problem = self._packed.problem
         if sectors is not None:
@@ -92,6 +104,4 @@ class Starts:
         keys |= np.arange(len(keys))
         keys.sort()
         keys &= (1 << 28) - 1
-        kernels.join_chains(
-            problem, chains, tails[keys], heads[keys], self._packed.reversible, sectors is None
-        )
+        kernels.join_chains(problem, chains, tails[keys], heads[keys], self._packed.reversible, limits)

@@ -76,6 +76,17 @@ def test_an_iteration_that_is_cut_short_is_repeated(algorithm, path, monkeypatch
         assert (resumed.routes, resumed.ants) == (unbroken.routes, unbroken.ants)
 
 
+def test_a_search_with_a_cold_half_resumes_to_the_same_routes(path):
+    instance = gpuaco.generate(150, capacity=400)
+    options = {"iterations": 12, "colonies": 8, "set": {"starts": 8, "rounds": 10, "graft": 0.3}}
+    solve(instance, **options, checkpoint=path, callback=stop_at(2))
+    with np.load(path) as arrays:
+        assert arrays["state/cold_half"] == 1
+    resumed, unbroken = solve(instance, **options, resume=path), solve(instance, **options, threads=2)
+    assert (resumed.routes, steps(resumed)) == (unbroken.routes, steps(unbroken))
+    assert resumed.feasible
+
+
 def test_the_reference_device_resumes_too(path):
     instance, options = KINDS["capacity"], {"algorithm": "iacs", "device": "reference", "iterations": 3}
     solve(instance, **options, checkpoint=path, callback=stop_at(1))
