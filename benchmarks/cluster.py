@@ -1,7 +1,7 @@
 """One search on one and on two Dask workers, the bytes that an iteration moves, and what checkpoints cost.
 
 Run `python -m benchmarks.cluster` on a quiet machine with two cores or more. It starts its own clusters on
-loopback, takes about six minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
+loopback, takes about seven minutes, and rewrites the tables in docs/cluster.md and docs/checkpoints.md.
 """
 
 import argparse
@@ -132,6 +132,18 @@ def scaling(clients: Sequence[Client], seconds: float) -> str:
     )
 
 
+def timed_scaling(clients: Sequence[Client], seconds: float) -> str:
+    """With a time limit, the search sizes its own iterations. The clock rules out taking turns."""
+    instance, rates = gpuaco.generate(CUSTOMERS), []
+    for client in clients:
+        gpuaco.solve(instance, client=client, device="cpu", iterations=1)
+        result = gpuaco.solve(instance, client=client, device="cpu", time_limit=seconds)
+        rates.append(result.ants / result.seconds)
+    one, two = rates
+    row = f"{seconds:g} s", f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"
+    return table(("Time limit", "Ants a second, one worker", "Two workers", "Speed-up"), [row])
+
+
 def traffic(client: Client) -> str:
     rows = []
     for customers in TRAFFIC_SIZES:
@@ -186,6 +198,7 @@ def main() -> None:
     publish("checkpoints.md", "cost", checkpoints(seconds / 6))
     with local_cluster(1) as one, local_cluster(2) as two:
         publish("cluster.md", "scaling", scaling([one, two], seconds))
+        publish("cluster.md", "timed", timed_scaling([one, two], seconds))
         publish("cluster.md", "traffic", traffic(two))
 
 
