@@ -16,8 +16,13 @@ from gpuaco.errors import InputError
 from gpuaco.kernels.focused.layout import HIGHEST_SPAN_RATE, TRAIL_EDGES, highest_load_rate
 
 _LARGEST_COUNT = 1 << 62
-# A checkpoint without these arrays continues as a search that does not graft.
-_NO_GRAFTING = {"branches": np.array(1), "grafting": np.array(0.0), "tried": np.zeros(0, np.int64)}
+# A checkpoint with none of these arrays continues without grafts and without a cold half.
+_PLAIN_COOLING = {
+    "branches": np.array(1),
+    "grafting": np.array(0.0),
+    "tried": np.zeros(0, np.int64),
+    "cold_half": np.array(0),
+}
 
 
 class Saved(NamedTuple):
@@ -50,8 +55,8 @@ def to_state(packed: Packed, saved: Saved) -> State:
 
 def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) -> Saved:
     customers, places = len(packed.rows) - 1, np.argsort(packed.rows)
-    if not state.keys() & _NO_GRAFTING.keys():
-        state = {**state, **_NO_GRAFTING}
+    if not state.keys() & _PLAIN_COOLING.keys():
+        state = {**state, **_PLAIN_COOLING}
 
     def whole(name: str, low: int, high: int) -> int:
         return int(_checked(state, name, (), low, high))
@@ -65,7 +70,7 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         whole("effort", 0, _LARGEST_COUNT),
         whole("branches", 1, colonies),
         float(_checked(state, "grafting", (), 0, 0.9, "f")),
-        whole("cold_half", 0, 1) if "cold_half" in state else 0,
+        whole("cold_half", 0, 1),
     )
     course = Course(
         whole("fleet", 1, largest_fleet),
