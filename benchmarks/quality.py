@@ -40,7 +40,7 @@ ABLATIONS: Ablations = {
     20: ({}, {"trail": 0}),
     3: ({}, {"trail": 0}, {"exchange": 0}, {"starts": 1}, {"recombine": 0}),
 }
-# Recombination matters where a solution is cut into several parts.
+# Instances whose solutions are cut into several parts, which none of SAMPLE is.
 LARGE_SAMPLE = ("Leuven1", "Antwerp1")
 LARGE_ABLATIONS: Ablations = {8: ({}, {"trail": 0}, {"recombine": 0})}
 SEEDS = (1, 2, 3)

@@ -13,6 +13,13 @@ def first_half(tours: int) -> int:
     return (tours + 1) // 2
 
 
+def _kept(ranking: np.ndarray, size: int, replace: bool) -> np.ndarray:
+    kept = np.resize(ranking, size)
+    if replace:
+        kept[size - size // 4 :] = kept[: size // 4]
+    return kept
+
+
 class Population(NamedTuple):
     tours: np.ndarray  # int32 [tour, customers]
     rates: np.ndarray  # int64 [tour, place, 2]: the prices of excess that each customer's last colony reached
@@ -34,13 +41,12 @@ class Population(NamedTuple):
         With `halves`, the first and the second half of the tours each compete among themselves.
         """
         ranking, middle = self.ranking(), first_half(len(self.tours))
-        races = [(ranking, size)]
         if halves and len(ranking) > 1:
-            races = [(ranking[ranking < middle], first_half(size)), (ranking[ranking >= middle], size // 2)]
-        winners = [np.resize(runners, places) for runners, places in races]
-        for kept in winners if replace else ():
-            kept[len(kept) - len(kept) // 4 :] = kept[: len(kept) // 4]
-        return Population(*(column[np.concatenate(winners)] for column in self))
+            hot, cold = ranking[ranking < middle], ranking[ranking >= middle]
+            kept = np.concatenate([_kept(hot, first_half(size), replace), _kept(cold, size // 2, replace)])
+        else:
+            kept = _kept(ranking, size, replace)
+        return Population(*(column[kept] for column in self))
 
     def cut(
         self, points: np.ndarray, parts: int, fleet: int, rng: np.random.Generator
