@@ -1,6 +1,7 @@
-"""What `focused` would reach on a GPU in a given time. Every time here is modelled; the counts are exact.
+"""What a search would reach on a GPU. Every time here is modelled; the counts are exact.
 
     python -m benchmarks.card FILE --seconds S --seed N [--card NAME] [--json]
+    python -m benchmarks.card FILE -a paco --colonies 1000 [--seconds S] [--iterations N]
 
 The real search runs on the CPU, sized for the card. docs/model.md gives the method.
 """
@@ -8,14 +9,16 @@ The real search runs on the CPU, sized for the card. docs/model.md gives the met
 import argparse
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import gpuaco
+from benchmarks.colonies_on_card import Job, modelled_run
 from benchmarks.paced_card import PacedCard
 from benchmarks.warp_model import CARDS, Card
+from gpuaco.algorithms import NAMES
 from gpuaco.devices.cpu import usable_cores
 
 _EVERY_STEP = {"graft": 0.5, "branches": 3, "rounds": 20}
@@ -28,6 +31,7 @@ def paced_run(
     seed: int,
     parameters: Mapping[str, Any] | None = None,
     threads: int = 1,
+    **work: Any,
 ) -> dict[str, Any]:
     """The routes and the figures. `threads` only shortens the wait for them."""
     gpuaco.solve(instance, device="cpu", iterations=6, set=_EVERY_STEP)  # loads the host's code
@@ -36,7 +40,7 @@ def paced_run(
         mock.patch("gpuaco.devices.selection.local_device", return_value=(device, None)),
         mock.patch("time.monotonic", device.now),
     ):
-        result = gpuaco.solve(instance, device="cpu", time_limit=seconds, seed=seed, set=parameters)
+        result = gpuaco.solve(instance, device="cpu", time_limit=seconds, seed=seed, set=parameters, **work)
     return {
         "instance": instance.name,
         "card": card.name,
@@ -74,17 +78,35 @@ def summary(run: Mapping[str, Any]) -> str:
         f"{run['instance']} on a modelled {run['card']}, seed {run['seed']}. Nothing ran on a GPU.",
         f"Result    cost {run['cost']:.8g}, {'feasible' if run['feasible'] else 'infeasible'}",
         f"Work      {run['iterations']} iterations of {run['colonies']} colonies in {run['seconds']:.2f} s",
-        f"Card      busy for {run['busy_share']:.0%} of the time",
     ]
+    if "busy_share" in run:
+        lines.append(f"Card      busy for {run['busy_share']:.0%} of the time")
     if run["ants"]:
         low, high = (rate / 1e6 for rate in run["ants_per_second_range"])
         lines += [
-            f"Pace      {run['ants_per_second'] / 1e6:.0f} M ants a second in a launch, from a range of "
-            f"{low:.0f}-{high:.0f} M",
+            f"Pace      {run['ants_per_second'] / 1e6:.3g} M ants a second{' in a launch' * ('busy_share' in run)}, from a range of "
+            f"{low:.3g}-{high:.3g} M",
             f"Counted   {run['active_lanes']:.1f} active lanes of 32, {run['sectors_per_ant']:.0f} sectors "
             f"for each ant, {run['registers']} registers, {run['spill_bytes']} bytes spilled",
         ]
+    if core := run.get("one_core_ants_per_second"):
+        low, high = (rate / core for rate in run["ants_per_second_range"])
+        lines.append(
+            f"One core  {core:,.0f} ants a second here; the card has {run['ants_per_second'] / core:.3g} times that ({low:.3g}-{high:.3g})"
+        )
+        for name, part in run["kernels"].items():
+            lanes = f", {part['active_lanes']:.1f} lanes" if part["active_lanes"] else ""
+            lines.append(f"          {name}: {part['share']:.0%} of the time{lanes}")
     return "\n".join(lines)
+
+
+def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def positive(text: str) -> float:
+        if not 0 < kind(text) < math.inf:
+            raise ValueError(text)
+        return kind(text)
+
+    return positive
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -92,7 +114,12 @@ def main(arguments: list[str] | None = None) -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("file", type=Path)
-    parser.add_argument("--seconds", type=float, default=2, help="the time limit, on the modelled clock")
+    parser.add_argument("-a", "--algorithm", choices=NAMES, default="focused")
+    parser.add_argument("--colonies", type=_positive(int), help="default: as for solve")
+    parser.add_argument(
+        "--seconds", type=_positive(float), help="on the modelled clock; default: 2 for focused"
+    )
+    parser.add_argument("--iterations", type=_positive(int), help="default: a published algorithm's own")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--card", choices=CARDS, default="A100", type=str.upper)
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="as for solve")
@@ -102,7 +129,13 @@ def main(arguments: list[str] | None = None) -> None:
     parameters = dict(assignment.partition("=")[::2] for assignment in options.set)
     try:
         instance, card = gpuaco.read(options.file), CARDS[options.card]
-        run = paced_run(instance, card, options.seconds, options.seed, parameters, max(options.threads, 1))
+        search = options.seed, parameters, max(options.threads, 1)
+        if options.algorithm == "focused":
+            work = {"colonies": options.colonies, "iterations": options.iterations}
+            run = paced_run(instance, card, options.seconds or 2, *search, **work)
+        else:
+            job = Job(instance, options.algorithm, options.colonies or 1, card, *search)
+            run = modelled_run(job, options.seconds, options.iterations)
     except gpuaco.InputError as error:
         parser.error(str(error))
     print(json.dumps(run) if options.json else summary(run))

@@ -18,8 +18,8 @@ from gpuaco.kernels.runtime import Kernel
 _CARD_MEMORY = 16 << 30
 _SAMPLED_ROUNDS = 24
 _FRESH_SHARE = 0.08  # of the run, after which a kind of launch is sampled again, as the search has cooled
-_CALL_SECONDS = 30e-6  # allowed for each launch and each transfer, on top of the bytes
-_TRANSFER_BYTES_PER_SECOND = 6e9
+CALL_SECONDS = 30e-6  # allowed for each launch and each transfer, on top of the bytes
+TRANSFER_BYTES_PER_SECOND = 6e9
 
 
 class Sample(NamedTuple):
@@ -63,7 +63,7 @@ class PacedCard(CpuDevice):
 
     def upload(self, arrays: Any) -> Any:
         if isinstance(arrays, np.ndarray):
-            self._offset += _CALL_SECONDS + arrays.nbytes / _TRANSFER_BYTES_PER_SECOND
+            self._offset += CALL_SECONDS + arrays.nbytes / TRANSFER_BYTES_PER_SECOND
         elif isinstance(arrays, tuple):
             for item in arrays:
                 self.upload(item)
@@ -80,9 +80,7 @@ class PacedCard(CpuDevice):
         super().launch(kernel, blocks, args)
         rounds += args.scores[:, layout.ROUNDS_RUN]
         # Taking up a paused colony costs less than loading a new one, but is charged the same.
-        ends = (
-            began + _CALL_SECONDS + self._charge(sample, rounds[phases != layout.FINISHED], args.knobs.ants)
-        )
+        ends = began + CALL_SECONDS + self._charge(sample, rounds[phases != layout.FINISHED], args.knobs.ants)
         self._offset += began - self.now()
         if idle is not None:
             idle()

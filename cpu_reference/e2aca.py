@@ -1,13 +1,14 @@
 """E2ACA (Qi and Li, 2014)."""
 
+import functools
 import math
 
 import numpy as np
 
 from .ants import construct, transition_probabilities
 from .colony import Colony, Memory
-from .local_search import descend, iterated_local_search, relocations, swaps, two_opts
-from .model import Model, Tour
+from .local_search import annealed_walk, descend, iterated_local_search, runs_exchanged
+from .model import Model, Tour, routes_of
 
 
 def steering(chances: list[np.ndarray], lam: float, omega: float) -> tuple[float, float]:
@@ -29,7 +30,8 @@ def update(model: Model, trail: np.ndarray, kept: float, tour: Tour, low: float,
 class E2aca(Colony):
     def first_memory(self, start: Tour, warm: bool) -> Memory:
         trail = self.model.level_trail(1 / ((1 - self.parameters.rho) * self.greedy_length))
-        return {"trail": trail, "best": start, "walk": start, "walk_best": start, "improvements": 0}
+        walk = {"walk": start, "walk_best": start} if self.parameters.strengthened else {}
+        return {"trail": trail, "best": start, "improvements": 0} | walk
 
     def iterate(self, memory: Memory, fleet: int, iteration: int, random: np.random.Generator) -> None:
         model, given, trail = self.model, self.parameters, memory["trail"]
@@ -39,20 +41,21 @@ class E2aca(Colony):
             for i in range(len(trail))
         ]
         h_local, h_opt = steering(chances, given.lam, given.omega)
-        rule |= {"random_start": True, "depot_is_candidate": True}
-        tours = []
-        for ant in range(self.ants):
-            q0 = given.q0 * h_opt if ant <= h_local * self.ants else 0
-            tours.append(construct(model, fleet, trail, closeness, random, q0=q0, **rule))
-
-        leader = descend(model, model.best_of(tours), [two_opts, relocations, swaps])
+        greed = [given.q0 * h_opt if ant <= h_local * self.ants else 0 for ant in range(self.ants)]
         cycle = given.cycle or 2 * model.customers
         age = iteration % (cycle + given.final)
-        if age == cycle:
-            memory["walk"] = memory["walk_best"] = memory["best"]
-        start = leader if model.merit(leader) < model.merit(memory["walk_best"]) else memory["walk"]
-        memory["walk"], found = iterated_local_search(model, start, given, min(age / cycle, 1), random)
-        memory["walk_best"] = found
+        progress = min(age / cycle, 1)
+        if age >= cycle and not given.strengthened:
+            found = self._solve_each_route(memory["best"], trail, greed, random)
+        else:
+            rule |= {"random_start": True, "depot_is_candidate": True}
+            tours = [construct(model, fleet, trail, closeness, random, q0=q0, **rule) for q0 in greed]
+            if given.strengthened:
+                if age == cycle:
+                    memory["walk"] = memory["walk_best"] = memory["best"]
+                found = self._walk_on(memory, descend(model, model.best_of(tours)), progress, random)
+            else:
+                found = model.best_of(self._iterate_locally(model, tour, progress, random) for tour in tours)
         if model.merit(found) < model.merit(memory["best"]):
             memory["best"], memory["improvements"] = found, memory["improvements"] + 1
 
@@ -62,3 +65,47 @@ class E2aca(Colony):
         memory["trail"] = update(
             model, trail, given.rho ** (memory["improvements"] / given.c), layer, low, high
         )
+
+    def _iterate_locally(
+        self, model: Model, tour: Tour, progress: float, random: np.random.Generator
+    ) -> Tour:
+        """Section 3.1, with mild penalties and then a descent at the full one."""
+        given = self.parameters
+        temperature = self.model.spacing * given.temperature(progress) if given.hot or given.cold else 0
+        end, best = iterated_local_search(
+            model,
+            tour,
+            lambda tour: runs_exchanged(model, tour, random),
+            given.steps,
+            temperature,
+            random,
+            2 * model.fair_weight,
+        )
+        return model.note(model.best_of([best, descend(model, end)]))
+
+    def _solve_each_route(
+        self, best: Tour, trail: np.ndarray, greed: list[float], random: np.random.Generator
+    ) -> Tour:
+        """The final stage. The steps of local search are shared out among the routes."""
+        given, tour = self.parameters, [0]
+        routes = [route for route in routes_of(best) if route]
+        for route in routes:
+            model, stops = self.model.restricted_to(route), [0, *route]
+            versions, rule = [[*range(len(stops)), 0]], {"alpha": given.alpha, "beta": given.beta}
+            for q0 in greed:
+                start = construct(
+                    model, 1, trail[np.ix_(stops, stops)], model.closeness(), random, q0=q0, **rule
+                )
+                kick = functools.partial(runs_exchanged, model, random=random)
+                versions.append(
+                    iterated_local_search(model, start, kick, -(-given.steps // len(routes)), 0, random, 1)[1]
+                )
+            tour += [stops[stop] for stop in model.best_of(versions)[1:]]
+        return self.model.note(tour + [0] * (len(best) - len(tour)))
+
+    def _walk_on(self, memory: Memory, leader: Tour, progress: float, random: np.random.Generator) -> Tour:
+        model, given = self.model, self.parameters
+        start = leader if model.merit(leader) < model.merit(memory["walk_best"]) else memory["walk"]
+        memory["walk"], found = annealed_walk(model, start, given.steps, given.temperature(progress), random)
+        memory["walk_best"] = found
+        return found

@@ -1,16 +1,16 @@
 """HACO (Ge, Han and Bian)."""
 
+import itertools
 import math
 
 import numpy as np
 
 from .ants import construct
 from .colony import Colony, Memory
-from .local_search import descend, iterated_local_search, relocations, swapped, swaps, two_opts
-from .model import Model, Tour
+from .local_search import ALL_NEIGHBOURHOODS, annealed_walk, descend, swapped
+from .model import Model, Tour, routes_of, tour_of
 
 Swap = tuple[int, int]
-_NEIGHBOURHOODS = (two_opts, relocations, swaps)
 
 
 def random_loading(model: Model, fleet: int, random: np.random.Generator) -> Tour:
@@ -55,10 +55,23 @@ def difference(target: Tour, position: Tour) -> list[Swap]:
     return sequence
 
 
+def non_dominated(model: Model, tours: list[Tour]) -> list[Tour]:
+    """Those that none beats in both distance and excess, the least excess first."""
+    front: list[Tour] = []
+    for tour in sorted(
+        tours, key=lambda tour: (model.fitness(tour) - model.fitness(tour, 0), model.fitness(tour))
+    ):
+        if not front or model.fitness(tour, 0) < model.fitness(front[-1], 0) - 1e-9:
+            front.append(tour)
+    return front
+
+
 class Haco(Colony):
     def first_memory(self, start: Tour, warm: bool) -> Memory:
         given = self.parameters
-        return dict.fromkeys(("best", "restart_best", "walk", "walk_best"), start) | {
+        memory: Memory = dict.fromkeys(("best", "restart_best", *["walk", "walk_best"] * given.walks), start)
+        memory |= {"archive": [start] * given.archive} if given.archive else {}
+        return memory | {
             "trail": self.model.level_trail(given.tau0),
             "restarts": True,
             "rho": given.rho,
@@ -75,25 +88,35 @@ class Haco(Colony):
             self._ants(memory, fleet, math.ceil(given.descents * -age / given.colony_iterations), random)
             return
         if age == 0:
-            best = memory["walk"] = memory["walk_best"] = memory["best"]
-            shuffles = [[0, *random.permutation(best[1:-1]).tolist(), 0] for _ in range(given.particles - 1)]
-            memory["positions"], memory["personal_bests"] = [best, *shuffles], [best, *shuffles]
-            memory["velocities"][:] = 0
+            self._found_swarm(memory, random)
         self._swarm(memory, age, random)
 
     def _ants(self, memory: Memory, fleet: int, descents: int, random: np.random.Generator) -> None:
         model, given, trail = self.model, self.parameters, memory["trail"]
         closeness = model.closeness()
         # An exponent this small only breaks ties between equal trails.
-        rule = {"alpha": 1, "beta": 1e-6, "q0": given.q0, "random_start": True, "depot_is_candidate": True}
+        rule = {
+            "alpha": given.alpha,
+            "beta": 1e-6,
+            "q0": given.q0,
+            "random_start": True,
+            "depot_is_candidate": True,
+        }
         tours = [
             random_loading(model, fleet, random)
             if memory["restarts"]
             else construct(model, fleet, trail, closeness, random, **rule)
             for _ in range(self.ants)
         ]
-        leaders = sorted(tours, key=model.fitness)[:descents]
-        leader = model.best_of(descend(model, tour, _NEIGHBOURHOODS) for tour in leaders)
+        leaders = sorted(tours, key=model.fitness)[: given.searched]
+        # Each descent takes the neighbourhoods in an order of its own.
+        orders = (
+            [ALL_NEIGHBOURHOODS[k] for k in random.permutation(len(ALL_NEIGHBOURHOODS))]
+            for _ in range(descents)
+        )
+        leader = model.note(
+            model.best_of(descend(model, *job) for job in zip(itertools.cycle(leaders), orders))
+        )
         memory["stagnation"] += 1
         if memory["restarts"] or model.merit(leader) < model.merit(memory["restart_best"]):
             memory["restart_best"], memory["stagnation"], memory["restarts"] = leader, 0, False
@@ -113,26 +136,90 @@ class Haco(Colony):
             else:
                 memory.update(trail=model.level_trail(given.tau0), rho=given.rho, restarts=True)
 
+    def _found_swarm(self, memory: Memory, random: np.random.Generator) -> None:
+        """Step 9. A particle has as many routes as the colony's best, and zeros fill the rest of its tour."""
+        given, best = self.parameters, memory["best"]
+        template = best if given.strengthened else tour_of(filter(None, routes_of(best)))
+        rest = [0] * (len(best) - len(template))
+        shuffles = [
+            [0, *random.permutation(template[1:-1]).tolist(), 0, *rest] for _ in range(given.particles - 1)
+        ]
+        memory["best"] = best = template + rest
+        memory["positions"] = [best, *shuffles]
+        memory["personal_bests"] = [
+            tour if self._counts(tour, best) else best for tour in memory["positions"]
+        ]
+        memory["velocities"][:] = 0
+        memory |= {"walk": best, "walk_best": best} if given.walks else {}
+        memory |= {"archive": [best] * given.archive} if given.archive else {}
+
+    def _counts(self, particle: Tour, template: Tour) -> bool:
+        """Section 3.5: not with an empty route."""
+        return bool(self.parameters.strengthened) or self.model.routes_in(particle) == self.model.routes_in(
+            template
+        )
+
+    def _climb(self, tour: Tour, template: Tour, weight: float = 1) -> Tour:
+        strict = not self.parameters.strengthened
+        end = self.model.customers + self.model.routes_in(template) + 1 if strict else len(tour)
+        if any(tour[end - 1 :]):  # the walk has changed the number of routes
+            end = len(tour)
+        return descend(self.model, tour[:end], weight=weight, keep_routes=strict) + tour[end:]
+
+    def _sidestep(self, memory: Memory, turn: list[int], random: np.random.Generator) -> list[Tour]:
+        """Section 3.4, for the archive and the particles nearest to it: all that it leads to."""
+        model, size, positions, best = (
+            self.model,
+            self.parameters.archive,
+            memory["positions"],
+            memory["best"],
+        )
+        fair, pool, found = (
+            model.fair_weight,
+            [*memory["archive"], *(positions[particle] for particle in turn)],
+            [],
+        )
+        nearest = sorted(turn, key=lambda particle: model.fitness(positions[particle], 2 * fair))[:size]
+        for start in [*(positions[particle] for particle in nearest), *memory["archive"]]:
+            pool.append(start)
+            for weight in (fair / 2 ** random.integers(1, 5), min(4 * fair, 1), 1):
+                pool.append(self._climb(pool[-1], best, weight))
+            found.append(model.best_of([start, pool[-1]]))
+        for particle, tour in zip(nearest, found, strict=False):
+            positions[particle] = tour
+        front = non_dominated(model, [tour for tour in pool if self._counts(tour, best)] or [best])
+        memory["archive"] = (front + front[:1] * size)[:size]
+        return found
+
     def _swarm(self, memory: Memory, age: int, random: np.random.Generator) -> None:
-        model, given, positions = self.model, self.parameters, memory["positions"]
-        progress = age / given.swarm_iterations
+        model, given, positions, best = self.model, self.parameters, memory["positions"], memory["best"]
+        progress, climbers = age / given.swarm_iterations, min(given.climbers, given.particles)
         for particle in range(given.particles):
             self._fly(
                 memory, particle, given.omega_max - progress * (given.omega_max - given.omega_min), random
             )
-        turn = sorted(
-            {(age * given.climbers + climber) % given.particles for climber in range(given.climbers)}
-        )
+        turn = [(age * climbers + climber) % given.particles for climber in range(climbers)]
         for particle in turn:
-            positions[particle] = descend(model, positions[particle], _NEIGHBOURHOODS)
-        summit = model.best_of([memory["best"], *positions])
-        start = memory["walk"] if summit is memory["best"] else summit
-        memory["walk"], memory["walk_best"] = iterated_local_search(model, start, given, progress, random)
-        positions[turn[0]] = model.best_of([positions[turn[0]], memory["walk_best"]])
-        memory["personal_bests"] = list(
-            map(model.best_of, zip(memory["personal_bests"], positions, strict=True))
+            positions[particle] = self._climb(
+                positions[particle], best, model.fair_weight if given.archive else 1
+            )
+        found = self._sidestep(memory, turn, random) if given.archive else []
+        summit = model.note(
+            model.best_of(tour for tour in [best, *positions, *found] if self._counts(tour, best))
         )
-        memory["best"] = model.note(model.best_of([summit, memory["walk_best"]]))
+        if given.walks:
+            start = memory["walk"] if summit is best else summit
+            memory["walk"], memory["walk_best"] = annealed_walk(
+                model, start, given.steps, given.temperature(progress), random
+            )
+            summit = model.best_of([summit, memory["walk_best"]])
+        if given.strengthened:
+            positions[turn[0]] = model.best_of([positions[turn[0]], memory["walk_best"]])
+        memory["personal_bests"] = [
+            model.best_of([own, tour]) if self._counts(tour, best) else own
+            for own, tour in zip(memory["personal_bests"], positions, strict=True)
+        ]
+        memory["best"] = summit
 
     def _fly(self, memory: Memory, particle: int, inertia: float, random: np.random.Generator) -> None:
         """Equations (21) and (22). A factor is the chance that a swap is kept."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from .ants import FAINTEST, construct
 from .colony import Colony, Memory
-from .local_search import descend, relocations, swaps, two_opts
+from .local_search import descend, inversions, or_opts, relocations, swaps, tail_exchanges
 from .model import Model, Tour
 
 
@@ -17,12 +17,14 @@ def savings(model: Model) -> np.ndarray:
 
 
 def global_update(
-    model: Model, trail: np.ndarray, gamma: float, best: Tour, leader: Tour, third_length: float
+    model: Model, trail: np.ndarray, gamma: float, best: Tour, leader: Tour, third_length: float, twice: bool
 ) -> np.ndarray:
-    """Equations (5) and (6)."""
+    """Equations (5) and (6). An edge of both tours gains once, or `twice`."""
     gain = sum(max(third_length - model.fitness(tour), 0) for tour in (best, leader)) / third_length
     trail = np.maximum((1 - gamma) * trail, FAINTEST)
-    for edge in model.edges(best) | model.edges(leader):
+    for edge in (
+        [*model.edges(best), *model.edges(leader)] if twice else model.edges(best) | model.edges(leader)
+    ):
         trail[edge] += gamma * gain
     return trail
 
@@ -33,21 +35,26 @@ class Iacs(Colony):
 
     def iterate(self, memory: Memory, fleet: int, iteration: int, random: np.random.Generator) -> None:
         model, given, trail = self.model, self.parameters, memory["trail"]
-        neighbourhoods = [swaps, two_opts, relocations] if given.relocate else [swaps, two_opts]
+        neighbourhoods = [swaps, inversions, tail_exchanges, *[relocations, or_opts] * given.relocate]
         elite = descend(model, memory["best"], neighbourhoods) if iteration == 0 else memory["best"]
         tours, visibility = [elite], savings(model)
         for ant in range(self.ants):
             if ant > 0:
-                rule = {"alpha": 1, "beta": given.beta, "q0": given.q0, "random_start": True}
+                rule = {
+                    "alpha": given.alpha,
+                    "beta": given.beta,
+                    "q0": given.q0,
+                    "random_start": given.random_start,
+                }
                 tours.append(construct(model, fleet, trail, visibility, random, **rule))
             for edge in model.edges(tours[ant]):
                 trail[edge] += given.rho * self.tau0
         new = sorted(tours[1:], key=model.fitness)
         new[: given.searched] = [descend(model, tour, neighbourhoods) for tour in new[: given.searched]]
         leader = model.best_of(new)
-        memory["best"] = best = model.best_of([elite, leader])
+        memory["best"] = best = model.note(model.best_of([elite, leader]))
         third_length = sorted(map(model.fitness, [elite, *new]))[2]
-        memory["trail"] = global_update(model, trail, given.gamma, best, leader, third_length)
+        memory["trail"] = global_update(model, trail, given.gamma, best, leader, third_length, given.twice)
         memory["stagnation"] = memory["stagnation"] + 1 if best is elite else 0
         if memory["stagnation"] >= given.patience:
             memory["trail"], memory["stagnation"] = model.level_trail(self.tau0), 0

@@ -46,6 +46,8 @@ class Model:
         nearest = np.sort(self.distances[1:, 1:], axis=1)[:, 1:6]
         usable = nearest[(nearest > 0) & (nearest < FORBIDDEN)]
         self.spacing = float(usable.mean()) if usable.size else 1.0
+        # Of the penalty, so that a mean demand too many costs as much as a short arc.
+        self.fair_weight = min(max(self.spacing / max(float(demands[1:].mean()), 1), 1) / penalty, 1)
 
     def evaluate(self, tour: Tour) -> Evaluation:
         """PACO's equation (3.1), from scratch."""
@@ -61,9 +63,28 @@ class Model:
                 load = length = 0.0
         return Evaluation(distance, distance + self.penalty * excess, excess == 0 and distance < FORBIDDEN)
 
-    def fitness(self, tour: Tour) -> float:
-        """Never zero, so that it can be divided by."""
-        return max(self.evaluate(tour).fitness, 1e-9)
+    def evaluate_rows(self, tours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same for many tours [tour, position] at once: their distances, and their penalties."""
+        self.pause()
+        legs, heads = self.distances[tours[:, :-1], tours[:, 1:]], tours[:, 1:]
+        routes = np.cumsum(tours[:, :-1] == 0) - 1
+        loads = np.bincount(routes, self.demands[heads].ravel())
+        lengths = np.bincount(routes, (legs + self.service_times[heads]).ravel())
+        return legs.sum(axis=1), self.penalty * self.excess(loads, lengths).reshape(len(tours), -1).sum(
+            axis=1
+        )
+
+    def excess(self, load: np.ndarray, length: np.ndarray) -> np.ndarray:
+        overload: np.ndarray = np.maximum(load - self.capacity, 0)
+        return overload + np.maximum(length - self.max_length, 0) if self.max_length < math.inf else overload
+
+    def fitness(self, tour: Tour, weight: float = 1) -> float:
+        """With the penalty scaled by `weight`. Never zero, so that it can be divided by."""
+        distance, fitness, _ = self.evaluate(tour)
+        return max(distance + weight * (fitness - distance), 1e-9)
+
+    def routes_in(self, tour: Tour) -> int:
+        return sum(here != 0 and stop == 0 for here, stop in pairwise(tour))
 
     def merit(self, tour: Tour) -> tuple[bool, float]:
         _, fitness, feasible = self.evaluate(tour)
@@ -107,10 +128,26 @@ class Model:
         arcs = {(here, stop) for here, stop in pairwise(tour) if here != stop}
         return arcs | {(stop, here) for here, stop in arcs} if self.symmetric else arcs
 
+    def restricted_to(self, route: list[int]) -> "Model":
+        """The travelling salesman problem of one route, whose customers it numbers from 1."""
+        stops = [0, *route]
+        numbers = self.distances[np.ix_(stops, stops)], self.demands[stops], self.service_times[stops]
+        return Model(*numbers, capacity=math.inf, max_length=math.inf, penalty=self.penalty, pause=self.pause)
+
     def level_trail(self, level: float) -> np.ndarray:
         return np.full(self.distances.shape, level)
 
 
+def routes_of(tour: Tour) -> list[list[int]]:
+    """The empty ones too."""
+    depots = [position for position, stop in enumerate(tour) if stop == 0]
+    return [tour[start + 1 : end] for start, end in pairwise(depots)]
+
+
+def tour_of(routes: Iterable[list[int]]) -> Tour:
+    return [0, *(stop for route in routes for stop in (*route, 0))]
+
+
 def accepts(change: float, temperature: float, random: np.random.Generator) -> bool:
     """The Metropolis rule."""
-    return change <= 0 or random.random() < math.exp(-change / temperature)
+    return change <= 0 or (temperature > 0 and random.random() < math.exp(-change / temperature))

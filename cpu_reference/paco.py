@@ -6,43 +6,62 @@ import numpy as np
 
 from .ants import FAINTEST, construct
 from .colony import Colony, Memory
-from .local_search import inverted, moved, swapped
-from .model import Model, Tour, accepts
+from .local_search import annealed_walk
+from .model import Model, Tour
+
+_PROPOSALS = 64  # priced at once; those after the first accepted one are forgotten
+_STRENGTHENING_STEPS, _STRENGTHENING_TEMPERATURE = 10, 0.1
 
 
-def random_neighbour(tour: Tour, random: np.random.Generator) -> Tour:
-    """Section 3.5: an inversion within a route, an insertion or a swap."""
-    kind, customers = random.integers(3), np.flatnonzero(tour)
-    if kind == 0:
-        depots = np.flatnonzero(np.equal(tour, 0))
-        vehicle = random.integers(len(depots) - 1)
-        customers = np.arange(depots[vehicle] + 1, depots[vehicle + 1])
-    if len(customers) < 2:
-        return tour
-    i, j = customers[random.integers(len(customers), size=2)].tolist()
-    if kind == 0:
-        return inverted(tour, min(i, j), max(i, j))
-    return moved(tour, i, int(random.integers(1, len(tour) - 1))) if kind == 1 else swapped(tour, i, j)
+def random_neighbours(tour: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """Section 3.5, as rows: each an inversion within a route, an insertion or a swap."""
+    customers, depots = np.flatnonzero(tour), np.flatnonzero(tour == 0)
+    kind, one, other, third = random.random((4, count))
+    inverts, swaps = kind < 1 / 3, kind >= 2 / 3
+    vehicle = (third * (len(depots) - 1)).astype(int)
+    first, size = depots[vehicle] + 1, depots[vehicle + 1] - depots[vehicle] - 1
+    i = np.where(inverts, first + one * size, customers[(one * len(customers)).astype(int)]).astype(int)
+    j = np.where(swaps, customers[(other * len(customers)).astype(int)], 1 + other * (len(tour) - 2))
+    j = np.where(inverts, first + other * size, j).astype(int)
+    neighbours = np.tile(tour, (count, 1))
+    for row, inverting, swapping, a, b in zip(
+        neighbours, *(x.tolist() for x in (inverts, swaps, i, j)), strict=True
+    ):
+        if inverting:
+            row[min(a, b) : max(a, b) + 1] = tour[min(a, b) : max(a, b) + 1][::-1]
+        elif swapping:
+            row[a], row[b] = tour[b], tour[a]
+        elif a < b:
+            row[a:b], row[b] = tour[a + 1 : b + 1], tour[a]
+        else:
+            row[b + 1 : a + 1], row[b] = tour[b:a], tour[a]
+    return neighbours
 
 
-def anneal(model: Model, tour: Tour, parameters: Any, moves: int, random: np.random.Generator) -> Tour:
-    now = lowest = model.evaluate(tour)
-    best, temperature = tour, parameters.t0
+def anneal(model: Model, start: Tour, parameters: Any, moves: int, random: np.random.Generator) -> Tour:
+    """Each neighbour is evaluated from scratch. One that raises the penalty is invalid, and is replaced."""
+    best = tour = np.array(start)
+    distance, penalty = (float(term[0]) for term in model.evaluate_rows(tour[None]))
+    lowest, temperature = distance + penalty, parameters.t0
     while temperature >= parameters.tf:
-        valid = 0
-        for _ in range(moves * (1 + parameters.redraws)):
-            neighbour = random_neighbour(tour, random)
-            new = model.evaluate(neighbour)
-            if not new.feasible and new.fitness - new.distance > now.fitness - now.distance + 1e-9:
-                continue
-            if accepts(new.fitness - now.fitness, temperature, random):
-                tour, now = neighbour, new
-            if now.fitness < lowest.fitness:
-                best, lowest = model.note(tour), now
-            if (valid := valid + 1) == moves:
-                break
+        valid = drawn = 0
+        while (count := min(_PROPOSALS, 2 * (moves - valid), moves * (1 + parameters.redraws) - drawn)) > 0:
+            neighbours = random_neighbours(tour, count, random)
+            distances, penalties = model.evaluate_rows(neighbours)
+            allowed = penalties <= penalty + 1e-9
+            changes = distances + penalties - distance - penalty
+            # A move that changes no cost, such as turning a route round, is counted but not worth making.
+            passes = (
+                allowed & (changes <= temperature * random.exponential(size=count)) & (abs(changes) > 1e-9)
+            )
+            used = int(passes.argmax()) + 1 if passes.any() else count
+            valid, drawn = valid + int(allowed[:used].sum()), drawn + used
+            if passes.any():
+                tour, distance, penalty = neighbours[used - 1], distances[used - 1], penalties[used - 1]
+                if distance + penalty < lowest:
+                    best, lowest = tour, distance + penalty
         temperature *= parameters.cooling
-    return best
+    return model.note(best.tolist())
 
 
 def elite_update(model: Model, trail: np.ndarray, rho: float, tours: list[Tour]) -> np.ndarray:
@@ -149,4 +168,8 @@ def _solutions(
     moves = max(model.customers * fleet // 2, 250) if given.moves is None else given.moves
     for ant in sorted(range(colony.ants), key=lambda ant: model.fitness(tours[ant]))[: given.elite]:
         tours[ant] = anneal(model, tours[ant], given, moves, random)
+        if given.strengthened:
+            _, tours[ant] = annealed_walk(
+                model, tours[ant], _STRENGTHENING_STEPS, _STRENGTHENING_TEMPERATURE, random
+            )
     return tours

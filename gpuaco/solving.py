@@ -113,7 +113,8 @@ def solve(
     if resume is not None:
         saved = checkpoints.load(resume, identity)
         saved.require(settings.colonies, settings.initial)
-        settings = dataclasses.replace(settings, colonies=saved.colonies, initial=saved.initial)
+        identity["defaults"] = saved.defaults
+        settings = _resumed_settings(saved, settings, messages)
         limits = _resumed_limits(saved, limits, messages)
     if checkpoint is not None:
         saver = checkpoints.Saver(checkpoint, identity, settings.initial, messages.note)
@@ -162,6 +163,13 @@ class _Messages:
             if message not in self.notes:
                 self.notes.append(message)
             self.say(message)
+
+
+def _resumed_settings(saved: checkpoints.Checkpoint, given: Settings, messages: _Messages) -> Settings:
+    if kept := [f"{name}={value}" for name, value in saved.defaults.items() if name not in given.parameters]:
+        messages.say(f"The search keeps the defaults that it was started with: {', '.join(kept)}.")
+    parameters = {**saved.defaults, **given.parameters}
+    return dataclasses.replace(given, colonies=saved.colonies, initial=saved.initial, parameters=parameters)
 
 
 def _resumed_limits(saved: checkpoints.Checkpoint, given: Limits, messages: _Messages) -> Limits:

@@ -52,7 +52,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture
 def host_cuda():
     """While it lasts, "cuda" is the real CUDA device class, with its kernels executed on the host."""
-    for package in ("cupy", "numba_cuda", "greenlet"):
+    for package in ("cupy", "numba_cuda"):
         pytest.importorskip(package)
     from tests.support.host_cuda import Machine
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,21 +38,29 @@ def model_block(
     *,
     cases: Iterable[Case] | None = None,
     dynamic_shared_bytes: int | None = None,
+    own: Collection[str] = (),
 ) -> "ModelledBlock":
     """Run one block in the interpreter, on a copy of `args`. Raises `Fault` unless it equals the CPU's.
 
     The `cases` are timed in the same run: by default each card with one block, and full. Any other case costs
     one more run when it is first asked for. If the PTX declares dynamic shared memory, its size is by default
-    what the static arrays lack of `kernel.shared_words`.
+    what the static arrays lack of `kernel.shared_words`. An array that the block leaves unchanged is taken to be
+    read by all blocks, and so to stay in L2, unless it is among their `own`.
     """
-    return ModelledBlock(kernel, args, block, cases, dynamic_shared_bytes)
+    return ModelledBlock(kernel, args, block, cases, dynamic_shared_bytes, own)
 
 
 class ModelledBlock:
     """The counts are for the whole block. An instruction or an access is one warp's, whatever its lanes."""
 
     def __init__(
-        self, kernel: Kernel, args: Any, block: int, cases: Iterable[Case] | None, dynamic_bytes: int | None
+        self,
+        kernel: Kernel,
+        args: Any,
+        block: int,
+        cases: Iterable[Case] | None,
+        dynamic_bytes: int | None,
+        own: Collection[str],
     ) -> None:
         if not 1 <= kernel.lanes <= _MOST_LANES:
             raise ValueError(f"a block has 1 to {_MOST_LANES} lanes, not {kernel.lanes}")
@@ -76,7 +84,9 @@ class ModelledBlock:
             if not is_scratch(name)
         }
         self._common = {
-            name: len(after) for name, after in self._expected.items() if before[name].tobytes() == after
+            name: len(after)
+            for name, after in self._expected.items()
+            if before[name].tobytes() == after and name not in own
         }
 
         if cases is None:

@@ -1,6 +1,6 @@
 """What an algorithm may ask of the hardware it runs on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from gpuaco.kernels.runtime import Kernel
@@ -41,4 +41,10 @@ class Device(Protocol):
         With no blocks, the kernel is only compiled or loaded.
         `idle` is called when the host has nothing to do, while blocks may still be at work: on a CPU by each
         thread that finds no block left, and on a GPU once the first blocks are on their way.
+        """
+
+    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+        """Run each block with each of these arguments in turn. False if `stop` kept some from running.
+
+        A GPU may still be at work afterwards; what is asked of it next comes after that.
         """

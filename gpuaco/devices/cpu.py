@@ -1,8 +1,10 @@
 """Blocks on CPU threads."""
 
+import collections
 import contextlib
 import math
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
@@ -52,18 +54,28 @@ class CpuDevice:
         return arrays
 
     def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
+        return self._run(kernel, blocks, [args], stop, idle)
+
+    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+        return self._run(kernel, blocks, passes, stop, None)
+
+    def _run(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop, idle: Idle) -> bool:
+        """After each pass a block goes to the back of the queue, so three blocks can keep two threads busy."""
         body: Any = compiled(kernel.body)
-        waiting = iter(range(blocks))
+        waiting = collections.deque((block, 0) for block in range(blocks))
         skipped = False
 
         def work() -> None:
             nonlocal skipped
             try:
-                for block in waiting:
+                while task := _next_of(waiting):
                     if skipped or (stop is not None and stop()):
                         skipped = True
                         return
-                    body(args, block, 0, 1, _NO_SHARED_MEMORY)
+                    block, turn = task
+                    body(passes[turn], block, 0, 1, _NO_SHARED_MEMORY)
+                    if turn + 1 < len(passes):
+                        waiting.append((block, turn + 1))
                 if idle is not None:
                     idle()
             except BaseException:
@@ -73,16 +85,24 @@ class CpuDevice:
         workers = min(self._threads, blocks)
         if hasattr(body, "compile") and (not blocks or (workers > 1 and not body.overloads)):
             # No call would compile it, or a helper's might, where Ctrl-C cannot reach the compiler.
-            body.compile(tuple(map(body.typeof_pyval, (args, 0, 0, 1, _NO_SHARED_MEMORY))))
+            body.compile(tuple(map(body.typeof_pyval, (passes[0], 0, 0, 1, _NO_SHARED_MEMORY))))
         helpers = [self._helpers.submit(work) for _ in range(workers - 1)]
         try:
             work()
         finally:
             helpers = [helper for helper in helpers if not helper.cancel()]
-            wait(helpers)
+            if helpers:
+                wait(helpers)
         for helper in helpers:
             helper.result()
         return not skipped
+
+
+def _next_of(waiting: "collections.deque[tuple[int, int]]") -> tuple[int, int] | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def usable_cores() -> int:

@@ -1,9 +1,10 @@
 """One GPU. CuPy owns its context, memory and stream, and launches the code that numba-cuda compiled."""
 
+import collections
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, Self
 
 import cupy
@@ -18,6 +19,7 @@ from gpuaco.kernels.cuda.binaries import binary_for
 from gpuaco.kernels.runtime import Kernel
 
 LAUNCH_SECONDS = 0.1  # keeps deadlines and Ctrl-C prompt, and a display's watchdog quiet
+QUEUED_WAVES, QUEUED_LAUNCHES = 4, 16  # in each launch that is not waited for, and how many of those
 _BLOCKS_PER_MULTIPROCESSOR = 8  # one-warp blocks fit this often, however many registers they take
 _SHARED_BYTES_PER_BLOCK = 16 << 10
 _UNASKED_SHARED_BYTES = 48 << 10  # a kernel must ask before a block may have more
@@ -46,6 +48,7 @@ class CudaDevice:
         self.transfer_seconds = 0.0
         self._gpu = cupy.cuda.Device(index)
         self._loaded: dict[tuple[Kernel, Hashable], Any] = {}
+        self._queued: collections.deque[Any] = collections.deque()
         card = cupy.cuda.runtime.getDeviceProperties(index)
         self._model = card["name"].decode(errors="replace")
         self._capability = card["major"], card["minor"]
@@ -85,7 +88,9 @@ class CudaDevice:
 
     def upload(self, arrays: Arrays) -> Arrays:
         with self._transferring():
-            return _copied(arrays, np.ndarray, lambda array: self.xp.asarray(array, order="C"), {})
+            arrays = _copied(arrays, np.ndarray, lambda array: self.xp.asarray(array, order="C"), {})
+            self._wait()
+        return arrays
 
     def download(self, arrays: Arrays) -> Arrays:
         with self._transferring():
@@ -93,24 +98,33 @@ class CudaDevice:
 
     def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
         """Starts with one wave of blocks, and takes more at a time while launches stay short."""
-        key, parameters = flatten(args)
         with self:
-            if (function := self._loaded.get((kernel.compiled_as, key))) is None:
-                function = self._loaded[kernel.compiled_as, key] = self._load(kernel.compiled_as, args)
-            occupancy = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
-            shared_bytes = kernel.dynamic_shared_bytes
-            wave = max(occupancy(function.ptr, kernel.lanes, shared_bytes), 1) * self.multiprocessors.number
+            start, wave = self._starter(kernel, args)
             done, waves = 0, 1
             while done < blocks:
                 if stop is not None and stop():
                     return False
                 count, began = min(waves * wave, blocks - done), time.perf_counter()
-                function((count,), (kernel.lanes,), (*parameters, np.int64(done)), shared_mem=shared_bytes)
+                start(done, count)
                 if idle is not None and not done:
                     idle()
                 self._wait()
                 speed_up = LAUNCH_SECONDS / max(time.perf_counter() - began, 1e-6)
                 done, waves = done + count, max(1, int(waves * min(speed_up, 8)))
+        return True
+
+    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+        """The card never runs dry here. The host only keeps from running far ahead, so that `stop` is heard."""
+        with self:
+            for args in passes:
+                start, wave = self._starter(kernel, args)
+                for done in range(0, blocks, QUEUED_WAVES * wave):
+                    if len(self._queued) >= QUEUED_LAUNCHES:
+                        self._queued.popleft().synchronize()
+                    if stop is not None and stop():
+                        return False
+                    start(done, min(QUEUED_WAVES * wave, blocks - done))
+                    self._queued.append(self._mark())
         return True
 
     def try_out(self) -> None:
@@ -121,6 +135,21 @@ class CudaDevice:
             self.launch(probe.PROBE, len(values), rows)
         if not np.array_equal(self.download(rows.values), rows.step - values[:, ::-1]):
             raise RuntimeError(f"a test kernel gave a wrong answer on {self.name}")
+
+    def _starter(self, kernel: Kernel, args: Any) -> tuple[Callable[[int, int], None], int]:
+        """A function that starts so many blocks from a first one, and how many the card holds at once."""
+        key, parameters = flatten(args)
+        if (function := self._loaded.get((kernel.compiled_as, key))) is None:
+            function = self._loaded[kernel.compiled_as, key] = self._load(kernel.compiled_as, args)
+        occupancy = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+        shared_bytes = kernel.dynamic_shared_bytes
+
+        def start(first: int, count: int) -> None:
+            function((count,), (kernel.lanes,), (*parameters, np.int64(first)), shared_mem=shared_bytes)
+
+        return start, max(
+            occupancy(function.ptr, kernel.lanes, shared_bytes), 1
+        ) * self.multiprocessors.number
 
     @off_the_clock()
     def _load(self, kernel: Kernel, args: Any) -> Any:
@@ -134,11 +163,15 @@ class CudaDevice:
             cuda.driver.funcSetAttribute(function.ptr, attribute, most)
         return function
 
-    def _wait(self) -> None:
-        """Asleep. A stream's own wait would spin on a core that could search."""
+    def _mark(self) -> Any:
+        """An event to wait for asleep. A stream's own wait would spin on a core that could search."""
         done = self.xp.cuda.Event(block=True, disable_timing=True)
         done.record()
-        done.synchronize()
+        return done
+
+    def _wait(self) -> None:
+        self._queued.clear()
+        self._mark().synchronize()
 
     @contextlib.contextmanager
     def _transferring(self) -> Iterator[None]:
@@ -146,7 +179,6 @@ class CudaDevice:
             self._wait()  # or earlier work would count as transfer time
             began = time.perf_counter()
             yield
-            self._wait()
             self.transfer_seconds += time.perf_counter() - began
 
 

@@ -74,5 +74,9 @@ class _StandIn(CpuDevice):
         self._build(kernel, args)
         return super().launch(kernel, blocks, args, stop, idle)
 
+    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+        self._build(kernel, passes[0])
+        return super().enqueue(kernel, blocks, passes, stop)
+
     def _build(self, kernel: Kernel, args: Any) -> None:
         binary_for(kernel.compiled_as, argument_type(args), self._capability, self._toolkit)

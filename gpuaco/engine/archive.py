@@ -12,7 +12,7 @@ from gpuaco.errors import InputError
 from gpuaco.files import PathLike, replace_atomically
 
 FORMAT = "gpuaco checkpoint"
-VERSION = 1
+VERSION = 2
 _ZIP_SIGNATURE = b"PK\x03\x04"
 
 
@@ -26,7 +26,7 @@ def write_archive(path: PathLike, header: dict[str, Any], arrays: dict[str, np.n
 
 
 def read_archive(path: PathLike) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """Raises InputError with the bare reason unless the file is whole and of this version."""
+    """Raises InputError with the bare reason unless the file is whole and of a known version."""
     try:
         with open(path, "rb") as file:
             if file.read(len(_ZIP_SIGNATURE)) != _ZIP_SIGNATURE:
@@ -44,8 +44,10 @@ def _unpack(file: io.BufferedReader) -> tuple[dict[str, Any], dict[str, np.ndarr
             header = json.loads(_read_array(archive, "header").tobytes())
             if header["format"] != FORMAT:
                 raise InputError("it is not a checkpoint")
-            if header["version"] != VERSION:
-                raise InputError(f"its format is version {header['version']!r}; this gpuaco reads {VERSION}")
+            if header["version"] not in range(1, VERSION + 1):
+                raise InputError(
+                    f"its format is version {header['version']!r}; this gpuaco reads 1 to {VERSION}"
+                )
             return header, {name: _read_array(archive, name) for name in header["arrays"]}
     except InputError:
         raise

@@ -16,6 +16,7 @@ from gpuaco.engine import options
 from gpuaco.engine.archive import read_archive, write_archive
 from gpuaco.engine.budget import Limits
 from gpuaco.engine.driver import Driver
+from gpuaco.engine.migrations import migrated
 from gpuaco.engine.progress import Progress
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
@@ -42,6 +43,7 @@ def identify(instance: Instance, algorithm: str, settings: Settings, *, referenc
     rules = "metric", "rounding", "capacity", "max_length", "vehicles", "open", "objective"
     return {
         "customers": instance.customers,
+        "defaults": {},
         "data": {
             "coordinates or distances": _digest(places),
             "demands": _digest(instance.demands),
@@ -101,6 +103,7 @@ class Checkpoint:
     path: PathLike
     limits: Limits
     colonies: int
+    defaults: dict[str, Any]  # the parameters in which the run's defaults differ from today's
     iteration: int
     last_improvement: int
     seconds: float
@@ -130,7 +133,7 @@ def load(path: PathLike, identity: Identity) -> Checkpoint:
         header, arrays = read_archive(path)
         try:
             _require_same_run(header, identity)
-            return _validated(path, header, arrays)
+            return _validated(path, migrated(header), arrays)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -169,6 +172,7 @@ def _validated(path: PathLike, header: dict[str, Any], arrays: dict[str, np.ndar
         path=path,
         limits=limits,
         colonies=options.whole(header["colonies"], "its colonies", high=options.MOST_COLONIES),
+        defaults=options.parameters(header["defaults"]),
         iteration=iteration,
         last_improvement=options.whole(header["last_improvement"], "its last improvement", 0, iteration),
         seconds=options.seconds(header["seconds"] or None, "its elapsed time") or 0.0,

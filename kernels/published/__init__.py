@@ -1,1 +1,4 @@
-"""Kernels that the published algorithms share. Each thread works on one whole solution."""
+"""Kernels that the published algorithms share.
+
+A thread builds, scores or flies one whole solution. A warp searches one, with a lane for each move.
+"""

@@ -1,194 +1,158 @@
-"""Improving moves that make a customer adjacent to one of its near neighbours.
+"""A descent by first improvement, over a queue of the customers whose neighbours have changed.
 
-Every move exchanges two *segments*, each named by the rows on either side of it and possibly empty.
+A customer's near neighbours come in groups of four, which make eight looks. A warp takes a group of each of
+the first four customers in the queue, and makes the move of the first look that pays. A CPU goes through the
+same looks in order, and so finds the same move.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime import inline
-from .links import (
-    CHANGED,
+from ..lanes import WARP, warp
+from ..pointers import start_of, wide
+from ..runtime import barrier, inline
+from ..streams import draw
+from .moves import MOVE_BITS, TWO_OPT, paying_move, segments_of
+from .solution import (
+    ASLEEP,
+    BACK,
     EMPTY_ROUTE,
-    LEG,
-    LENGTH,
-    LOAD,
-    LOCATION,
-    NEXT,
-    PREVIOUS,
-    RANK,
+    FRONT,
+    GROUP,
+    LEG_IN,
+    LEG_OUT,
+    PENALTY,
+    RANDOM,
     ROUTE,
-    SKEW,
-    WORK,
-    penalty,
-    penalty_change,
-    push,
-    refresh,
-    wake,
+    ROW,
+    Solution,
+    cell,
+    end_rank,
+    enqueue,
+    exchange,
+    total,
 )
-from .problem import Problem
+from .warps import first_of, least_of
 
-TWO_OPT, TAILS, RELOCATE, SWAP, OR_OPT = 1, 2, 4, 8, 16
-ALL_MOVES = 31
-_WORK_PER_LOOK = 8
-
-
-@inline
-def _arc(problem: Problem, links: np.ndarray, origin: int, destination: int) -> int:
-    locations = np.uint32(links[origin, LOCATION]), np.uint32(links[destination, LOCATION])
-    return np.int64(problem.arcs[locations])  # type: ignore[return-value]
+GROUP_SIZE = 4
+_LOOKS = 2 * GROUP_SIZE
+_AT_ONCE = WARP // _LOOKS
+_ROW_BITS = 16
 
 
-@inline
-def _refill(problem: Problem, links: np.ndarray, a0: int, a1: int, b0: int, b1: int, flip: bool) -> int:
-    """The change in length when the segment between b0 and b1 replaces the one between a0 and a1."""
-    last = links[a1, PREVIOUS]
-    old = links[last, LENGTH] + links[last, LEG] - links[a0, LENGTH]
-    first, last = links[b0, NEXT], links[b1, PREVIOUS]
-    if first == b1:
-        return _arc(problem, links, a0, a1) - old
-    inside = links[last, LENGTH] - links[b0, LENGTH] - links[b0, LEG]
-    if flip:
-        inside += links[last, SKEW] - links[first, SKEW]
-        first, last = last, first
-    return _arc(problem, links, a0, first) + inside + _arc(problem, links, last, a1) - old
+class Neighbours(NamedTuple):
+    """Each customer's nearest stops, in order. The depot stands for an empty route, and -1 fills a group."""
+
+    stops: np.ndarray  # int32 [node, k]
+    arcs: np.ndarray  # int32 [node, k]: the shorter way between the two
 
 
 @inline
-def _gains(
-    problem: Problem, links: np.ndarray, tally: np.ndarray, a0: int, a1: int, b0: int, b1: int, flip: bool
-) -> bool:
-    at_a = _refill(problem, links, a0, a1, b0, b1, flip)
-    if a0 == b0 and a1 == b1:  # a reversal in place
-        return at_a < 0
-    at_b = _refill(problem, links, b0, b1, a0, a1, flip)
-    if links[a0, ROUTE] == links[b0, ROUTE]:
-        return at_a + at_b < 0 and (links[a1, RANK] <= links[b0, RANK] or links[b1, RANK] <= links[a0, RANK])
-    load = (
-        links[links[b1, PREVIOUS], LOAD]
-        - links[b0, LOAD]
-        - links[links[a1, PREVIOUS], LOAD]
-        + links[a0, LOAD]
-    )
-    change = at_a + penalty_change(problem, links, tally, links[a0, ROUTE], load, at_a)
-    return change + at_b + penalty_change(problem, links, tally, links[b0, ROUTE], -load, at_b) < 0
+def random_below(solution: Solution, bound: int) -> int:
+    solution.tally[RANDOM], number = draw(solution.tally[RANDOM], bound)
+    return number
 
 
 @inline
-def _splice(
-    links: np.ndarray, tally: np.ndarray, a0: int, a1: int, b0: int, first: int, last: int, flip: bool
-) -> None:
-    """Link first..last, which used to follow b0, between a0 and a1. PREVIOUS is still the old solution's."""
-    if last == b0:
-        links[a0, NEXT] = a1
-    elif flip:
-        links[a0, NEXT] = row = last
-        while row != first:
-            links[row, NEXT] = row = links[row, PREVIOUS]
-        links[first, NEXT] = a1
-    else:
-        links[a0, NEXT], links[last, NEXT] = first, a1
-    for row in (a0, a1, first, last):
-        wake(links, tally, row)
+def find_empty_route(solution: Solution) -> None:
+    """The first, or else `fleet`."""
+    found = solution.fleet
+    for route in range(solution.lane, solution.fleet, warp()):
+        found = min(found, route if end_rank(solution, route) == 1 else found)
+    solution.tally[EMPTY_ROUTE] = least_of(found, solution.lane)
 
 
 @inline
-def _exchange(
-    problem: Problem, links: np.ndarray, tally: np.ndarray, a0: int, a1: int, b0: int, b1: int, flip: bool
-) -> None:
-    first, last = links[a0, NEXT], links[a1, PREVIOUS]
-    _splice(links, tally, a0, a1, b0, links[b0, NEXT], links[b1, PREVIOUS], flip)
-    _splice(links, tally, b0, b1, a0, first, last, flip)
-    one, other = links[a0, ROUTE], links[b0, ROUTE]
-    for index in range(1 + (one != other)):
-        route = other if index else one
-        refresh(problem, links, tally, route)
-        push(links, tally, CHANGED, route)
+def wake_all(solution: Solution) -> None:
+    """In a random order, which goes round the customers with a stride that has no factor of their number."""
+    customers, stride, factor = solution.nodes - 1, 0, 0
+    while factor != 1:
+        stride = 1 + random_below(solution, customers)
+        factor, rest = customers, stride
+        while rest:
+            factor, rest = rest, factor % rest
+    index = (random_below(solution, customers) + solution.lane * stride) % customers
+    stride = stride * warp() % customers
+    barrier()
+    for place in range(solution.lane, customers, warp()):
+        solution.queue[place], solution.rows[(index + 1) * ROW + GROUP] = index + 1, 0
+        index += stride - customers if index + stride >= customers else stride
+    solution.tally[FRONT], solution.tally[BACK] = 0, customers
+    barrier()
 
 
 @inline
-def _try_moves(
-    problem: Problem, links: np.ndarray, tally: np.ndarray, u: int, v: int, behind: bool, moves: int
-) -> bool:
-    """Make the first of `moves` that pays and puts customer u right behind v, or right before it."""
-    pu, su = links[u, PREVIOUS], links[u, NEXT]
-    y = v if behind else links[v, PREVIOUS]  # u would go between y and sy
-    sy = links[y, NEXT]
-    route_u, route_v = links[u, ROUTE], links[v, ROUTE]
-    w = sy if behind else y  # whom u would swap with
-    pw, sw = links[w, PREVIOUS], links[w, NEXT]
-    cut, s_cut = (pu, u) if behind else (u, su)  # the arc that an exchange of tails removes
-    x, z = (u if behind else pu), y  # 2-opt removes the arcs that leave these, and or-opt moves x and sx
-    sx = links[x, NEXT]
-    first, second, p_first, s_second = x, sx, links[x, PREVIOUS], links[sx, NEXT]
-    if route_u == route_v and links[x, RANK] > links[z, RANK]:
-        x, sx, z = z, sy, x
-    sz = links[z, NEXT]
-
-    # Distance alone rules out most moves: they cannot win back more than the penalties there are.
-    slack = 0
-    if route_u != route_v:
-        slack = penalty(problem, tally, links[route_u + 1, LOAD], links[route_u + 1, LENGTH])
-        slack += penalty(problem, tally, links[route_v + 1, LOAD], links[route_v + 1, LENGTH])
-    around_u, gap = links[pu, LEG] + links[u, LEG], links[y, LEG]
-    change = _arc(problem, links, x, z) + _arc(problem, links, sx, sz) - links[x, LEG] - links[z, LEG]
-    change += links[z, SKEW] - links[sx, SKEW] + (0 if route_u == route_v else links[route_u + 1, SKEW])
-    promising = TWO_OPT * (change < slack)
-    change = _arc(problem, links, cut, sy) + _arc(problem, links, y, s_cut) - links[cut, LEG] - gap
-    promising |= TAILS * ((change < slack) & (route_u != route_v))
-    change = _arc(problem, links, pu, su) + _arc(problem, links, y, u) + _arc(problem, links, u, sy)
-    promising |= RELOCATE * (change - around_u - gap < slack)
-    change = _arc(problem, links, pu, w) + _arc(problem, links, w, su) - around_u
-    change += _arc(problem, links, pw, u) + _arc(problem, links, u, sw) - links[pw, LEG] - links[w, LEG]
-    promising |= SWAP * ((change < slack) & (links[w, LOCATION] != 0))
-    change = _arc(problem, links, p_first, s_second) - links[p_first, LEG] - links[second, LEG]
-    change += _arc(problem, links, y, first) + _arc(problem, links, second, sy) - gap
-    promising |= OR_OPT * ((change < slack) & (links[first, LOCATION] != 0) & (links[second, LOCATION] != 0))
-
-    promising &= moves
-    while promising:
-        move = promising & -promising
-        promising ^= move
-        if move == TWO_OPT:
-            a0, a1, b0, b1 = (x, sz, x, sz) if route_u == route_v else (x, route_u + 1, route_v, sz)
-        elif move == TAILS:
-            a0, a1, b0, b1 = cut, route_u + 1, y, route_v + 1
-        elif move == RELOCATE:
-            a0, a1, b0, b1 = pu, su, y, sy
-        elif move == SWAP:
-            a0, a1, b0, b1 = pu, su, pw, sw
-        else:
-            a0, a1, b0, b1 = p_first, s_second, y, sy
-        if _gains(problem, links, tally, a0, a1, b0, b1, move == TWO_OPT):
-            _exchange(problem, links, tally, a0, a1, b0, b1, move == TWO_OPT)
-            return True
-    return False
+def put_all_to_sleep(solution: Solution) -> None:
+    for customer in range(1 + solution.lane, solution.nodes, warp()):
+        solution.rows[customer * ROW + GROUP] = ASLEEP
+    solution.tally[FRONT] = solution.tally[BACK]
+    barrier()
 
 
 @inline
-def improve_around(
-    problem: Problem,
-    links: np.ndarray,
-    tally: np.ndarray,
-    u: int,
-    near: np.ndarray,
-    moves: int,
-    patience: int,
-) -> None:
-    """Make one improving move of customer u, if there is one. It wakes the customers that it affects.
+def _waiting(solution: Solution, place: int) -> int:
+    return wide(solution.queue[(solution.tally[FRONT] + place) & solution.queue_mask])  # type: ignore[no-any-return]
 
-    Beyond the first `patience` neighbours, only those nearer than one of u's present two are tried.
+
+@inline
+def _first_paying(solution: Solution, near: Neighbours, places: int, moves: int) -> int:
+    """Among this lane's looks: the place in the queue, v, the side and the move, in one number. Or 0."""
+    stops, empty = start_of(near.stops), solution.tally[EMPTY_ROUTE]
+    for place in range(solution.lane // _LOOKS, places, max(warp() // _LOOKS, 1)):
+        u = _waiting(solution, place)
+        group = u * near.stops.shape[1] + cell(solution, u, GROUP) * GROUP_SIZE
+        for look in range(solution.lane % _LOOKS, _LOOKS, min(warp(), _LOOKS)):
+            v, behind = wide(stops[group + (look >> 1)]), look & 1 == 0
+            if v == 0 and behind and empty < solution.fleet:
+                v = solution.nodes + empty
+            move = paying_move(solution, u, v, behind, moves) if v > 0 else 0
+            if move:
+                return ((place << _ROW_BITS | v) << 1 | behind) << MOVE_BITS | move  # type: ignore[no-any-return]
+    return 0
+
+
+@inline
+def _pass_over(solution: Solution, near: Neighbours, places: int, thorough: bool) -> None:
+    """These customers go to the back of the queue with their next group, or to sleep if it is too far away."""
+    width = near.stops.shape[1]
+    for first in range(0, places, warp()):
+        u, goes_on = 0, False
+        if first + solution.lane < places:
+            u = _waiting(solution, first + solution.lane)
+            group = cell(solution, u, GROUP) + 1
+            horizon = max(cell(solution, u, LEG_IN), cell(solution, u, LEG_OUT))
+            horizon += total(solution, cell(solution, u, ROUTE), PENALTY)
+            if group * GROUP_SIZE < width:
+                goes_on = thorough or start_of(near.arcs)[u * width + group * GROUP_SIZE] < horizon
+            solution.rows[u * ROW + GROUP] = group if goes_on else ASLEEP
+        enqueue(solution, u, goes_on)
+    solution.tally[FRONT] += places
+
+
+@inline
+def descend(solution: Solution, near: Neighbours, moves: int, thorough: bool) -> bool:
+    """Until all are asleep. Returns whether it made a move.
+
+    Unless `thorough`, a customer leaves out the groups that are farther than its longer arc and its route's
+    penalty together.
     """
-    horizon = max(links[u, LEG], links[links[u, PREVIOUS], LEG])
-    for look in range(-1, 2 * len(near)):
-        if look < 0:
-            v = tally[EMPTY_ROUTE]
-            if v == 0 or links[v, NEXT] != v + 1:
-                continue
-        else:
-            v = np.int64(near[look >> 1])
-            if look >= 2 * patience and min(problem.arcs[u, v], problem.arcs[v, u]) >= horizon:
-                return
-        tally[WORK] += _WORK_PER_LOOK
-        if _try_moves(problem, links, tally, u, v, look & 1 == 1, moves):
-            wake(links, tally, u)
-            return
+    tally, moved = solution.tally, False
+    while tally[FRONT] != tally[BACK]:
+        places = min(tally[BACK] - tally[FRONT], _AT_ONCE)
+        found = first_of(_first_paying(solution, near, places, moves))
+        barrier()
+        _pass_over(solution, near, found >> (_ROW_BITS + 1 + MOVE_BITS) if found else places, thorough)
+        barrier()
+        if found:
+            move, behind = found & ((1 << MOVE_BITS) - 1), (found >> MOVE_BITS) & 1 == 1
+            v = (found >> (MOVE_BITS + 1)) & ((1 << _ROW_BITS) - 1)
+            one, other = segments_of(solution, _waiting(solution, 0), v, behind, move)
+            exchange(solution, one, other, move == TWO_OPT)
+            if (
+                v >= solution.nodes
+                or min(end_rank(solution, one.route), end_rank(solution, other.route)) == 1
+            ):
+                find_empty_route(solution)
+            moved = True
+    return moved

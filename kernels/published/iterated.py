@@ -1,55 +1,39 @@
-"""A descent through growing neighbourhoods, then any number of steps of iterated local search.
+"""Descents through given neighbourhoods, then any number of steps of iterated local search.
 
-A thread keeps its whole state in its links and tally, so a launch may end between any two moves.
+Between two steps the tour, the best and the penalties are all that there is to know, so a launch may end there.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime import Kernel, inline
-from ..streams import draw
-from .descent import improve_around
-from .links import (
-    AWAKE,
-    BELOW,
-    BEST_MERIT,
+from ..lanes import WARP, ballot, lowest_bit, warp
+from ..pointers import int64_variables
+from ..runtime import Kernel, barrier, inline
+from ..streams import mix
+from .descent import Neighbours, descend, find_empty_route, put_all_to_sleep, random_below, wake_all
+from .moves import MOVE_BITS, WITHIN_ROUTES
+from .perturbation import exchange_runs, ruin_and_recreate
+from .problem import FRACTION_BITS, INFEASIBLE, TOLERANCES, Crew, Problem, block_end, penalty_for, stream_of
+from .solution import (
     CHANGED,
-    EMPTY_ROUTE,
-    FINISHED,
-    KEPT,
-    KEPT_LENGTH,
-    KEPT_OVERLOAD,
-    KEPT_OVERRUN,
+    LENGTH,
     LENGTH_PENALTY,
+    LOAD,
     LOAD_PENALTY,
-    NEXT,
-    OVERLOAD,
-    OVERRUN,
-    PILE,
+    PENALTY,
     RANDOM,
-    STAGE,
-    STEP,
-    TOTAL_LENGTH,
-    WORK,
-    pop,
+    TOTALS,
+    Solution,
+    find_starts,
+    open_solution,
+    penalty,
     read_tour,
-    refresh,
-    wake,
+    survey,
+    total,
     write_tour,
 )
-from .perturbation import perturb
-from .problem import (
-    FRACTION_BITS,
-    INFEASIBLE,
-    LANES,
-    TOLERANCES,
-    Crew,
-    Problem,
-    block_end,
-    penalty_for,
-    stream_of,
-)
+from .warps import copy_words, sum_of
 
 _PENALTY_STEP_BITS = 7
 
@@ -57,29 +41,54 @@ _PENALTY_STEP_BITS = 7
 class Iterating(NamedTuple):
     problem: Problem
     crew: Crew
-    near: np.ndarray  # int32 [node, k]: each customer's nearest customers
-    patience: int  # how many of them the first descent always tries
-    stages: np.ndarray  # int64: the moves of each neighbourhood; the steps use the last
+    near: Neighbours
     tolerances: np.ndarray  # int64 [TOLERANCES]: quantiles of -log(u)
-    steps: int
+    stages: int  # the moves of each descent in MOVE_BITS, the first lowest. The steps use the last.
+    thorough: int  # whether those try every neighbour, again and again until no move pays
+    first_step: int  # 0 is the descents
+    end_step: int
+    kicks: int  # exchanges of runs in a step; 0 for ruin and recreate
     temperature: int
-    lowest_load_penalty: int
+    lowest_load_penalty: int  # penalties are steered down to these; 0 keeps them as they are
     lowest_length_penalty: int
-    effort: int  # work in one launch; it does not change the result
-    links: np.ndarray  # int64 [item, row, column], all zero at first
-    tallies: np.ndarray  # int64 [item, tally], zero but for the two penalties
+    fleets: np.ndarray  # int64 [colony]: how many of a tour's routes may be used
+    penalties: np.ndarray  # int64 [item, 2]: of excess load and length; changed in place
     tours: np.ndarray  # int32 [item, position]: the start, and at the end the last accepted solution
     bests: np.ndarray  # int32 [item, position]: starts as a copy of it
+    merits: np.ndarray  # int64 [item]: the bests', once a launch has ended
+    work: np.ndarray  # int32 [block, word]
+
+
+class _Totals(NamedTuple):
+    length: int
+    overload: int
+    overrun: int
 
 
 @inline
-def _wake_all(links: np.ndarray, tally: np.ndarray, customers: int) -> None:
-    for index in range(customers):
-        tally[RANDOM], other = draw(tally[RANDOM], index + 1)
-        links[index, PILE] = links[other, PILE]
-        links[other, PILE] = index + 1
-    for index in range(customers):
-        wake(links, tally, links[index, PILE])
+def _add_up(solution: Solution) -> _Totals:
+    length = overload = overrun = 0
+    for route in range(solution.lane, solution.fleet, warp()):
+        length += total(solution, route, LENGTH)
+        overload += max(total(solution, route, LOAD) - solution.capacity, 0)
+        overrun += max(total(solution, route, LENGTH) - solution.max_length, 0)
+    return _Totals(
+        sum_of(length, solution.lane), sum_of(overload, solution.lane), sum_of(overrun, solution.lane)
+    )
+
+
+@inline
+def _merit(problem: Problem, totals: _Totals) -> int:
+    excess = penalty_for(totals.overload, totals.overrun, problem.load_penalty, problem.length_penalty)
+    return totals.length + (INFEASIBLE + excess if excess else 0)
+
+
+@inline
+def _fitness(solution: Solution, totals: _Totals) -> int:
+    tally = solution.tally
+    return totals.length + penalty_for(
+        totals.overload, totals.overrun, tally[LOAD_PENALTY], tally[LENGTH_PENALTY]
+    )
 
 
 @inline
@@ -90,81 +99,89 @@ def _steered(penalty: int, excess: int, lowest: int, highest: int) -> int:
 
 
 @inline
-def _settle(args: Iterating, links: np.ndarray, tally: np.ndarray) -> None:
-    """Accept the local optimum by the Metropolis rule, or go back to the last accepted one."""
-    problem, load_penalty, length_penalty = args.problem, tally[LOAD_PENALTY], tally[LENGTH_PENALTY]
-    change = tally[TOTAL_LENGTH] + penalty_for(tally[OVERLOAD], tally[OVERRUN], load_penalty, length_penalty)
-    change -= tally[KEPT_LENGTH]
-    change -= penalty_for(tally[KEPT_OVERLOAD], tally[KEPT_OVERRUN], load_penalty, length_penalty)
-    tally[RANDOM], luck = draw(tally[RANDOM], TOLERANCES)
-    accept = tally[STEP] == 0 or change <= (args.temperature * args.tolerances[luck]) >> FRACTION_BITS
-    source, target = (NEXT, KEPT) if accept else (KEPT, NEXT)
-    while tally[CHANGED]:
-        route = row = pop(links, tally, CHANGED)
-        while row != route + 1:
-            links[row, target] = row = links[row, source]
-        if not accept:
-            refresh(problem, links, tally, route)
-    tally[KEPT_LENGTH] = tally[TOTAL_LENGTH]
-    tally[KEPT_OVERLOAD], tally[KEPT_OVERRUN] = tally[OVERLOAD], tally[OVERRUN]
-    tally[LOAD_PENALTY] = _steered(
-        load_penalty, tally[OVERLOAD], args.lowest_load_penalty, problem.load_penalty
-    )
-    tally[LENGTH_PENALTY] = _steered(
-        length_penalty, tally[OVERRUN], args.lowest_length_penalty, problem.length_penalty
-    )
+def _keep(solution: Solution) -> None:
+    """Make this the solution to go back to, and price its routes at today's penalties."""
+    copy_words(solution.tour, solution.kept, solution.nodes + solution.fleet, solution.lane)
+    for route in range(solution.lane, solution.fleet, warp()):
+        price = penalty(solution, total(solution, route, LOAD), total(solution, route, LENGTH))
+        solution.routes[route * TOTALS + PENALTY], solution.routes[route * TOTALS + CHANGED] = price, 0
+    barrier()
 
 
 @inline
-def _prepare_descent(problem: Problem, links: np.ndarray, tally: np.ndarray) -> None:
-    route = tally[CHANGED]
-    while route:
-        refresh(problem, links, tally, route)
-        route = links[route, BELOW]
-    tally[EMPTY_ROUTE] = 0
-    for route in range(len(problem.demands), len(links), 2):
-        if links[route, NEXT] == route + 1:
-            tally[EMPTY_ROUTE] = route
-    tally[WORK] += problem.fleet
+def _go_back(solution: Solution) -> None:
+    copy_words(solution.kept, solution.tour, solution.nodes + solution.fleet, solution.lane)
+    barrier()
+    find_starts(solution)
+    for first in range(0, solution.fleet, warp()):
+        route = first + solution.lane
+        changed = ballot(route < solution.fleet and total(solution, route, CHANGED) != 0)
+        barrier()
+        while changed:
+            survey(solution, first + lowest_bit(changed), 1)
+            changed &= changed - 1
+    put_all_to_sleep(solution)
+
+
+@inline
+def _search(args: Iterating, solution: Solution, item: int) -> None:
+    problem, tally, key = args.problem, solution.tally, stream_of(args.crew, item)
+    kept, step, stages = _add_up(solution), args.first_step, args.stages
+    best = args.merits[item] if step else _merit(problem, kept)
+    while step and stages >> MOVE_BITS:
+        stages >>= MOVE_BITS
+    put_all_to_sleep(solution)
+    tally[RANDOM] = key
+    while step < args.end_step:
+        moves = stages & ((1 << MOVE_BITS) - 1)
+        _keep(solution)
+        if step == 0:
+            wake_all(solution)
+        else:
+            tally[RANDOM] = mix(key, step)
+            if args.kicks:
+                exchange_runs(solution, args.near, args.kicks, moves & WITHIN_ROUTES != 0)
+            else:
+                ruin_and_recreate(solution, args.near)
+        find_empty_route(solution)
+        thorough = args.thorough != 0 and step == 0
+        moved = descend(solution, args.near, moves, thorough)
+        found = _add_up(solution)
+        if _merit(problem, found) < best:
+            best = _merit(problem, found)
+            write_tour(solution, args.bests[item])
+        tolerance = (args.temperature * args.tolerances[random_below(solution, TOLERANCES)]) >> FRACTION_BITS
+        barrier()
+        if step == 0 or _fitness(solution, found) - _fitness(solution, kept) <= tolerance:
+            kept = found
+        else:
+            _go_back(solution)
+        if step and args.lowest_load_penalty:
+            tally[LOAD_PENALTY] = _steered(
+                tally[LOAD_PENALTY], kept.overload, args.lowest_load_penalty, problem.load_penalty
+            )
+            tally[LENGTH_PENALTY] = _steered(
+                tally[LENGTH_PENALTY], kept.overrun, args.lowest_length_penalty, problem.length_penalty
+            )
+        if stages >> MOVE_BITS:
+            stages >>= MOVE_BITS
+        elif not (thorough and moved):
+            step += 1
+    write_tour(solution, args.tours[item])
+    if solution.lane == 0:
+        args.merits[item] = best
+        args.penalties[item, 0], args.penalties[item, 1] = tally[LOAD_PENALTY], tally[LENGTH_PENALTY]
 
 
 @inline
 def iterate_search(args: Iterating, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
-    problem = args.problem
-    for item in range(block * args.crew.per_block + lane, block_end(args.crew, block), lanes):
-        links, tally = args.links[item], args.tallies[item]
-        tally[WORK] = 0
-        while tally[WORK] < args.effort and not tally[FINISHED]:
-            if tally[AWAKE]:
-                u = pop(links, tally, AWAKE)
-                moves = args.stages[tally[STAGE] - 1]
-                improve_around(
-                    problem, links, tally, u, args.near[u], moves, 0 if tally[STEP] else args.patience
-                )
-                continue
-            if tally[STAGE] == 0:
-                read_tour(problem, links, tally, args.tours[item])
-                tally[RANDOM], tally[BEST_MERIT] = stream_of(args.crew, item), 2 * INFEASIBLE
-            else:
-                excess = penalty_for(
-                    tally[OVERLOAD], tally[OVERRUN], problem.load_penalty, problem.length_penalty
-                )
-                merit = tally[TOTAL_LENGTH] + (INFEASIBLE + excess if excess else 0)
-                if merit < tally[BEST_MERIT]:
-                    tally[BEST_MERIT] = merit
-                    write_tour(problem, links, args.bests[item])
-            if tally[STAGE] < len(args.stages):
-                tally[STAGE] += 1
-                _wake_all(links, tally, len(problem.demands) - 1)
-            else:
-                _settle(args, links, tally)
-                if tally[STEP] == args.steps:
-                    write_tour(problem, links, args.tours[item])
-                    tally[FINISHED] = 1
-                else:
-                    tally[STEP] += 1
-                    perturb(problem, links, tally, args.near)
-            _prepare_descent(problem, links, tally)
+    tally = int64_variables()
+    for item in range(block * args.crew.per_block, block_end(args.crew, block)):
+        fleet = args.fleets[item // args.crew.per_colony]
+        solution = open_solution(args.problem, fleet, args.work[block], lane, tally)
+        tally[LOAD_PENALTY], tally[LENGTH_PENALTY] = args.penalties[item, 0], args.penalties[item, 1]
+        read_tour(solution, args.problem, args.tours[item])
+        _search(args, solution, item)
 
 
-ITERATE = Kernel(iterate_search, LANES)
+ITERATE = Kernel(iterate_search, WARP)

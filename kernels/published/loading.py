@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lanes import WARP
 from ..runtime import Kernel, inline
 from ..streams import draw
-from .problem import LANES, Crew, Problem, block_end, stream_of
+from .problem import Crew, Problem, block_end, stream_of
 
 _FULL = 1000
 _LOWEST_LOAD_FACTOR = 850
@@ -15,18 +16,23 @@ _LOWEST_LOAD_FACTOR = 850
 class Loading(NamedTuple):
     problem: Problem
     crew: Crew
-    waiting: np.ndarray  # int32 [item, customer]: the customers by distance from the depot; used up
-    tours: np.ndarray  # int32 [item, position], all zero
+    outwards: np.ndarray  # int32: the customers by distance from the depot
+    wanted: np.ndarray  # int32 [colony]: whether its tours are replaced
+    tours: np.ndarray  # int32 [item, position]
+    work: np.ndarray  # int32 [item, customer]
 
 
 @inline
 def load_vehicles(args: Loading, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
     problem = args.problem
     for item in range(block * args.crew.per_block + lane, block_end(args.crew, block), lanes):
-        waiting = args.waiting[item]
+        if not args.wanted[item // args.crew.per_colony]:
+            continue
+        waiting = args.work[item]
         state, factor = draw(stream_of(args.crew, item), _FULL - _LOWEST_LOAD_FACTOR + 1)
         demand = 0
-        for stop in waiting:
+        for index in range(len(waiting)):
+            waiting[index] = stop = args.outwards[index]
             demand += problem.demands[stop]
         usable = (_LOWEST_LOAD_FACTOR + factor) * problem.capacity
         estimate = min((demand * _FULL + usable - 1) // usable, problem.fleet)
@@ -49,6 +55,7 @@ def load_vehicles(args: Loading, block: int, lane: int, lanes: int, shared: np.n
                     skip -= 1
             left = kept
             position += 1
+            args.tours[item, position] = 0
 
 
-LOAD = Kernel(load_vehicles, LANES)
+LOAD = Kernel(load_vehicles, WARP)

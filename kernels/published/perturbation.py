@@ -1,130 +1,157 @@
-"""The kick of the iterated local search: take out short runs of customers and put them back greedily."""
+"""The kicks of the iterated local search. Each wakes the customers that it gives new neighbours."""
 
-import numpy as np
-
+from ..lanes import warp
+from ..pointers import start_of, wide
 from ..runtime import inline
-from ..streams import draw, mix
-from .links import (
-    BELOW,
+from ..streams import mix
+from .descent import Neighbours, random_below
+from .solution import (
+    AFTER,
+    BEFORE,
     CHANGED,
-    LEG,
-    LENGTH,
-    LOAD,
-    LOCATION,
-    NEXT,
-    PILE,
-    PREVIOUS,
+    DEMAND,
+    LEG_IN,
+    LEG_OUT,
     RANDOM,
+    RANK,
     ROUTE,
-    WORK,
+    SERVICE,
+    START,
+    Segment,
+    Solution,
+    arc,
+    cell,
+    end_rank,
+    exchange,
     penalty_change,
-    push,
-    set_totals,
-    wake,
+    total,
 )
-from .problem import Problem
+from .warps import least_of
 
 _MOST_RUNS = 3
 _LONGEST_RUN = 8
+_INDEX_BITS = 16
+_DEAREST = (1 << (62 - _INDEX_BITS)) - 1
 
 
 @inline
-def _random(tally: np.ndarray, bound: int) -> int:
-    tally[RANDOM], number = draw(tally[RANDOM], bound)
-    return number
+def _run_through(solution: Solution, customer: int, longest: int) -> Segment:
+    route, size = cell(solution, customer, ROUTE), 1 + random_below(solution, longest)
+    first = max(cell(solution, customer, RANK) - random_below(solution, size), 1)
+    return Segment(route, first, min(first + size, end_rank(solution, route)))
 
 
 @inline
-def _link(problem: Problem, links: np.ndarray, row: int, following: int) -> int:
-    leg = np.int64(problem.arcs[links[row, LOCATION], links[following, LOCATION]])
-    links[row, NEXT], links[row, LEG], links[following, PREVIOUS] = following, leg, row
-    return leg  # type: ignore[return-value]
+def _bridge(solution: Solution, near: Neighbours, centre: int, within_route: bool) -> tuple[Segment, Segment]:
+    """A run of customers through the centre and one near it. In one route, their exchange is a double bridge."""
+    other = wide(
+        start_of(near.stops)[centre * near.stops.shape[1] + random_below(solution, near.stops.shape[1])]
+    )
+    if within_route or other <= 0:
+        route = cell(solution, centre, ROUTE)
+        rank = 1 + random_below(solution, end_rank(solution, route) - 1)
+        other = wide(solution.tour[total(solution, route, START) + rank])
+    if cell(solution, centre, RANK) > cell(solution, other, RANK):
+        centre, other = other, centre
+    one, two = _run_through(solution, centre, LONGEST_BRIDGE), _run_through(solution, other, LONGEST_BRIDGE)
+    if one.route == two.route:
+        cut = max(one.first, min(one.end, cell(solution, other, RANK)))
+        return Segment(one.route, one.first, cut), Segment(two.route, max(two.first, cut), two.end)
+    return one, two
+
+
+LONGEST_BRIDGE = 4
 
 
 @inline
-def _add(problem: Problem, links: np.ndarray, tally: np.ndarray, route: int, load: int, length: int) -> None:
-    set_totals(problem, links, tally, route, links[route + 1, LOAD] + load, links[route + 1, LENGTH] + length)
-    push(links, tally, CHANGED, route)
+def exchange_runs(solution: Solution, near: Neighbours, kicks: int, within_route: bool) -> None:
+    """The textbook kick: runs of customers near a random one change places, whatever that costs."""
+    centre = 1 + random_below(solution, solution.nodes - 1)
+    for _ in range(kicks):
+        one, other = _bridge(solution, near, centre, within_route)
+        exchange(solution, one, other, False)
 
 
 @inline
-def _remove_runs(problem: Problem, links: np.ndarray, tally: np.ndarray, near: np.ndarray) -> int:
-    centre = 1 + _random(tally, len(near) - 1)
-    runs, removed = 1 + _random(tally, _MOST_RUNS), 0
-    for index in range(-1, near.shape[1]):
-        row = centre if index < 0 else near[centre, index]
-        route = links[row, ROUTE]
-        if route == 0 or (links[route, BELOW] >= 0 and _random(tally, 8)):  # mostly one run to a route
-            continue
-        size = 1 + _random(tally, _LONGEST_RUN)
-        for _ in range(_random(tally, size)):
-            if links[row, PREVIOUS] != route:
-                row = links[row, PREVIOUS]
-        before = links[row, PREVIOUS]
-        load, length = 0, links[before, LEG]
-        while size and row != route + 1:
-            load += problem.demands[row]
-            length += links[row, LEG] + problem.services[row]
-            links[removed, PILE], links[row, ROUTE] = row, 0
-            removed, size, row = removed + 1, size - 1, links[row, NEXT]
-        _add(problem, links, tally, route, -load, _link(problem, links, before, row) - length)
-        runs -= 1
-        if runs == 0:
-            break
-    return removed
+def _next_to_insert(solution: Solution, rule: int) -> int:
+    """From the pool: two times in five any, two times the largest, and once the farthest."""
+    start, best = total(solution, solution.fleet, START), 0
+    for rank in range(1 + solution.lane, end_rank(solution, solution.fleet), warp()):
+        u = wide(solution.tour[start + rank])
+        priority = mix(solution.tally[RANDOM], u) & 0x3FFF
+        if rule >= 2:
+            priority += (cell(solution, u, DEMAND) if rule < 4 else arc(solution, 0, u)) << 14
+        best = min(best, -(priority << _INDEX_BITS | u))
+    return -least_of(best, solution.lane) & ((1 << _INDEX_BITS) - 1)
 
 
 @inline
-def _cheapest_position(
-    problem: Problem, links: np.ndarray, tally: np.ndarray, u: int, near: np.ndarray
-) -> int:
-    """The row that u should follow: beside a neighbour or, if that breaks a limit, beside the depot."""
-    best, best_row, best_penalty = 1 << 62, 0, 1
-    for index in range(len(near) + problem.fleet):
-        if index < len(near):
-            row = near[index]
-            other = links[row, PREVIOUS]
-        elif index == len(near) and best_penalty <= 0:
-            break
+def _gap(solution: Solution, near: Neighbours, u: int, index: int) -> tuple[int, bool]:
+    """A row and its side: beside each neighbour, then at both ends of each route. Row 0 if there is none."""
+    width, behind = near.stops.shape[1], index & 1 == 0
+    if index < 2 * width:
+        v = max(wide(start_of(near.stops)[u * width + (index >> 1)]), 0)
+        return (v if cell(solution, v, ROUTE) < solution.fleet else 0), behind
+    route = (index >> 1) - width
+    return (
+        solution.nodes + route if behind else wide(solution.tour[total(solution, route + 1, START) - 1])
+    ), True
+
+
+@inline
+def _cheapest_gap(solution: Solution, near: Neighbours, u: int) -> Segment:
+    """Beside a neighbour or, if that raises a penalty, beside the depot."""
+    best, beside_neighbours = (
+        (_DEAREST << _INDEX_BITS | (1 << _INDEX_BITS) - 1) << 1 | 1,
+        2 * near.stops.shape[1],
+    )
+    first, end = 0, beside_neighbours
+    while first < end:
+        for index in range(first + solution.lane, end, warp()):
+            v, behind = _gap(solution, near, u, index)
+            here = v if v < solution.nodes else 0
+            y, z = (here, cell(solution, v, AFTER)) if behind else (cell(solution, v, BEFORE), here)
+            detour = (
+                arc(solution, y, u) + arc(solution, u, z) - cell(solution, v, LEG_OUT if behind else LEG_IN)
+            )
+            if v and detour <= best >> (_INDEX_BITS + 1):
+                length = detour + cell(solution, u, SERVICE)
+                extra = penalty_change(solution, cell(solution, v, ROUTE), cell(solution, u, DEMAND), length)
+                best = min(best, (min(detour + extra, _DEAREST) << _INDEX_BITS | index) << 1 | (extra > 0))
+        best = least_of(best, solution.lane)
+        first, end = end, beside_neighbours + (2 * solution.fleet if best & 1 else 0)
+    v, behind = _gap(solution, near, u, (best >> 1) & ((1 << _INDEX_BITS) - 1))
+    rank = cell(solution, v, RANK) + behind
+    return Segment(cell(solution, v, ROUTE), rank, rank)
+
+
+@inline
+def ruin_and_recreate(solution: Solution, near: Neighbours) -> None:
+    """Take out short runs of customers around one, mostly from routes of their own, and put them back greedily."""
+    centre, pool = 1 + random_below(solution, solution.nodes - 1), solution.fleet
+    runs, rule = 1 + random_below(solution, _MOST_RUNS), random_below(solution, 5)
+    index, customer = 0, centre
+    while runs or end_rank(solution, pool) > 1:
+        if runs:
+            one, other = _run_through(solution, customer, _LONGEST_RUN), Segment(pool, wide(1), wide(1))
         else:
-            row = len(problem.demands) + 2 * (index - len(near))
-            other = links[row + 1, PREVIOUS]
-        route = links[row, ROUTE]
-        if route == 0:
-            continue
-        tally[WORK] += 2
-        for before in (row, other):
-            detour = problem.arcs[np.uint32(links[before, LOCATION]), u] - links[before, LEG]
-            detour += problem.arcs[u, np.uint32(links[links[before, NEXT], LOCATION])]
-            if detour < best:
-                extra = penalty_change(
-                    problem, links, tally, route, problem.demands[u], detour + problem.services[u]
-                )
-                if detour + extra < best:
-                    best, best_row, best_penalty = detour + extra, before, extra
-    return best_row
-
-
-@inline
-def perturb(problem: Problem, links: np.ndarray, tally: np.ndarray, near: np.ndarray) -> None:
-    """Leaves the changed routes in need of a `refresh`."""
-    removed = _remove_runs(problem, links, tally, near)
-    order = _random(tally, 5)
-    while removed:
-        chosen, highest = 0, -1
-        for index in range(removed):
-            u = links[index, PILE]
-            priority = mix(tally[RANDOM], u) & 0xFFFF
-            if order >= 2:  # two times in five the largest first, once the farthest first
-                priority += (problem.demands[u] if order < 4 else problem.arcs[0, u]) * (1 << 16)
-            if priority > highest:
-                chosen, highest = index, priority
-        u = links[chosen, PILE]
-        removed -= 1
-        links[chosen, PILE] = links[removed, PILE]
-        before = _cheapest_position(problem, links, tally, u, near[u])
-        after, old_leg = links[before, NEXT], links[before, LEG]
-        detour = _link(problem, links, before, u) + _link(problem, links, u, after) - old_leg
-        links[u, ROUTE] = route = links[before, ROUTE]
-        _add(problem, links, tally, route, problem.demands[u], detour + problem.services[u])
-        wake(links, tally, u)
+            u = _next_to_insert(solution, rule)
+            one = Segment(pool, cell(solution, u, RANK), cell(solution, u, RANK) + 1)
+            other = _cheapest_gap(solution, near, u)
+        exchange(solution, one, other, False)
+        runs = max(runs - 1, 0)
+        while runs:
+            customer = (
+                wide(start_of(near.stops)[centre * near.stops.shape[1] + index])
+                if index < near.stops.shape[1]
+                else 0
+            )
+            route, index = cell(solution, max(customer, 0), ROUTE), index + 1
+            if index > near.stops.shape[1]:
+                runs = 0
+            elif (
+                customer > 0
+                and route != pool
+                and not (total(solution, route, CHANGED) and random_below(solution, 8))
+            ):
+                break

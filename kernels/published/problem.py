@@ -11,9 +11,9 @@ import numpy as np
 from ..runtime import inline
 from ..streams import stream
 
-LANES = 32
 FRACTION_BITS = 8  # binary places of the penalty on length, and of the table of tolerances
 TOLERANCES = 1024
+CERTAIN = 1 << 30  # a probability of one
 INFEASIBLE = 1 << 61
 ROUTE_MERIT = 1 << 46  # above any distance
 MOST_CUSTOMERS = (1 << 14) - 1  # keeps a penalised cost under INFEASIBLE, with both penalties bounded
@@ -27,6 +27,7 @@ class Problem(NamedTuple):
     capacity: int
     max_length: int
     limited: int  # whether max_length can bind
+    directed: int  # whether any arc differs from its reverse
     forbidden: int  # the length that marks an arc as unusable
     fleet: int
     load_penalty: int  # of one unit of overload
@@ -40,7 +41,7 @@ class Crew(NamedTuple):
     per_block: int
     per_colony: int
     seed: int
-    iteration: int
+    turn: int  # no two launches of a run with the same seed have the same
 
 
 @inline
@@ -50,15 +51,9 @@ def block_end(crew: Crew, block: int) -> int:
 
 @inline
 def stream_of(crew: Crew, item: int) -> int:
-    return stream(crew.seed, crew.iteration, item // crew.per_colony, item % crew.per_colony)
+    return stream(crew.seed, crew.turn, item // crew.per_colony, item % crew.per_colony)
 
 
 @inline
 def penalty_for(overload: int, overrun: int, load_penalty: int, length_penalty: int) -> int:
     return overload * load_penalty + ((overrun + (1 << FRACTION_BITS) - 1) >> FRACTION_BITS) * length_penalty
-
-
-@inline
-def copy_tour(source: np.ndarray, target: np.ndarray) -> None:
-    for position in range(len(source)):
-        target[position] = source[position]

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lanes import WARP
 from ..runtime import Kernel, inline
-from .problem import INFEASIBLE, LANES, ROUTE_MERIT, Crew, Problem, block_end, penalty_for
+from .problem import INFEASIBLE, ROUTE_MERIT, Crew, Problem, block_end, penalty_for
 
-DISTANCE, VEHICLES, FITNESS, MERIT = range(4)
+# FITNESS is distance and penalties. MERIT orders solutions by feasibility, then by the objective.
+DISTANCE, VEHICLES, FITNESS, MERIT, SCORES = range(5)
 
 
 class Scoring(NamedTuple):
@@ -15,7 +17,7 @@ class Scoring(NamedTuple):
     crew: Crew
     fewest_vehicles: int
     tours: np.ndarray  # int32 [item, position]
-    scores: np.ndarray  # out: int64 [item, 4]
+    scores: np.ndarray  # out: int64 [item, SCORES]
 
 
 @inline
@@ -47,4 +49,4 @@ def score_tours(args: Scoring, block: int, lane: int, lanes: int, shared: np.nda
             args.scores[item, MERIT] = distance + args.fewest_vehicles * vehicles * ROUTE_MERIT
 
 
-SCORE = Kernel(score_tours, LANES)
+SCORE = Kernel(score_tours, WARP)

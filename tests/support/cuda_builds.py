@@ -111,12 +111,12 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
     class Recorder(CpuDevice):
         variant = ""
 
-        def launch(self, kernel: Kernel, blocks: int, args: Any, *callbacks: Any) -> bool:
-            if (entry := (kernel.compiled_as, argument_type(args))) not in found.values():
+        def _run(self, kernel: Kernel, blocks: int, passes: Any, *callbacks: Any) -> bool:
+            if (entry := (kernel.compiled_as, argument_type(passes[0]))) not in found.values():
                 name = f"{kernel.body.__module__.split('.')[2]}.{kernel.body.__name__}{self.variant}"
                 assert name not in found, f"{name} is compiled twice, for {found[name][1]} and {entry[1]}"
                 found[name] = entry
-            return super().launch(kernel, blocks, args, *callbacks)
+            return super()._run(kernel, blocks, passes, *callbacks)
 
     device = Recorder(1)
     for algorithm in NAMES:

@@ -18,11 +18,13 @@ from llvmlite import __version__ as llvmlite_version
 from gpuaco.devices import cuda, discovery
 from gpuaco.kernels.compilation import compiling
 from gpuaco.kernels.cuda import binaries
-from tests.support import cuda_builds, host_threads
-from tests.support.strict_cupy import StrictCupy, selected_gpus
+from tests.support import cuda_builds, host_scheduler, host_threads
+from tests.support.strict_cupy import WAITS, StrictCupy, selected_gpus
 
 # The kernel cache is keyed on the toolkit's version, which keeps host code apart from real machine code.
-_TOOLKIT = -zlib.crc32(Path(host_threads.__file__).read_bytes() + llvmlite_version.encode())
+_TOOLKIT = -zlib.crc32(
+    Path(host_threads.__file__).read_bytes() + (host_scheduler.SOURCE + llvmlite_version).encode()
+)
 
 
 class Machine:
@@ -121,14 +123,18 @@ class Machine:
 
     def _event(self, **options):
         assert options.keys() <= {"block", "disable_timing"}
-        return _like(cupy.cuda.Event, record=lambda: None, synchronize=self._raise_any_fault)
+        return _like(cupy.cuda.Event, record=lambda: None, synchronize=self._synchronize)
+
+    def _synchronize(self):
+        WAITS.append("synchronize")
+        self._raise_any_fault()
 
     def _module(self):
         owner, loaded = selected_gpus()[-1], []
 
         def get_function(entry):
             self.wait("load")
-            function = host_threads.HostFunction(pickle.loads(*loaded), entry, self.arrange)
+            function = host_threads.HostFunction(pickle.loads(*loaded), self.arrange)
 
             def launch(grid, block, args, shared_mem):
                 assert shared_mem <= launch.ptr["shared bytes"], (

@@ -1,8 +1,8 @@
-"""Executes the LLVM IR that numba-cuda made for a GPU on the host, with a greenlet for each thread.
+"""Executes the LLVM IR that numba-cuda made for a GPU on the host, with a stack for each thread.
 
-A thread runs alone from one barrier to the next, and blocks run one after another, both in an order that
-the test chooses. A missing barrier, or one block reading another's output, then changes the result.
-Threads that share a word between two barriers can still go unnoticed if every order gives the same.
+A thread runs alone from one barrier, vote or shuffle to the next, and blocks run one after another, both in an
+order that the test chooses. A missing barrier, or one block reading another's output, then changes the result.
+Threads that share a word between two such points can still go unnoticed if every order gives the same.
 """
 
 import ctypes
@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import llvmlite.binding as llvm
 import numpy as np
-from greenlet import getcurrent, greenlet
 
+from tests.support import host_scheduler
 from tests.support.strict_cupy import JUNK
 
 _THREAD, _BLOCK, _THREADS, _BLOCKS, _DYNAMIC_BYTES = range(5)
@@ -21,8 +21,8 @@ _REGISTERS = {"tid": _THREAD, "ctaid": _BLOCK, "ntid": _THREADS, "nctaid": _BLOC
 # Only functions with one right answer: a GPU's log or exp has no twin on the host.
 _EXACT_MATHS = ("sqrt", "fabs", "floor", "ceil", "trunc", "rint")
 _DECLARATION = re.compile(r'(?m)^declare .*?@"?(llvm\.nvvm\.[\w.]+|__nv_\w+)"?\(.*$')
-# It holds no greenlet: one that is still referred to when its thread ends crashes the garbage collector.
-_WAIT = ctypes.PYFUNCTYPE(None)(lambda: getcurrent().parent.switch())
+_FOR_A_GPU_ALONE = "target ", '@"llvm.used"', "!nvvm.annotations"
+_ORDERS = 13  # of a block's threads, which take turns
 
 
 class HostCode(NamedTuple):
@@ -40,8 +40,10 @@ def _machine():
 def _host_version(name):
     """The definition of a CUDA intrinsic, under its name without LLVM's reserved prefix."""
     own = name.removeprefix("llvm.")
-    if own == "nvvm.barrier0":
-        return f"define void @{own}() {{\n%wait = load ptr, ptr @wait\ncall void %wait()\nret void\n}}"
+    if own in host_scheduler.WAITING_INTRINSICS:
+        return ""
+    if own == "__nv_dmul_rn":
+        return f"define double @{own}(double %x, double %y) {{\n%z = fmul double %x, %y\nret double %z\n}}"
     if register := re.fullmatch(r"nvvm\.read\.ptx\.sreg\.(n?tid|n?ctaid)\.([xyz])", own):
         if register[2] != "x":
             return f"define i32 @{own}() {{\nret i32 {int(register[1].startswith('n'))}\n}}"
@@ -69,20 +71,21 @@ def _with_dynamic_shared_memory(text):
 def translate(modules, entry, parameter_bytes):
     machine = _machine()
     intrinsics = {name for text in modules for name in _DECLARATION.findall(text)}
-    state = ["@wait = global ptr null", "@position = global [5 x i32] zeroinitializer"]
-    program = llvm.parse_assembly("\n".join([*state, *map(_host_version, sorted(intrinsics))]))
+    program = llvm.parse_assembly("\n".join([host_scheduler.SOURCE, *map(_host_version, sorted(intrinsics))]))
     program.triple, program.data_layout = machine.triple, str(machine.target_data)
     for text in dict.fromkeys(modules):
-        lines = [line for line in text.splitlines() if not line.startswith(("target ", '@"llvm.used"'))]
+        lines = [line for line in text.splitlines() if not line.startswith(_FOR_A_GPU_ALONE)]
         flat = re.sub(r"\s*addrspace\(\d\)", "", "\n".join(lines)).replace("addrspacecast", "bitcast")
         flat = _with_dynamic_shared_memory(flat)
         # Linking drops a linkonce function that nothing has called yet.
         flat = flat.replace('@"llvm.nvvm.', '@"nvvm.').replace("define linkonce_odr", "define weak_odr")
         program.link_in(llvm.parse_assembly(flat))
+    kinds = [str(argument.type) for argument in program.get_function(entry).arguments]
+    program.link_in(llvm.parse_assembly(host_scheduler.call_of(entry, kinds)))
     for function in program.functions:
-        if function.is_declaration and not function.name.startswith("llvm."):
+        if function.is_declaration and not function.name.startswith(("llvm.", "_setjmp", "_longjmp")):
             raise NotImplementedError(f"{function.name} is not defined")
-        if not function.is_declaration and function.name != entry:
+        if not function.is_declaration and function.name != "run_block":
             function.linkage = "internal"
     program.verify()
     shared = {
@@ -98,14 +101,15 @@ def translate(modules, entry, parameter_bytes):
 class HostFunction:
     """Called like a `cupy.cuda.Function`. `arrange(count)` gives the order of blocks, and of threads."""
 
-    def __init__(self, code, entry, arrange):
+    def __init__(self, code, arrange):
         self._code, self._arrange = code, arrange
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
         self._engine.finalize_object()
-        self._entry = self._engine.get_function_address(entry)
+        self._entry = self._engine.get_function_address("run_block")
         self._globals = {
-            name: self._engine.get_global_value_address(name) for name in ("wait", "position", *code.shared)
+            name: self._engine.get_global_value_address(name)
+            for name in ("parameters", "position", *code.shared)
         }
 
     def __call__(self, grid, block, args, shared_mem=0):
@@ -114,25 +118,19 @@ class HostFunction:
         assert 0 < threads <= 1024
         assert all(isinstance(value, np.generic) for value in args)
         assert [value.itemsize for value in args] == self._code.parameter_bytes
-        values = [np.ctypeslib.as_ctypes_type(value.dtype)(value.item()) for value in args]
-        run = ctypes.PYFUNCTYPE(None, *map(type, values))(self._entry)
-        ctypes.c_void_p.from_address(self._globals["wait"]).value = ctypes.cast(_WAIT, ctypes.c_void_p).value
+        for index, value in enumerate(args):
+            ctypes.memmove(self._globals["parameters"] + 8 * index, value.tobytes(), value.itemsize)
+        run = ctypes.PYFUNCTYPE(ctypes.c_bool, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int32)(self._entry)
+        stacks = np.empty((threads + 1, host_scheduler.STACK_BYTES), np.uint8)
+        orders = np.array([self._arrange(threads) for _ in range(_ORDERS)], np.int32)
         position = (ctypes.c_int32 * 5).from_address(self._globals["position"])
         position[_THREADS], position[_BLOCKS], position[_DYNAMIC_BYTES] = threads, blocks, shared_mem
         for position[_BLOCK] in self._arrange(blocks):
             for name, size in self._code.shared.items():
                 ctypes.memset(self._globals[name], JUNK, size)
-            self._run_block([greenlet(lambda: run(*values)) for _ in range(threads)], position)
+            orders = np.roll(orders, 1, axis=0)
+            if not run(stacks.ctypes.data, orders.ctypes.data, _ORDERS):
+                raise RuntimeError("some threads of a block ended or voted while others waited at a barrier")
             for name in self._code.shared if shared_mem else ():
                 beyond = ctypes.string_at(self._globals[name] + shared_mem, MOST_SHARED_BYTES - shared_mem)
                 assert set(beyond) <= {JUNK}, "a block wrote past the shared memory that it asked for"
-
-    def _run_block(self, lanes, position):
-        diverged = False
-        while waiting := sum(not lane.dead for lane in lanes):
-            diverged |= waiting < len(lanes)
-            for position[_THREAD] in self._arrange(len(lanes)):
-                if not (lane := lanes[position[_THREAD]]).dead:
-                    lane.switch()
-        if diverged:
-            raise RuntimeError("some threads of a block ended while others waited at a barrier")

@@ -5,6 +5,7 @@ arrays of two GPUs. Reductions give 0-d arrays, `empty` holds junk and float32 d
 Whatever is undefined on a GPU, or needs a library that our extras do not install, raises.
 """
 
+import collections
 import inspect
 import threading
 from types import SimpleNamespace
@@ -14,6 +15,20 @@ import numpy as np
 
 JUNK = 0xA5
 NEEDS_MORE_LIBRARIES = {"random", "linalg", "fft", "matmul", "dot", "tensordot", "einsum", "inner"}
+# What makes the real host wait for the GPU: it needs a value, or a result's size, or Thrust sorts.
+_WAITING = {
+    "nonzero",
+    "flatnonzero",
+    "argwhere",
+    "unique",
+    "bincount",
+    "sort",
+    "argsort",
+    "lexsort",
+    "partition",
+}
+_WAITING |= {"argpartition", "item", "tolist", "__bool__", "__int__", "__float__"}
+WAITS = collections.deque(maxlen=1000)  # the latest such calls, and transfers either way
 _current = threading.local()
 
 
@@ -38,6 +53,7 @@ class DeviceArray:
         return SimpleNamespace(ptr=_on_host(self).ctypes.data)
 
     def get(self):
+        WAITS.append("download")
         return self._values.copy()
 
     def __array__(self, *args, **options):
@@ -48,12 +64,18 @@ class DeviceArray:
             raise AttributeError(f"a CuPy array has no usable {name!r}")
         value = getattr(self._values, name)
         if name in ("item", "tolist"):
+            WAITS.append(name)
             return value
         if callable(value):
             return lambda *args, **options: _strict(getattr(np.ndarray, name))(self, *args, **options)
         return DeviceArray(value) if isinstance(value, np.ndarray) else value
 
     def __getitem__(self, index):
+        if any(
+            getattr(part, "dtype", None) == np.bool_
+            for part in (index if isinstance(index, tuple) else (index,))
+        ):
+            WAITS.append("mask")
         return DeviceArray(_on_host(self)[_on_host(index, lists=False)])
 
     def __setitem__(self, index, value):
@@ -94,6 +116,8 @@ def _on_device(value):
 
 def _strict(function, real=None, lists=True):
     def call(*args, **options):
+        if function.__name__ in _WAITING:
+            WAITS.append(function.__name__)
         if inspect.isfunction(real):
             inspect.signature(real).bind(*args, **options)
         elif isinstance(real, cupy.ufunc) and not options.keys() <= {"out", "dtype", "casting"}:
@@ -145,6 +169,7 @@ class StrictCupy:
     def asarray(self, values, dtype=None, order=None):
         if isinstance(values, DeviceArray):
             return DeviceArray(np.asarray(_on_host(values), dtype, order))
+        WAITS.append("upload")
         return DeviceArray(np.array(values, dtype, order=order or "K"))
 
     def array(self, values, dtype=None):

@@ -8,12 +8,18 @@ import numpy as np
 
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published import pheromone
+from gpuaco.algorithms.published.isolated import IsolatedRoutes
+from gpuaco.algorithms.published.operators import Steps
+from gpuaco.algorithms.published.scored import Scored, best_of, better_of, either
 from gpuaco.algorithms.published.search import Memory
 from gpuaco.algorithms.published.walking import Walking, WalkParameters
-from gpuaco.kernels.published.construction import FITTING_OR_DEPOT
-from gpuaco.kernels.published.descent import ALL_MOVES
+from gpuaco.kernels.published.construction import FITTING_OR_DEPOT, REACHABLE
+from gpuaco.kernels.published.drawing import DRAW
+from gpuaco.kernels.published.moves import ALL_MOVES, WITHIN_ROUTES
 
 _ENTROPY_NODES = 64
+_KICKS = 2
+_PENALTY_FACTOR = 2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,6 +34,9 @@ class E2acaParameters(WalkParameters):
     tau_ratio: float | None = parameter(None, 1, 1e12)
     cycle: int | None = parameter(None, 1, 1e9, whole=True)
     final: int = parameter(50, 0, 1e9)
+    steps: int = parameter(20, 0, 1e9)
+
+    STRENGTHENED = {"steps": 100}  # noqa: RUF012
 
     def papers_ants(self, customers: int) -> int:
         return 10
@@ -35,57 +44,82 @@ class E2acaParameters(WalkParameters):
     def papers_iterations(self, customers: int) -> int:
         return (self.cycle or 2 * customers) + self.final
 
+    def phase_of(self, iteration: int, customers: int) -> int:
+        return int(iteration % self.papers_iterations(customers) >= (self.cycle or 2 * customers))
+
 
 class E2aca(Walking):
     parameter_class = E2acaParameters
+    kernels = *Walking.kernels, DRAW
 
     def prepare(self) -> None:
         self.visible = self.visibility(self.closeness(), self.parameters.beta)
 
-    def first_memory(self, start: np.ndarray) -> Memory:
+    def first_memory(self, start: Scored) -> Memory:
         trail = self.level_trail(1 / ((1 - self.parameters.rho) * self.packed.greedy_length))
-        improvements = np.zeros(self.colonies, np.int64)
-        return {"trail": trail, "best": start, "improvements": improvements} | self.start_walk(start)
+        memory = {"trail": trail, "best": start, "improvements": self.xp.zeros(self.colonies, np.int64)}
+        return memory | self.start_walk(start) if self.parameters.strengthened else memory
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        given = self.parameters
-        # Equations (11) to (13): how settled the trail is.
+        given, xp, best = self.parameters, self.xp, memory["best"]
+        age, cycle = iteration % given.papers_iterations(self.customers), given.cycle or 2 * self.customers
+        progress = min(age / cycle, 1)
+        # Equations (11) to (13): how settled the trail is. A share H_local of the ants may exploit it.
         weights = pheromone.weights(memory["trail"], given.alpha, self.visible)
         h_local, h_opt = self.steering(weights)
-        # Steps 3 to 5: a share H_local of the ants may exploit, and the others only explore.
-        exploits = np.arange(self.colony_size) <= h_local[:, None] * self.colony_size
-        greed = exploits * given.q0 * h_opt[:, None]
-        tours = self.operators.construct(
-            pheromone.keys(weights), greed, self.fleet, FITTING_OR_DEPOT, random_start=True
-        )
-        # Section 3.1: iterated local search. The final iterations go back to the best solution ever.
-        leader = self.operators.descend(self.best_of(tours)[0], [ALL_MOVES])
-        age = iteration % given.papers_iterations(self.customers)
-        cycle = given.cycle or 2 * self.customers
-        if age == cycle:
-            memory = memory | {"walk": memory["best"], "walk_best": memory["best"]}
-        walk = self.walk_on(memory, leader, min(age / cycle, 1))
+        greed = (xp.arange(self.colony_size) <= h_local * self.colony_size) * (given.q0 * h_opt)
+        # Steps 3 to 5, and section 3.1: construction and iterated local search.
+        walk: Memory = {}
+        if given.strengthened:
+            summit = self.search(best_of(xp, self.score(self.construct(weights, greed))).tours, [ALL_MOVES])
+            restart = {"walk": best.tours, "walk_best": best} if age == cycle else {}
+            walk = self.walk_on(memory | restart, summit, progress)
+            leader = walk["walk_best"]
+        elif not given.phase_of(iteration, self.customers):
+            leader = best_of(xp, self.iterate_locally(self.construct(weights, greed), 0, progress))
+        else:
+            leader = self.solve_each_route(best, weights, greed)
         # Step 6: the best so far.
-        best, improved = self.best_of(memory["best"], walk["walk_best"])
-        improvements = memory["improvements"] + improved
+        best, improved = better_of(xp, best, leader)
+        improvements = memory["improvements"] + improved[:, 0]
         # Step 7: with probability H_opt the best so far lays pheromone, and otherwise this iteration's best.
-        draws = np.array([self.operators.random(colony).random() for colony in range(self.colonies)])
-        layer = np.where((draws < h_opt)[:, None, None], best, walk["walk_best"])
-        highest = 1 / ((1 - given.rho) * self.lengths(best))
+        layer = either(xp, self.operators.uniform((self.colonies, 1, 1))[:, 0] < h_opt, best, leader)
+        highest = (1 / ((1 - given.rho) * self.lengths(best)))[:, :, None]
         trail = pheromone.bounded_update(
-            self.xp,
+            xp,
             memory["trail"],
-            kept=self.by_colony(given.rho ** (improvements / given.c)),
+            kept=pheromone.coarse(xp, given.rho ** (improvements / given.c))[:, None, None],
             laid=self.deposits(layer, 1 / self.lengths(layer)),
-            low=self.by_colony(highest / (given.tau_ratio or 10 * self.customers)),
-            high=self.by_colony(highest),
+            low=highest / (given.tau_ratio or 10 * self.customers),
+            high=highest,
         )
         return {"trail": trail, "best": best, "improvements": improvements} | walk
 
-    def steering(self, weights: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Each colony's H_local and H_opt."""
+    def steering(self, weights: Any) -> tuple[Any, Any]:
+        """H_local and H_opt, as [colony, 1]."""
         sample = weights[:, :: self.customers // _ENTROPY_NODES + 1]
-        # Rounding hides the last digits, in which devices differ.
-        entropy = self.device.download(pheromone.exponential_entropy(self.xp, sample)).round(6)
-        settled = np.maximum(1 - entropy / math.exp(1 - 1 / self.customers), 0)
+        entropy = pheromone.coarse(self.xp, pheromone.exponential_entropy(self.xp, sample))[:, None]
+        settled = self.xp.maximum(1 - entropy / math.exp(1 - 1 / self.customers), 0)
         return settled / math.sqrt(self.parameters.lam), 1 - settled / math.sqrt(self.parameters.omega)
+
+    def construct(self, weights: Any, greed: Any) -> Any:
+        return self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
+
+    def iterate_locally(self, tours: Any, restrictions: int, progress: float) -> Scored:
+        """A step is kept if it is no worse, unless a temperature was given.
+
+        Penalties are mild, so that a kick may overload a route. A last descent mends what is left of that.
+        """
+        given, operators, stages = self.parameters, self.operators, [ALL_MOVES | restrictions]
+        steps = Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
+        found = operators.search(tours, stages, steps, penalties=operators.fair_penalties * _PENALTY_FACTOR)
+        return better_of(self.xp, self.score(found.bests), self.search(found.ends, stages))[0]
+
+    def solve_each_route(self, best: Scored, weights: Any, greed: Any) -> Scored:
+        """The final stage: ants and local search reorder the routes of the best, and each keeps its shortest."""
+        routes = IsolatedRoutes(self.xp, best.tours, self.customers + 1)
+        tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE)
+        versions = self.xp.concatenate(
+            [best.tours, self.iterate_locally(tours, WITHIN_ROUTES, 1).tours], axis=1
+        )
+        return self.score(routes.shortest(versions, self.operators.arcs))

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpuaco.algorithms.base import Routes
-from gpuaco.algorithms.published.operators import Operators
+from gpuaco.algorithms.published.operators import Operators, Steps
 from gpuaco.algorithms.published.tours import to_routes, to_tour
-from gpuaco.kernels.published.descent import ALL_MOVES
+from gpuaco.kernels.published.moves import ALL_MOVES
 from gpuaco.kernels.published.problem import INFEASIBLE
 
 _REPAIR_ROUNDS = 100
@@ -32,11 +32,15 @@ def feasible_solutions(
 def _repair(operators: Operators, routes: Routes, fleet: int) -> Routes | None:
     demands = operators.packed.problem.demands
     heaviest_first = sorted(routes, key=lambda route: -demands[route].sum(dtype=np.int64))
-    best = to_tour(heaviest_first, fleet)[None, None]
-    walk = operators.start_walk(best)
-    steps = max(operators.packed.customers, _LEAST_STEPS_IN_ROUND)
-    for operators.iteration in range(_REPAIR_ROUNDS):
-        if operators.score(best).merit.item() < INFEASIBLE:
-            return to_routes(best[0, 0])
-        walk, best = operators.walk(walk, ALL_MOVES, steps, _REPAIR_TEMPERATURE)
+    best = walk = operators.device.upload(to_tour(heaviest_first, fleet)[None, None])
+    steps = Steps(
+        max(operators.packed.customers, _LEAST_STEPS_IN_ROUND), 0, _REPAIR_TEMPERATURE, steered=True
+    )
+    penalties = operators.fair_penalties
+    for turn in range(_REPAIR_ROUNDS):
+        found = operators.device.download(operators.score(best))
+        if found.merit.item() < INFEASIBLE:
+            return to_routes(found.tours[0, 0])
+        operators.crews.begin(turn)
+        best, walk, penalties = operators.search(walk, [ALL_MOVES], steps, penalties=penalties)
     return None

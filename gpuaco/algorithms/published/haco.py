@@ -6,15 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.algorithms.base import State
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published import pheromone
+from gpuaco.algorithms.published.climbing import Climber
+from gpuaco.algorithms.published.scored import (
+    Scored,
+    best_of,
+    better_of,
+    either,
+    joined,
+    lowest,
+    picked,
+    replaced,
+)
 from gpuaco.algorithms.published.search import MOST_ANTS, Memory
-from gpuaco.algorithms.published.tours import lowest, pick
 from gpuaco.algorithms.published.walking import Walking, WalkParameters
 from gpuaco.errors import InputError
 from gpuaco.kernels.published.construction import FITTING_OR_DEPOT
-from gpuaco.kernels.published.descent import ALL_MOVES, RELOCATE, TAILS, TWO_OPT
+from gpuaco.kernels.published.drawing import DRAW
 from gpuaco.kernels.published.loading import LOAD
+from gpuaco.kernels.published.moves import ALL_MOVES, RELOCATE, TAILS, TWO_OPT
 from gpuaco.kernels.published.swarm import FLY, INDEX_BITS
 
 _NEIGHBOURHOODS = (TWO_OPT | TAILS | RELOCATE, ALL_MOVES)
@@ -23,6 +35,7 @@ _TIE_BREAK = 2**-10
 
 @dataclasses.dataclass(frozen=True)
 class HacoParameters(WalkParameters):
+    alpha: float = parameter(1.0, 0, 10)
     q0: float = parameter(0.5, 0, 1)
     gamma1: float = parameter(0.2, 0, 1)
     gamma2: float = parameter(0.4, 0, 1)
@@ -34,7 +47,8 @@ class HacoParameters(WalkParameters):
     tau0: float = parameter(1e-6, 1e-12, 1)
     tau_min: float | None = parameter(None, 1e-12, 1)
     tau_max: float = parameter(1.0, 1e-12, 1e6)
-    descents: int = parameter(2, 1, MOST_ANTS)
+    descents: int = parameter(16, 1, MOST_ANTS)
+    searched: int = parameter(1, 1, MOST_ANTS)
     colony_iterations: int = parameter(500, 1, 1e9)
     swarm_iterations: int = parameter(500, 0, 1e9)
     particles: int = parameter(60, 1, MOST_ANTS)
@@ -42,7 +56,11 @@ class HacoParameters(WalkParameters):
     omega_min: float = parameter(0.4, 0, 1)
     c1: float = parameter(1.7, 0, 4)
     c2: float = parameter(1.7, 0, 4)
-    climbers: int = parameter(1, 1, MOST_ANTS)
+    climbers: int = parameter(MOST_ANTS, 1, MOST_ANTS)
+    archive: int = parameter(8, 0, 1000)
+    steps: int = parameter(0, 0, 1e9)
+
+    STRENGTHENED = {"steps": 100}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         if not math.isclose(total := self.gamma1 + self.gamma2 + self.gamma3, 1):
@@ -61,13 +79,23 @@ class HacoParameters(WalkParameters):
         """Negative while the ants work. A run longer than the paper's goes through both phases again."""
         return iteration % (self.colony_iterations + self.swarm_iterations) - self.colony_iterations
 
+    def phase_of(self, iteration: int, customers: int) -> int:
+        return int(self.swarm_age(iteration) >= 0)
+
     def ants_in(self, iteration: int, colony_size: int) -> int:
         return colony_size if self.swarm_age(iteration) < 0 else self.particles
+
+    def most_solutions(self, colony_size: int) -> int:
+        return max(colony_size, self.particles + self.archive, self.descents)
+
+    @property
+    def walks(self) -> bool:
+        return bool(self.strengthened or self.steps)
 
 
 class Haco(Walking):
     parameter_class = HacoParameters
-    kernels = *Walking.kernels, LOAD, FLY
+    kernels = *Walking.kernels, LOAD, FLY, DRAW
 
     def prepare(self) -> None:
         # Only the trail guides an ant, but between equal trails it takes the nearer stop.
@@ -75,110 +103,155 @@ class Haco(Walking):
             1 + _TIE_BREAK * np.minimum(self.closeness() * self.packed.spacing / 2, 1), 1
         )
 
-    def first_memory(self, start: np.ndarray) -> Memory:
-        swarm = start.repeat(self.parameters.particles, axis=1)
-        return self.start_walk(start) | {
-            "trail": self.level_trail(self.parameters.tau0),
+    def first_memory(self, start: Scored) -> Memory:
+        xp, given = self.xp, self.parameters
+        return self.swarm_at(start.repeated(given.particles), start) | {
+            "trail": self.level_trail(given.tau0),
             "best": start,
             "restart_best": start,
-            "restarts": np.ones(self.colonies, bool),
-            "rho": np.full(self.colonies, self.parameters.rho),
-            "stagnation": np.zeros(self.colonies, np.int64),
-            "positions": swarm,
-            "personal_bests": swarm,
-            "velocities": np.zeros(swarm.shape, np.int64),
+            "restarts": xp.ones(self.colonies, bool),
+            "rho": xp.full(self.colonies, given.rho, np.float64),
+            "stagnation": xp.zeros(self.colonies, np.int64),
         }
 
-    def is_sound(self, memory: Memory) -> bool:
-        swaps = memory["velocities"][memory["velocities"] > 0]
-        indexes = np.concatenate(np.divmod(swaps, 1 << INDEX_BITS))
+    def is_sound(self, state: State) -> bool:
+        """A particle's customers and swaps must lie within its routes."""
+        given, positions = self.parameters, np.arange(self.customers + self.fleet + 1)
+        fleets = np.full(self.colonies, self.fleet) if given.strengthened else state["fleets"]
+        ends = (self.customers + fleets)[:, None, None]
+        swaps = np.divmod(state["velocities"], 1 << INDEX_BITS)
+        particles = (
+            state[name] for name in ("positions", "personal_bests", "swarm_best", "archive") if name in state
+        )
         return bool(
-            ((indexes > 0) & (indexes < self.customers + self.fleet)).all() and (memory["rho"] <= 1).all()
+            ((fleets >= 1) & (fleets <= self.fleet) & (state["rho"] <= 1)).all()
+            and all((((index > 0) & (index < ends)) | (state["velocities"] == 0)).all() for index in swaps)
+            and not any((tours * (positions >= ends)).any() for tours in particles)
         )
 
     def step(self, memory: Memory, iteration: int) -> Memory:
         age = self.parameters.swarm_age(iteration)
         if age < 0:
             return self.colony_step(memory, remaining=-age / self.parameters.colony_iterations)
-        return self.swarm_step(memory | self.found_swarm(memory["best"]) if age == 0 else memory, age)
+        founded = self.found_swarm(memory["best"]) if age == 0 else {}
+        return founded | self.swarm_step(memory | founded, age)
 
     def colony_step(self, memory: Memory, remaining: float) -> Memory:
-        given, restarts = self.parameters, memory["restarts"]
+        given, xp, restarts = self.parameters, self.xp, memory["restarts"]
         # Steps 3 and 4: a start loads the vehicles at random; after it, ants follow the trail.
-        tours = self.load() if restarts.all() else self.follow(memory["trail"])
-        if restarts.any() and not restarts.all():
-            tours[restarts] = self.load()[restarts]
-        # Step 5: variable neighbourhood descent, for fewer ants as the run goes on.
-        leaders = lowest(self.score(tours).fitness, math.ceil(given.descents * remaining))
-        leader, _ = self.best_of(self.operators.descend(pick(tours, leaders), _NEIGHBOURHOODS))
+        weights = pheromone.weights(memory["trail"], given.alpha, self.visible)
+        greed = xp.full((self.colonies, self.colony_size), given.q0)
+        tours = self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
+        ants = self.score(self.operators.load_at_random(tours, restarts))
+        # Step 5: variable neighbourhood descents from the best ant, fewer as the run goes on.
+        descents = math.ceil(given.descents * remaining)
+        leaders = lowest(xp, ants.fitness, min(given.searched, descents))
+        starts = picked(xp, ants, leaders[:, xp.arange(descents) % leaders.shape[1]])
+        leader = best_of(xp, self.search(starts.tours, _NEIGHBOURHOODS))
         # Step 6: the best since the restart, and the best of all.
-        restart_best = np.where(restarts[:, None, None], leader, memory["restart_best"])
-        restart_best, improved = self.best_of(restart_best, leader)
-        best, _ = self.best_of(memory["best"], leader)
+        restart_best, improved = better_of(
+            xp, either(xp, restarts[:, None], leader, memory["restart_best"]), leader
+        )
+        best, _ = better_of(xp, memory["best"], leader)
         # Step 7: equations (11) to (14).
         rho = memory["rho"]
-        shares = rho[:, None] * [given.gamma1, given.gamma2, given.gamma3]
-        laid = self.deposits(np.concatenate([leader, restart_best, best], axis=1), shares)
+        shares = xp.stack([rho * gamma for gamma in (given.gamma1, given.gamma2, given.gamma3)], axis=1)
+        laid = self.deposits(joined(xp, leader, restart_best, best), shares)
         low = given.tau_min or min(1 / self.customers**2, given.tau_max)
         trail = pheromone.bounded_update(
-            self.xp, memory["trail"], self.by_colony(1 - rho), laid, low, given.tau_max
+            xp, memory["trail"], (1 - rho)[:, None, None], laid, low, given.tau_max
         )
         # Equation (15). A colony that stagnates with rho at its minimum starts again.
-        stagnation = np.where(improved | restarts, 0, memory["stagnation"] + 1)
+        stagnation = xp.where(improved[:, 0] | restarts, 0, memory["stagnation"] + 1)
         stagnant = stagnation >= given.n_max
         restarts = stagnant & (rho <= given.rho_min)
-        for colony in np.flatnonzero(restarts).tolist():
+        for colony in np.flatnonzero(self.fetch(restarts)).tolist():
             trail[colony] = given.tau0
-        rho = np.where(stagnant, np.maximum(given.lam * rho, given.rho_min), rho)
+        rho = xp.where(stagnant, xp.maximum(given.lam * rho, given.rho_min), rho)
         return {
             "trail": trail,
             "best": best,
             "restart_best": restart_best,
             "restarts": restarts,
-            "rho": np.where(restarts, given.rho, rho),
-            "stagnation": np.where(stagnant, 0, stagnation),
+            "rho": xp.where(restarts, given.rho, rho),
+            "stagnation": xp.where(stagnant, 0, stagnation),
         }
 
-    def load(self) -> np.ndarray:
-        return self.operators.load_at_random(self.colonies, self.colony_size, self.fleet)
+    def found_swarm(self, best: Scored) -> Memory:
+        """Step 9: the colony's best is particle 0, and the others are shuffles of it, with as many routes."""
+        given = self.parameters
+        fleets = self.all_routes() if given.strengthened else best.vehicles[:, 0].copy()
+        swarm = self.operators.score(self.operators.found_swarm(best.tours, fleets, given.particles))
+        template = swarm.ants(slice(1))
+        if given.strengthened:
+            return self.swarm_at(swarm, template)
+        # A shuffle with an empty route has no fitness, so it is no personal best.
+        bests = either(self.xp, swarm.vehicles == fleets[:, None], swarm, template)
+        return self.swarm_at(swarm, template) | {"fleets": fleets, "personal_bests": bests}
 
-    def follow(self, trail: Any) -> np.ndarray:
-        keys = pheromone.keys(pheromone.weights(trail, 1, self.visible))
-        greed = np.full((self.colonies, self.colony_size), self.parameters.q0)
-        return self.operators.construct(keys, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
+    def swarm_at(self, swarm: Scored, best: Scored) -> Memory:
+        given = self.parameters
+        memory = {
+            "positions": swarm.tours,
+            "personal_bests": swarm,
+            "velocities": self.xp.zeros(swarm.tours.shape, np.int64),
+        }
+        memory |= {} if given.strengthened else {"fleets": self.all_routes(), "swarm_best": best}
+        memory |= {"archive": best.repeated(given.archive)} if given.archive else {}
+        return memory | self.start_walk(best) if given.walks else memory
 
-    def found_swarm(self, best: np.ndarray) -> Memory:
-        """Step 9: the colony's best is particle 0, and the others are shuffles of it."""
-        swarm = best.repeat(self.parameters.particles, axis=1)
-        for colony, particles in enumerate(swarm):
-            particles[1:, 1:-1] = self.operators.random(colony).permuted(particles[1:, 1:-1], axis=1)
-        velocities = np.zeros(swarm.shape, np.int64)
-        return {"positions": swarm, "personal_bests": swarm, "velocities": velocities} | self.start_walk(best)
+    def all_routes(self) -> Any:
+        return self.xp.full(self.colonies, self.fleet, np.int64)
 
     def swarm_step(self, memory: Memory, age: int) -> Memory:
-        given, progress = self.parameters, age / self.parameters.swarm_iterations
+        given, xp, progress = self.parameters, self.xp, age / self.parameters.swarm_iterations
+        fleets, summit = (
+            (self.all_routes(), memory["best"])
+            if given.strengthened
+            else (memory["fleets"], memory["swarm_best"])
+        )
         # Steps 11 and 12: equations (20) to (22).
         inertia = given.omega_max - progress * (given.omega_max - given.omega_min)
         positions, velocities = self.operators.fly(
             memory["positions"],
             memory["velocities"],
-            memory["personal_bests"],
-            memory["best"],
+            memory["personal_bests"].tours,
+            summit.tours,
+            fleets,
             (inertia, given.c1, given.c2),
         )
-        # Step 13: particles take turns to climb, and sidesteps lead on from the summit.
-        turn = np.unique((age * given.climbers + np.arange(given.climbers)) % given.particles)
-        positions[:, turn] = self.operators.descend(positions[:, turn], _NEIGHBOURHOODS)
-        merits = self.score(positions).merit
-        climbed, record = self.best_of(memory["best"], pick(positions, lowest(merits, 1)))
-        walk = self.walk_on(memory, np.where(record[:, None, None], climbed, memory["walk_best"]), progress)
-        positions[:, turn[:1]] = self.best_of(positions[:, turn[:1]], walk["walk_best"])[0]
-        merits[:, turn[:1]] = self.score(positions[:, turn[:1]]).merit
+        # Step 13: hill climbing with sidesteps, in turns if not all may climb.
+        climbers = min(given.climbers, given.particles)
+        turn = xp.tile((age * climbers + xp.arange(climbers)) % given.particles, (self.colonies, 1))
+        particles = self.operators.score(positions)
+        climber = Climber(self.operators, fleets, allows_empty_routes=given.strengthened)
+        changes: Memory = {}
+        if given.archive:
+            climbed, changes["archive"] = climber.climb_and_sidestep(
+                picked(xp, particles, turn), memory["archive"]
+            )
+        else:
+            climbed = climber.climb(picked(xp, particles, turn), _NEIGHBOURHOODS)
+        particles = replaced(xp, particles, turn, climbed.ants(slice(climbers)))
         # Step 10: the personal bests and the swarm's.
-        better = merits < self.score(memory["personal_bests"]).merit
-        return walk | {
-            "best": self.best_of(climbed, walk["walk_best"])[0],
-            "positions": positions,
+        summit, record = better_of(
+            xp, summit, best_of(xp, climber.counted(joined(xp, particles, climbed), summit))
+        )
+        best, _ = better_of(xp, memory["best"], self.keep(summit))
+        if given.walks:
+            changes |= self.walk_on(memory, either(xp, record, summit, memory["walk_best"]), progress)
+            best, _ = better_of(xp, best, changes["walk_best"])
+        if given.strengthened:
+            particles = replaced(
+                xp, particles, turn[:, :1], better_of(xp, climbed.ants(slice(1)), changes["walk_best"])[0]
+            )
+        own_bests, _ = better_of(
+            xp, memory["personal_bests"], climber.counted(particles, memory["personal_bests"])
+        )
+        changes |= {} if given.strengthened else {"swarm_best": summit}
+        return changes | {
+            "best": best,
+            "positions": particles.tours,
             "velocities": velocities,
-            "personal_bests": np.where(better[..., None], positions, memory["personal_bests"]),
+            "personal_bests": own_bests,
         }

@@ -1,15 +1,16 @@
 """IACS (Chen and Ting, 2006)."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published import pheromone
+from gpuaco.algorithms.published.scored import Scored, best_of, better_of, joined, lowest, picked, replaced
 from gpuaco.algorithms.published.search import MOST_ANTS, Memory, Parameters, PublishedSearch
-from gpuaco.algorithms.published.tours import lowest, pick
 from gpuaco.kernels.published.construction import UNVISITED
-from gpuaco.kernels.published.descent import ALL_MOVES, SWAP, TAILS, TWO_OPT
+from gpuaco.kernels.published.moves import ALL_MOVES, SWAP, TAILS, TWO_OPT
 
 _LEAST_ANTS = 3  # equation (6) needs a third best
 
@@ -17,6 +18,7 @@ _LEAST_ANTS = 3  # equation (6) needs a third best
 @dataclasses.dataclass(frozen=True)
 class IacsParameters(Parameters):
     ants: int | None = parameter(None, _LEAST_ANTS, MOST_ANTS, whole=True)
+    alpha: float = parameter(1.0, 0, 10)
     beta: float = parameter(4.0, 0, 100)
     q0: float = parameter(0.5, 0, 1)
     rho: float = parameter(0.5, 0, 1)
@@ -25,6 +27,11 @@ class IacsParameters(Parameters):
     patience: int = parameter(20, 1, 1e9)
     neighbours: int = parameter(40, 1, 1000)
     relocate: int = parameter(0, 0, 1)
+    random_start: int = parameter(0, 0, 1)
+    twice: int = parameter(1, 0, 1)
+    batched: int = parameter(1, 0, 1)
+
+    STRENGTHENED = {"relocate": 1}  # noqa: RUF012
 
     def papers_ants(self, customers: int) -> int:
         return max(round(customers / 10), _LEAST_ANTS)
@@ -44,36 +51,59 @@ class Iacs(PublishedSearch):
         self.initial_trail = 1 / (self.customers * self.packed.greedy_length)
         self.stages = [SWAP, ALL_MOVES if self.parameters.relocate else SWAP | TWO_OPT | TAILS]
 
-    def first_memory(self, start: np.ndarray) -> Memory:
-        stagnation = np.zeros(self.colonies, np.int64)
+    def first_memory(self, start: Scored) -> Memory:
+        stagnation = self.xp.zeros(self.colonies, np.int64)
         return {"trail": self.level_trail(self.initial_trail), "best": start, "stagnation": stagnation}
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        given, best = self.parameters, memory["best"]
+        given, xp, best = self.parameters, self.xp, memory["best"]
         # Step 3: the improved nearest-neighbour solution is the first elite ant.
         if iteration == 0:
-            best = self.operators.descend(best, self.stages, thorough=True)
-            self.score(best)  # on record even if this iteration is cut short
+            best = self.search(best.tours, self.stages, thorough=True)
         # Steps 4 and 5: the other ants construct, and all of them update the trail locally.
-        keys = pheromone.keys(pheromone.weights(memory["trail"], 1, self.visible))
-        greed = np.full((self.colonies, self.colony_size - 1), given.q0)
-        tours = self.operators.construct(keys, greed, self.fleet, UNVISITED, random_start=True)
-        crossings = self.deposits(np.concatenate([best, tours], axis=1))
-        trail = pheromone.iacs_local_update(memory["trail"], given.rho, self.initial_trail, crossings)
+        ants, trail = self.construct(memory["trail"], best)
         # Step 6: local search on the best of the new ants.
-        tours = pick(tours, lowest(self.score(tours).fitness, self.colony_size))
-        tours[:, : given.searched] = self.operators.descend(
-            tours[:, : given.searched], self.stages, thorough=True
+        leaders = lowest(xp, ants.fitness, given.searched)
+        ants = replaced(
+            xp, ants, leaders, self.search(picked(xp, ants, leaders).tours, self.stages, thorough=True)
         )
         # Steps 7 and 8: the global update by the two bests, and elitism.
-        third = np.sort(self.lengths(np.concatenate([best, tours], axis=1)))[:, 2:3]
-        leader, _ = self.best_of(tours)
-        best, improved = self.best_of(best, leader)
-        both = np.concatenate([best, leader], axis=1)
-        gain = self.by_colony(np.maximum(1 - self.lengths(both) / third, 0).sum(axis=1))
-        trail = pheromone.iacs_global_update(self.xp, trail, given.gamma, gain, self.deposits(both))
+        colony = joined(xp, best, ants)
+        third = self.lengths(picked(xp, colony, lowest(xp, colony.fitness, 3)[:, 2:]))
+        leader = best_of(xp, ants)
+        best, improved = better_of(xp, best, leader)
+        gain = sum(xp.maximum(1 - self.lengths(layer) / third, 0) for layer in (best, leader))
+        crossings = self.deposits(joined(xp, best, leader))
+        if not given.twice:
+            xp.minimum(crossings, 1.0, out=crossings)
+        trail = pheromone.floored(
+            xp, pheromone.iacs_global_update(trail, given.gamma, gain[:, :, None], crossings), given.alpha
+        )
         # The reset.
-        stagnation = np.where(improved, 0, memory["stagnation"] + 1) % given.patience
-        for colony in np.flatnonzero(~improved & (stagnation == 0)).tolist():
+        stagnation = xp.where(improved[:, 0], 0, memory["stagnation"] + 1) % given.patience
+        for colony in np.flatnonzero(self.fetch(~improved[:, 0] & (stagnation == 0))).tolist():
             trail[colony] = self.initial_trail
-        return {"trail": pheromone.floored(self.xp, trail), "best": best, "stagnation": stagnation}
+        return {"trail": trail, "best": best, "stagnation": stagnation}
+
+    def construct(self, trail: Any, elite: Scored) -> tuple[Scored, Any]:
+        """The new ants, and the trail after the local updates."""
+        given = self.parameters
+
+        def build(trail: Any, ants: int) -> Scored:
+            weights = pheromone.weights(trail, given.alpha, self.visible)
+            greed = self.xp.full((self.colonies, ants), given.q0)
+            return self.score(
+                self.operators.construct(weights, greed, self.fleet, UNVISITED, given.random_start)
+            )
+
+        def update(trail: Any, ants: Scored) -> Any:
+            return pheromone.iacs_local_update(trail, given.rho, self.initial_trail, self.deposits(ants))
+
+        if given.batched:
+            ants = build(trail, self.colony_size - 1)
+            return ants, update(trail, joined(self.xp, elite, ants))
+        colony = [elite]
+        while len(colony) < self.colony_size:
+            trail = update(trail, colony[-1])
+            colony.append(build(trail, 1))
+        return joined(self.xp, *colony[1:]), update(trail, colony[-1])

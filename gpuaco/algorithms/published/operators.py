@@ -1,265 +1,266 @@
-"""The kernels as steps that an algorithm calls with host tours, shaped [colony, ant, position]."""
+"""The kernels as steps over tours on the device, shaped [colony, ant, position].
+
+No step changes its arguments or waits for a GPU. Each raises CutShort when the budget has run out.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpuaco.algorithms.published.crews import Crews, blocks_of
 from gpuaco.algorithms.published.packing import Packed
+from gpuaco.algorithms.published.scored import Scored
 from gpuaco.devices.base import Device
-from gpuaco.kernels.published import annealing, construction, iterated, links, loading, scoring, swarm
-from gpuaco.kernels.published.construction import CERTAIN
-from gpuaco.kernels.published.problem import FRACTION_BITS, LANES, TOLERANCES, Crew
+from gpuaco.kernels.lanes import WARP
+from gpuaco.kernels.published import (
+    annealing,
+    construction,
+    drawing,
+    iterated,
+    loading,
+    ranking,
+    scoring,
+    swarm,
+)
+from gpuaco.kernels.published.moves import MOVE_BITS
+from gpuaco.kernels.published.problem import CERTAIN, FRACTION_BITS, TOLERANCES, Crew, Problem
+from gpuaco.kernels.published.solution import solution_words
 from gpuaco.kernels.runtime import Kernel
 
 _TOLERANCES = np.rint(-np.log((np.arange(TOLERANCES) + 0.5) / TOLERANCES) * 2**FRACTION_BITS).astype(np.int64)
-_CPU_EFFORT = 1 << 20  # a few hundredths of a second
-_GPU_EFFORT = 1 << 16  # a GPU thread is far slower than a core
 _LOWEST_PENALTY_SHARE = 16
-_CLOSEST_NEIGHBOURS = 4
-_CONSTRUCTING, _LOADING, _ANNEALING, _DESCENDING, _WALKING, _FLYING, _ON_HOST = _PURPOSES = range(7)
+_WORK_PER_STEP, _WORK_PER_DESCENDING_CUSTOMER, _WORK_PER_BUILT_CUSTOMER = 1024, 256, 32
+_CONSTRUCTING, _LOADING, _ANNEALING, _SEARCHING, _FLYING, _DRAWING = range(6)
 
 
-class CutShort(Exception):
-    """The budget ran out within an iteration. `tours` are the improved ones of a broken local search."""
+class Schedule(NamedTuple):
+    """Of simulated annealing."""
 
-    def __init__(self, tours: np.ndarray | None = None) -> None:
-        self.tours = tours
-
-
-class Scores(NamedTuple):
-    distance: np.ndarray  # each int64 [colony, ant]
-    vehicles: np.ndarray
-    fitness: np.ndarray  # distance and penalties
-    merit: np.ndarray  # orders solutions by feasibility, then by the objective
+    temperatures: Any  # int64, on the device
+    moves: int  # at each temperature
+    redraws: int  # how many invalid moves may be replaced for each valid one
 
 
-class Walk(NamedTuple):
-    """Where an iterated local search stands."""
+class Steps(NamedTuple):
+    """Of iterated local search."""
 
-    tours: np.ndarray  # [colony, 1, position]; may break limits
-    penalties: np.ndarray  # int64 [colony, 2]: of excess load and length
+    count: int = 0  # type: ignore[assignment]
+    kicks: int = 0  # exchanges of runs in a step; 0 for ruin and recreate
+    temperature: float = 0  # as a share of the typical arc between near customers
+    steered: bool = False  # whether the penalties adapt
+
+
+class Searched(NamedTuple):
+    bests: Any  # the best tours that the searches met, their starts included
+    ends: Any  # where they ended, which may break limits
+    penalties: Any  # int64 [colony, ant, 2]: of excess load and length, by then
 
 
 class Operators:
-    """Every step leaves its arguments as they are, and raises CutShort when `expired` says so."""
-
     def __init__(self, packed: Packed, device: Device, seed: int, fewest_vehicles: bool) -> None:
-        self.packed, self.device = packed, device
-        self.iteration = 0
-        self.expired: Callable[[], bool] = lambda: False
-        self.effort = _GPU_EFFORT if device.is_gpu else _CPU_EFFORT
-        self._seed, self._fewest_vehicles = seed, int(fewest_vehicles)
-        self._problem = device.upload(packed.problem)
+        self.packed, self.device, self.xp = packed, device, device.xp
+        self.crews = Crews(device, seed)
+        self._nodes, self._fewest_vehicles = packed.customers + 1, int(fewest_vehicles)
+        self._problem = problem = device.upload(packed.problem)
+        self.arcs = problem.arcs
         self._near, self._tolerances = device.upload(packed.near), device.upload(_TOLERANCES)
+        self._outwards = device.upload(
+            (1 + np.argsort(packed.problem.arcs[0, 1:], kind="stable")).astype(np.int32)
+        )
+        highest = np.array([problem.load_penalty, problem.length_penalty], np.int64)
+        # A mean demand too many costs as much as a short arc, and excess length as much as length.
+        per_load = packed.spacing / max(packed.problem.demands[1:].mean(), 1)
+        fair = np.minimum([round(per_load) + 1, 1 << FRACTION_BITS], highest)
+        self.fair_share = float((fair / highest).max())
+        self._lowest_penalties = (fair // _LOWEST_PENALTY_SHARE + 1).tolist()
+        self.fair_penalties, self.highest_penalties = device.upload(fair), device.upload(highest)
 
     def load(self, kernels: Collection[Kernel], fleet: int) -> None:
         """Compile or load them now, so that no search stops halfway for one. Each gets a crew of no ants."""
-        nodes = self.packed.customers + 1
-        tours, figures = np.empty((0, 1, nodes + fleet), np.int32), np.empty((0, 1))
-        keys = self.device.xp.empty((0, nodes, nodes), np.int32)
+        xp, nodes = self.xp, self._nodes
+        tours, counts = xp.empty((0, 1, nodes + fleet), np.int32), xp.empty(0, np.int64)
         steps: dict[Kernel, Callable[[], object]] = {
-            construction.CONSTRUCT: lambda: self.construct(keys, figures, fleet, 0),
-            loading.LOAD: lambda: self.load_at_random(0, 1, fleet),
-            annealing.ANNEAL: lambda: self.anneal(tours, np.ones(1), 0, 0),
-            iterated.ITERATE: lambda: self.descend(tours, [0]),
-            swarm.FLY: lambda: self.fly(tours, tours.astype(np.int64), tours, tours, (0, 0, 0)),
+            construction.CONSTRUCT: lambda: self.construct(
+                xp.empty((0, nodes, nodes)), xp.empty((0, 1)), fleet, 0
+            ),
+            loading.LOAD: lambda: self.load_at_random(tours, counts),
+            annealing.ANNEAL: lambda: self.anneal(tours, Schedule(xp.ones(1, np.int64), 1, 0)),
+            iterated.ITERATE: lambda: self.search(tours, [1]),
+            swarm.FLY: lambda: self.found_swarm(tours, counts, 1),
+            drawing.DRAW: lambda: self.uniform((0, 1, 1)),
         }
         for kernel in kernels:
             steps[kernel]()
 
-    def random(self, colony: int) -> np.random.Generator:
-        """One colony's random numbers on the host, for this iteration."""
-        return np.random.default_rng([self._key(_ON_HOST), self.iteration, colony])
+    def uniform(self, shape: tuple[int, int, int], first_colony: int = 0) -> Any:
+        """Random numbers [colony, row, k] from 0 up to 1. A colony gets the same all through an iteration."""
+        crew = self.crews.seeded(self.crews.of(shape, shape[2]), _DRAWING, turn=0)
+        numbers = self.xp.empty((crew.items, shape[2]), np.int32)
+        self.crews.run(drawing.DRAW, drawing.Drawing(crew, first_colony, numbers), urgent=True)
+        return numbers.reshape(shape) / CERTAIN
 
-    def score(self, tours: np.ndarray) -> Scores:
-        crew = self._crew(tours.shape, 0, cpu_block=1 << 10)
-        scores = self._zeros((crew.items, len(Scores._fields)), np.int64)
-        args = scoring.Scoring(self._for(tours), crew, self._fewest_vehicles, self._send(tours), scores)
-        self.device.launch(scoring.SCORE, _blocks(crew), args)
-        return Scores(*self.device.download(scores).T.reshape(-1, *tours.shape[:2]))
+    def score(self, tours: Any) -> Scored:
+        crew = self.crews.of(tours.shape, tours.shape[2])
+        scores = self.xp.empty((crew.items, scoring.SCORES), np.int64)
+        args = scoring.Scoring(self._for(tours), crew, self._fewest_vehicles, self._rows(tours), scores)
+        self.crews.run(scoring.SCORE, args, urgent=True)
+        return Scored(tours, scores.reshape(*tours.shape[:2], scoring.SCORES))
 
     def construct(
-        self, keys: Any, greed: np.ndarray, fleet: int, candidates: int, random_start: bool = False
-    ) -> np.ndarray:
-        """Tours from the arcs' `keys` [colony, from, to], by ants whose q0 is `greed` [colony, ant]."""
-        nodes, xp = keys.shape[1], self.device.xp
-        rows = self._crew(keys.shape, 0, cpu_block=1 << 10)
-        choices = construction.Choices(
-            keys.reshape(rows.items, nodes),
-            xp.empty((rows.items, construction.FAVOURITES), np.int32),
-            xp.empty((rows.items, nodes), np.int64),
+        self, weights: Any, greed: Any, fleet: int, candidates: int, random_start: bool = False
+    ) -> Any:
+        """Tours from the arcs' `weights` [colony, from, to], by ants whose q0 is `greed` [colony, ant]."""
+        nodes, xp, crews = self._nodes, self.xp, self.crews
+        rows = crews.of(weights.shape, 3 * nodes)
+        ranks = rows.items, ranking.SHARES
+        choices = ranking.Choices(self._rows(weights), xp.empty(ranks, np.int32), xp.empty(ranks, np.float64))
+        crews.run(ranking.RANK, ranking.Ranking(rows, choices))
+        crew = crews.seeded(
+            crews.of(greed.shape, nodes * (_WORK_PER_BUILT_CUSTOMER + nodes // 8)), _CONSTRUCTING
         )
-        self._launch(construction.RANK, construction.Ranking(rows, choices))
-        crew = self._crew(greed.shape, _CONSTRUCTING, cpu_block=min(max(self.effort // nodes**2, 1), LANES))
+        words = blocks_of(crew), construction.words_for(nodes) * WARP
         args = construction.Construction(
             problem=self._problem._replace(fleet=fleet),
             crew=crew,
             choices=choices,
             candidates=candidates,
             random_start=int(random_start),
-            greed=self.device.upload(np.rint(greed.ravel() * CERTAIN).astype(np.int32)),
-            scratch=xp.empty((crew.items, 2, nodes), np.int32),
-            tours=xp.empty((crew.items, nodes + fleet), np.int32),
+            first_position=0,
+            end_position=0,
+            greed=(greed * CERTAIN).astype(np.int32).reshape(-1),
+            tours=xp.zeros((crew.items, nodes + fleet), np.int32),
+            work=construction.Scratch(xp.empty(words, np.int32), xp.empty(words, np.float64)),
         )
-        self._launch(construction.CONSTRUCT, args)
-        return self._fetch(args.tours, crew)
+        slices = crews.slices(crew, 1, nodes + fleet, nodes // 2)
+        crews.run(
+            construction.CONSTRUCT, *(args._replace(first_position=a, end_position=b) for a, b in slices)
+        )
+        return args.tours.reshape(*greed.shape, nodes + fleet)
 
-    def load_at_random(self, colonies: int, ants: int, fleet: int) -> np.ndarray:
-        outwards = 1 + np.argsort(self.packed.problem.arcs[0, 1:], kind="stable")
-        crew = self._crew((colonies, ants), _LOADING)
-        waiting = self.device.upload(np.tile(outwards.astype(np.int32), (crew.items, 1)))
-        tours = self._zeros((crew.items, len(outwards) + fleet + 1), np.int32)
-        self._launch(loading.LOAD, loading.Loading(self._problem._replace(fleet=fleet), crew, waiting, tours))
-        return self._fetch(tours, crew)
+    def load_at_random(self, tours: Any, wanted: Any) -> Any:
+        """The tours, but with randomly loaded vehicles in each `wanted` colony."""
+        crew, loaded = self.crews.seeded(self.crews.of(tours.shape, tours.shape[2]), _LOADING), tours.copy()
+        waiting = self.xp.empty((crew.items, self._nodes - 1), np.int32)
+        args = self._for(tours), crew, self._outwards, wanted.astype(np.int32), self._rows(loaded), waiting
+        self.crews.run(loading.LOAD, loading.Loading(*args))
+        return loaded
 
-    def anneal(self, tours: np.ndarray, temperatures: np.ndarray, moves: int, draws: int) -> np.ndarray:
-        """The best tour that each annealing run meets. Temperatures are in the paper's units."""
-        crew, problem = self._crew(tours.shape, _ANNEALING), self._for(tours)
+    def schedule(self, temperatures: np.ndarray, moves: int, redraws: int) -> Schedule:
+        """For temperatures in the paper's units."""
+        whole = np.rint(np.minimum(temperatures * self.packed.unit, 2.0**46)).astype(np.int64)
+        return Schedule(self.device.upload(whole), moves, redraws)
+
+    def anneal(self, tours: Any, schedule: Schedule) -> Any:
+        """The best tour that each annealing run meets."""
+        moves, worth, bests = schedule.moves * len(schedule.temperatures), 1 + schedule.redraws, tours.copy()
+        crew = self.crews.seeded(self.crews.of(tours.shape, 2 * moves, warp_each=True), _ANNEALING)
         args = annealing.Annealing(
-            problem=problem,
+            problem=self._for(tours),
             crew=crew,
-            temperatures=self.device.upload(_whole(temperatures * self.packed.unit)),
+            temperatures=schedule.temperatures,
             tolerances=self._tolerances,
-            moves=moves,
-            draws=draws,
-            effort=self.effort,
-            rows=self._zeros((crew.items, tours.shape[2], annealing.POSITION_COLUMNS), np.int64),
-            routes=self._zeros((crew.items, problem.fleet, annealing.ROUTE_COLUMNS), np.int64),
-            tallies=self._zeros((crew.items, annealing.TALLIES), np.int64),
-            tours=self._send(tours),
-            bests=self._send(tours),
+            worth=worth,
+            stage=schedule.moves * worth,
+            pause=0,
+            tallies=self.xp.zeros((crew.items, annealing.TALLIES), np.int64),
+            tours=self._rows(tours.copy()),
+            bests=self._rows(bests),
+            work=self._solutions(crew, tours),
         )
-        return self._finish(annealing.ANNEAL, args, annealing.FINISHED)
+        passes = (args._replace(pause=end * worth) for _, end in self.crews.slices(crew, 0, moves, 2))
+        self.crews.run(annealing.ANNEAL, *passes, salvage=bests)
+        return bests
 
-    def descend(self, tours: np.ndarray, stages: Sequence[int], thorough: bool = False) -> np.ndarray:
-        """Local optima, reached through neighbourhoods whose moves are `stages`.
-
-        Unless `thorough`, a customer skips all but its closest neighbours where they would lengthen its arcs.
-        """
-        penalties = np.tile(self._highest_penalties(), (len(tours) * tours.shape[1], 1))
-        args = self._iterating(tours, penalties, stages, 0, 0, _DESCENDING)
-        args = args._replace(patience=self.packed.customers if thorough else _CLOSEST_NEIGHBOURS)
-        return self._finish(iterated.ITERATE, args, links.FINISHED)
-
-    def start_walk(self, tours: np.ndarray) -> Walk:
-        return Walk(tours, np.tile(self._fair_penalties(), (len(tours), 1)))
-
-    def walk(self, walk: Walk, moves: int, steps: int, temperature: float) -> tuple[Walk, np.ndarray]:
-        """Go on with an iterated local search: where it ends, and the best local optima that it met.
-
-        The temperature is a share of the typical arc between near customers.
-        """
-        penalties = np.minimum(walk.penalties, self._highest_penalties())
-        args = self._iterating(walk.tours, penalties, [moves], steps, temperature, _WALKING)
-        bests = self._finish(iterated.ITERATE, args, links.FINISHED)
-        penalties = self.device.download(args.tallies)[:, [links.LOAD_PENALTY, links.LENGTH_PENALTY]]
-        return Walk(self._fetch(args.tours, args.crew), penalties), bests
-
-    def fly(
+    def search(
         self,
-        positions: np.ndarray,
-        velocities: np.ndarray,
-        own_bests: np.ndarray,
-        swarm_bests: np.ndarray,
-        weights: tuple[float, float, float],
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """New positions and velocities. `weights` are the inertia and the pulls of the two bests."""
-        crew = self._crew(positions.shape, _FLYING, cpu_block=LANES)
-        inertia, own_pull, swarm_pull = (round(weight * CERTAIN) for weight in weights)
-        args = swarm.Flight(
-            crew=crew,
-            nodes=self.packed.customers + 1,
-            inertia=inertia,
-            own_pull=own_pull,
-            swarm_pull=swarm_pull,
-            own_bests=self._send(own_bests),
-            swarm_bests=self._send(swarm_bests),
-            scratch=self._zeros((crew.items, 2, positions.shape[2]), np.int32),
-            velocities=self._send(velocities),
-            positions=self._send(positions),
-        )
-        self._launch(swarm.FLY, args)
-        return self._fetch(args.positions, crew), self._fetch(args.velocities, crew)
-
-    def _iterating(
-        self,
-        tours: np.ndarray,
-        penalties: np.ndarray,
+        tours: Any,
         stages: Sequence[int],
-        steps: int,
-        temperature: float,
-        purpose: int,
-    ) -> iterated.Iterating:
-        crew, problem = self._crew(tours.shape, purpose), self._for(tours)
-        tallies = np.zeros((crew.items, links.TALLIES), np.int64)
-        tallies[:, [links.LOAD_PENALTY, links.LENGTH_PENALTY]] = penalties
-        lowest_penalties = self._fair_penalties() // _LOWEST_PENALTY_SHARE + 1
-        rows = self.packed.customers + 1 + 2 * problem.fleet
-        return iterated.Iterating(
+        steps: Steps = Steps(),  # noqa: B008
+        *,
+        penalties: Any = None,
+        fleets: Any = None,
+        thorough: bool = False,
+    ) -> Searched:
+        """A descent with each stage's moves in turn, and then the steps, whose descents use the last.
+
+        `penalties` are by default the highest, and `fleets` [colony] all of a tour's routes.
+        """
+        xp, problem, shape = self.xp, self._for(tours), tours.shape[:2]
+        work = self._nodes * _WORK_PER_DESCENDING_CUSTOMER + steps.count * _WORK_PER_STEP
+        crew = self.crews.seeded(self.crews.of(shape, work, warp_each=True), _SEARCHING)
+        penalties = (
+            self.highest_penalties if penalties is None else xp.minimum(penalties, self.highest_penalties)
+        )
+        found = Searched(tours.copy(), tours.copy(), xp.zeros((*shape, 2), np.int64) + penalties)
+        args = iterated.Iterating(
             problem=problem,
             crew=crew,
             near=self._near,
-            patience=0,
-            stages=self.device.upload(np.array(stages, np.int64)),
             tolerances=self._tolerances,
-            steps=steps,
-            temperature=round(temperature * self.packed.spacing),
-            lowest_load_penalty=int(lowest_penalties[0]),
-            lowest_length_penalty=int(lowest_penalties[1]),
-            effort=self.effort,
-            links=self._zeros((crew.items, rows, links.COLUMNS), np.int64),
-            tallies=self.device.upload(tallies),
-            tours=self._send(tours),
-            bests=self._send(tours),
+            stages=sum(moves << MOVE_BITS * stage for stage, moves in enumerate(stages)),
+            thorough=int(thorough),
+            first_step=0,
+            end_step=0,
+            kicks=steps.kicks,
+            temperature=round(steps.temperature * self.packed.spacing),
+            lowest_load_penalty=self._lowest_penalties[0] * steps.steered,
+            lowest_length_penalty=self._lowest_penalties[1],
+            fleets=xp.full(len(tours), problem.fleet, np.int64) if fleets is None else fleets,
+            penalties=self._rows(found.penalties),
+            tours=self._rows(found.ends),
+            bests=self._rows(found.bests),
+            merits=xp.zeros(crew.items, np.int64),
+            work=self._solutions(crew, tours),
         )
+        slices = self.crews.slices(crew, 0, 1 + steps.count, _WORK_PER_STEP + self._nodes)
+        passes = (args._replace(first_step=first, end_step=end) for first, end in slices)
+        self.crews.run(iterated.ITERATE, *passes, salvage=found.bests)
+        return found
 
-    def _highest_penalties(self) -> np.ndarray:
-        return np.array([self._problem.load_penalty, self._problem.length_penalty], np.int64)
+    def found_swarm(self, bests: Any, fleets: Any, particles: int) -> Any:
+        """Each colony's best, which has `fleets` routes, and then shuffles of it."""
+        swarms = bests.repeat(particles, axis=1)
+        return self.fly(swarms, self.xp.zeros(swarms.shape, np.int64), swarms, bests, fleets, None)[0]
 
-    def _fair_penalties(self) -> np.ndarray:
-        """A mean demand too many costs as much as a short arc, and excess length as much as length."""
-        load_penalty = self.packed.spacing / max(self.packed.problem.demands[1:].mean(), 1)
-        return np.minimum([round(load_penalty) + 1, 1 << FRACTION_BITS], self._highest_penalties())
+    def fly(
+        self,
+        positions: Any,
+        velocities: Any,
+        own_bests: Any,
+        swarm_bests: Any,
+        fleets: Any,
+        weights: tuple[float, float, float] | None,
+    ) -> tuple[Any, Any]:
+        """New positions and velocities. `weights` are the inertia and the pulls of the two bests."""
+        crew = self.crews.seeded(self.crews.of(positions.shape, 8 * positions.shape[2]), _FLYING)
+        inertia, own_pull, swarm_pull = (round(weight * CERTAIN) for weight in weights or (0, 0, 0))
+        positions, velocities = positions.copy(), velocities.copy()
+        args = swarm.Flight(
+            crew=crew,
+            nodes=self._nodes,
+            founding=int(weights is None),
+            inertia=inertia,
+            own_pull=own_pull,
+            swarm_pull=swarm_pull,
+            fleets=fleets,
+            own_bests=self._rows(own_bests),
+            swarm_bests=self._rows(swarm_bests),
+            velocities=self._rows(velocities),
+            positions=self._rows(positions),
+            work=self.xp.empty((crew.items, 2, positions.shape[2]), np.int32),
+        )
+        self.crews.run(swarm.FLY, args)
+        return positions, velocities
 
-    def _finish(self, kernel: Kernel, args: Any, finished: int) -> np.ndarray:
-        """Launch a resumable search until all of its threads are done."""
-        while self.device.launch(kernel, _blocks(args.crew), args, self.expired):
-            if self.device.download(args.tallies)[:, finished].all():
-                return self._fetch(args.bests, args.crew)
-            if self.expired():
-                break
-        raise CutShort(self._fetch(args.bests, args.crew))
+    def _for(self, tours: Any) -> Problem:
+        return self._problem._replace(fleet=tours.shape[2] - self._nodes)
 
-    def _launch(self, kernel: Kernel, args: Any) -> None:
-        if self.expired() or not self.device.launch(kernel, _blocks(args.crew), args, self.expired):
-            raise CutShort
+    def _rows(self, array: Any) -> Any:
+        """A view, if the array is contiguous, as every copy is."""
+        return self.xp.ascontiguousarray(array).reshape(-1, array.shape[2])
 
-    def _crew(self, shape: tuple[int, ...], purpose: int, cpu_block: int = 1) -> Crew:
-        items = shape[0] * shape[1]
-        # Threads of a warp wait for each other's branches, so a GPU spreads them over its blocks.
-        per_block = min(-(-items // self.device.width), LANES if self.device.is_gpu else cpu_block)
-        return Crew(items, max(per_block, 1), shape[1], self._key(purpose), int(self.iteration))
-
-    def _key(self, purpose: int) -> int:
-        return (int(self._seed) * len(_PURPOSES) + purpose) % (1 << 63)
-
-    def _for(self, tours: np.ndarray) -> Any:
-        return self._problem._replace(fleet=tours.shape[2] - self.packed.customers - 1)
-
-    def _zeros(self, shape: tuple[int, ...], dtype: type) -> Any:
-        return self.device.xp.zeros(shape, dtype)
-
-    def _send(self, rows: np.ndarray) -> Any:
-        return self.device.upload(np.array(rows, order="C").reshape(-1, rows.shape[2]))
-
-    def _fetch(self, rows: Any, crew: Crew) -> np.ndarray:
-        return self.device.download(rows).reshape(-1, crew.per_colony, rows.shape[1])
-
-
-def _blocks(crew: Crew) -> int:
-    return -(-crew.items // crew.per_block)
-
-
-def _whole(lengths: np.ndarray) -> np.ndarray:
-    return np.rint(np.minimum(lengths, 2.0**46)).astype(np.int64)
+    def _solutions(self, crew: Crew, tours: Any) -> Any:
+        return self.xp.empty(
+            (blocks_of(crew), solution_words(self._nodes, tours.shape[2] - self._nodes)), np.int32
+        )

@@ -10,11 +10,12 @@ from gpuaco.algorithms.published.tours import to_tour
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC, NO_LIMIT, scale_lengths, scale_loads
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
+from gpuaco.kernels.published.descent import GROUP_SIZE, Neighbours
 from gpuaco.kernels.published.problem import DEAREST_FULL_LOAD, FRACTION_BITS, MOST_CUSTOMERS, Problem
 
 _BYTES_PER_ARC = 48  # while the distances are scaled
-_BYTES_PER_TRAIL_ARC = 72  # trail, weights, roulette wheels and temporaries
-_BYTES_PER_ANT_STOP = 256  # tours, memories and a local search's links
+_BYTES_PER_TRAIL_ARC = 48  # the old trail and the new, weights and temporaries
+_BYTES_PER_ANT_STOP = 256  # tours, memories and a local search's tables
 _PAPERS_MEAN_ARC = 30
 LEAST_CAPACITY = 100
 _NEIGHBOURS_IN_SPACING = 5
@@ -26,14 +27,17 @@ class Packed:
     scale: float  # integer units in one of the user's
     unit: float  # integer units in one of the paper's
     spacing: int  # the typical arc between near customers
-    symmetric: bool
-    near: np.ndarray  # int32 [node, k]: each customer's nearest customers, in order
+    near: Neighbours
     greedy: Routes  # the nearest-neighbour solution
     greedy_length: float  # in the paper's units
 
     @property
     def customers(self) -> int:
-        return len(self.near) - 1
+        return len(self.problem.demands) - 1
+
+    @property
+    def symmetric(self) -> bool:
+        return not self.problem.directed
 
 
 def refuse_if_too_large(customers: int, colonies: int, ants: int, free_memory: int) -> None:
@@ -65,6 +69,7 @@ def pack(instance: Instance, *, penalty: float, unit: float | None, neighbours: 
         capacity=int(loads.capacity),
         max_length=int(lengths.max_length),
         limited=int(lengths.max_length != NO_LIMIT),
+        directed=int((arcs != arcs.T).any()),
         forbidden=FORBIDDEN_ARC,
         fleet=instance.customers,
         load_penalty=max(round(full_load / loads.capacity), 1),
@@ -79,8 +84,7 @@ def pack(instance: Instance, *, penalty: float, unit: float | None, neighbours: 
         scale=lengths.scale,
         unit=unit,
         spacing=max(round(_mean_arc(close)), 1),
-        symmetric=bool((arcs == arcs.T).all()),
-        near=near,
+        near=_with_the_depot(arcs, near),
         greedy=greedy,
         greedy_length=max(int(arcs[tour[:-1], tour[1:]].sum(dtype=np.int64)), 1) / unit,
     )
@@ -107,6 +111,14 @@ def _nearest(arcs: np.ndarray, count: int) -> np.ndarray:
     np.fill_diagonal(keys[1:], np.iinfo(np.int64).max)
     keys.partition(count, axis=1)
     return (np.sort(keys[:, :count], axis=1) % len(arcs)).astype(np.int32)
+
+
+def _with_the_depot(arcs: np.ndarray, near: np.ndarray) -> Neighbours:
+    between = np.minimum(np.take_along_axis(arcs, near, axis=1), np.take_along_axis(arcs.T, near, axis=1))
+    stops, between = np.pad(near, ((0, 0), (0, 1))), np.column_stack([between, arcs[0]])
+    order, padding = np.argsort(between, axis=1, kind="stable"), ((0, 0), (0, -stops.shape[1] % GROUP_SIZE))
+    tables = (np.take_along_axis(table, order, axis=1) for table in (stops, between))
+    return Neighbours(*(np.ascontiguousarray(np.pad(table, padding, constant_values=-1)) for table in tables))
 
 
 def _nearest_neighbour_routes(problem: Problem) -> Routes:

@@ -1,6 +1,7 @@
 """PACO (Kao, Chen and Huang, 2012), and the two baselines of that paper."""
 
 import dataclasses
+import functools
 import math
 from typing import Any
 
@@ -8,11 +9,16 @@ import numpy as np
 
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published import pheromone
+from gpuaco.algorithms.published.operators import Schedule, Steps
+from gpuaco.algorithms.published.scored import WORST, Scored, either, joined, lowest, picked, replaced
 from gpuaco.algorithms.published.search import MOST_ANTS, Memory, Parameters, PublishedSearch
-from gpuaco.algorithms.published.tours import lowest, pick
 from gpuaco.errors import InputError
 from gpuaco.kernels.published.annealing import ANNEAL
 from gpuaco.kernels.published.construction import UNVISITED
+from gpuaco.kernels.published.drawing import DRAW
+from gpuaco.kernels.published.moves import ALL_MOVES
+
+_STRENGTHENING = Steps(10, temperature=0.1)  # of ruin and recreate, after each annealing run
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,7 +32,7 @@ class BaselineParameters(Parameters):
     tf: float = parameter(0.01, 1e-6, 1e6)
     cooling: float = parameter(0.9, 0.001, 0.999)
     moves: int | None = parameter(None, 0, 1e9, whole=True)
-    redraws: int = parameter(0, 0, 1000)
+    redraws: int = parameter(10, 0, 1000)
 
     def __post_init__(self) -> None:
         if self.tf > self.t0:
@@ -58,97 +64,105 @@ class _Annealed(PublishedSearch):
         given = self.parameters
         self.visible = self.visibility(self.closeness(), given.beta)
         self.initial_trail = 1 / (self.customers * self.packed.greedy_length)
-        stages = 1 + math.floor(math.log(given.tf / given.t0, given.cooling))
-        self.temperatures = given.t0 * given.cooling ** np.arange(stages)
 
-    def construct_and_anneal(self, trail: Any) -> np.ndarray:
+    @functools.cached_property
+    def schedule(self) -> Schedule:
+        """Once the fleet is settled."""
         given = self.parameters
-        keys = pheromone.keys(pheromone.weights(trail, given.alpha, self.visible))
-        greed = np.full((self.colonies, self.colony_size), given.q0)
-        tours = self.operators.construct(keys, greed, self.fleet, UNVISITED)
-        leaders = lowest(self.score(tours).fitness, given.elite)
+        stages = 1 + math.floor(math.log(given.tf / given.t0, given.cooling))
         moves = max(self.customers * self.fleet // 2, 250) if given.moves is None else given.moves
-        annealed = self.operators.anneal(
-            pick(tours, leaders), self.temperatures, moves, -(-moves * (1 + given.redraws) // 3)
-        )
-        np.put_along_axis(tours, leaders[..., None], annealed, axis=1)
-        return tours
+        return self.operators.schedule(given.t0 * given.cooling ** np.arange(stages), moves, given.redraws)
+
+    def construct_and_anneal(self, trail: Any) -> Scored:
+        """Steps 2 and 3."""
+        given, xp = self.parameters, self.xp
+        greed = xp.full((self.colonies, self.colony_size), given.q0)
+        weights = pheromone.weights(trail, given.alpha, self.visible)
+        ants = self.operators.score(self.operators.construct(weights, greed, self.fleet, UNVISITED))
+        leaders = lowest(xp, ants.fitness, given.elite)
+        tours = self.operators.anneal(picked(xp, ants, leaders).tours, self.schedule)
+        if given.strengthened:
+            tours = self.operators.search(
+                tours, [ALL_MOVES], _STRENGTHENING, penalties=self.operators.fair_penalties * 2
+            ).bests
+        return self.keep(replaced(xp, ants, leaders, self.operators.score(tours)))
 
 
 class Acs(_Annealed):
     """The ant colony system (Dorigo and Gambardella, 1997)."""
 
-    def first_memory(self, start: np.ndarray) -> Memory:
+    def first_memory(self, start: Scored) -> Memory:
         return {"trail": self.level_trail(self.initial_trail), "best": start}
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        rho = self.parameters.rho
-        tours = self.construct_and_anneal(memory["trail"])
-        trail = pheromone.acs_local_update(memory["trail"], rho, self.initial_trail, self.deposits(tours))
-        tours = np.concatenate([memory["best"], tours], axis=1)
-        best = pick(tours, lowest(self.score(tours).fitness, 1))
-        trail = pheromone.acs_global_update(self.xp, trail, rho, self.deposits(best, 1 / self.lengths(best)))
-        return {"trail": pheromone.floored(self.xp, trail, self.parameters.alpha), "best": best}
+        xp, rho = self.xp, self.parameters.rho
+        ants = self.construct_and_anneal(memory["trail"])
+        trail = pheromone.acs_local_update(memory["trail"], rho, self.initial_trail, self.deposits(ants))
+        rivals = joined(xp, memory["best"], ants)
+        best = picked(xp, rivals, lowest(xp, rivals.fitness, 1))
+        trail = pheromone.acs_global_update(xp, trail, rho, self.deposits(best, 1 / self.lengths(best)))
+        return {"trail": pheromone.floored(xp, trail, self.parameters.alpha), "best": best}
 
 
 class PsAco(_Annealed):
     """PS-ACO (Shuang, Chen and Li, 2011): every ant lays pheromone on its personal best."""
 
-    def first_memory(self, start: np.ndarray) -> Memory:
-        remembers = np.zeros((self.colonies, self.colony_size), bool)
+    def first_memory(self, start: Scored) -> Memory:
+        remembers = self.xp.zeros((self.colonies, self.colony_size), bool)
         remembers[:, 0] = bool(self.initial)
         return {
             "trail": self.level_trail(self.initial_trail),
-            "personal_bests": start.repeat(self.colony_size, axis=1),
+            "personal_bests": start.repeated(self.colony_size),
             "remembers": remembers,
         }
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        bests, lengths, _ = self.update_personal_bests(memory, self.construct_and_anneal(memory["trail"]))
-        trail = self.lay(memory["trail"], bests, lengths)
-        return {"trail": trail, "personal_bests": bests, "remembers": np.ones(lengths.shape, bool)}
+        bests, _ = self.update_personal_bests(memory, self.construct_and_anneal(memory["trail"]))
+        remembers = self.xp.ones((self.colonies, self.colony_size), bool)
+        return {"trail": self.lay(memory["trail"], bests), "personal_bests": bests, "remembers": remembers}
 
-    def update_personal_bests(self, memory: Memory, tours: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The new personal bests, their lengths, and whether each colony's global best improved."""
-        old = np.where(memory["remembers"], self.lengths(memory["personal_bests"]), np.inf)
-        new = self.lengths(tours)
-        bests = np.where((new < old)[..., None], tours, memory["personal_bests"])
-        return bests, np.minimum(old, new), new.min(axis=1) < old.min(axis=1)
+    def update_personal_bests(self, memory: Memory, ants: Scored) -> tuple[Scored, Any]:
+        """The new personal bests, and whether each colony's global best improved."""
+        old = self.xp.where(memory["remembers"], memory["personal_bests"].fitness, WORST)
+        bests = either(self.xp, ants.fitness < old, ants, memory["personal_bests"])
+        return bests, ants.fitness.min(axis=1) < old.min(axis=1)
 
-    def lay(self, trail: Any, tours: np.ndarray, lengths: np.ndarray) -> Any:
-        trail = pheromone.elite_update(trail, self.parameters.rho, self.deposits(tours, 1 / lengths))
+    def lay(self, trail: Any, layers: Scored) -> Any:
+        trail = pheromone.elite_update(
+            trail, self.parameters.rho, self.deposits(layers, 1 / self.lengths(layers))
+        )
         return pheromone.floored(self.xp, trail, self.parameters.alpha)
 
 
 class Paco(PsAco):
     parameter_class = PacoParameters
+    kernels = *PsAco.kernels, DRAW
 
-    def first_memory(self, start: np.ndarray) -> Memory:
-        return super().first_memory(start) | {"stagnation": np.zeros(self.colonies, np.int64)}
+    def first_memory(self, start: Scored) -> Memory:
+        return super().first_memory(start) | {"stagnation": self.xp.zeros(self.colonies, np.int64)}
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        given = self.parameters
+        given, xp = self.parameters, self.xp
         # Steps 2 to 4: construction, local search, the bests and the elite.
-        bests, lengths, improved = self.update_personal_bests(
-            memory, self.construct_and_anneal(memory["trail"])
-        )
-        elite = lowest(lengths, given.elite)
+        bests, improved = self.update_personal_bests(memory, self.construct_and_anneal(memory["trail"]))
+        elite = picked(xp, bests, lowest(xp, bests.fitness, given.elite))
         # Step 5: has the global best stood still for a whole period?
-        stagnation = np.where(improved, 0, memory["stagnation"] + 1)
+        stagnation = xp.where(improved, 0, memory["stagnation"] + 1)
         stagnant = stagnation >= (given.period or self.customers)
         # Step 7 for most colonies, and in its place step 6 for the stagnant ones.
-        trail = self.lay(memory["trail"], pick(bests, elite), pick(lengths, elite))
-        for colony in np.flatnonzero(stagnant).tolist():
+        trail = self.lay(memory["trail"], elite)
+        for colony in np.flatnonzero(self.fetch(stagnant)).tolist():
             trail[colony] = self.disturb(memory["trail"][colony], colony)
-        near_best = lengths - lengths.min(axis=1, keepdims=True) <= given.delta_f
+        near_best = bests.fitness - elite.fitness[:, :1] <= given.delta_f * self.packed.unit
         return {
             "trail": trail,
             "personal_bests": bests,
             "remembers": ~(near_best & stagnant[:, None] & bool(given.reset)),
-            "stagnation": np.where(stagnant, 0, stagnation),
+            "stagnation": xp.where(stagnant, 0, stagnation),
         }
 
     def disturb(self, trail: Any, colony: int) -> Any:
-        draws = self.device.upload(self.operators.random(colony).random((3, *trail.shape)))
+        nodes = len(trail)
+        draws = self.operators.uniform((1, 3 * nodes, nodes), colony).reshape(3, nodes, nodes)
         chosen = draws[0] < self.parameters.mu
         return pheromone.disturb(self.xp, trail, chosen, draws[1], draws[2], self.packed.symmetric)

@@ -1,17 +1,17 @@
 """Pheromone rules as batched array operations, one source for NumPy and CuPy.
 
-A trail is float64 [colony, from, to] on the device. No rule changes its arguments.
+A trail is float64 [colony, from, to] on the device. No rule changes the trail that it is given, but each
+uses up the deposits, `laid` or `crossings`: on a GPU its time is that of its passes over memory.
 """
 
 from typing import Any
 
 import numpy as np
 
-from gpuaco.devices.base import Device
-
 # With these two floors a weight is never below 1e-300, whatever the exponents.
 _FAINTEST_VISIBILITY = 1e-100
 _FAINTEST_POWER_OF_TRAIL = 1e-200
+_FAINTEST_SHARE = 1e-37  # a GPU may take a smaller float32 for zero
 
 
 def visibility(appeal: np.ndarray, beta: float, usable: np.ndarray) -> np.ndarray:
@@ -24,40 +24,43 @@ def visibility(appeal: np.ndarray, beta: float, usable: np.ndarray) -> np.ndarra
 
 
 def floored(xp: Any, trail: Any, alpha: float = 1) -> Any:
-    return xp.maximum(trail, _FAINTEST_POWER_OF_TRAIL ** (1 / max(alpha, 1)))
+    """In place."""
+    return xp.maximum(trail, _FAINTEST_POWER_OF_TRAIL ** (1 / max(alpha, 1)), out=trail)
+
+
+def coarse(xp: Any, values: Any) -> Any:
+    """Without the last digits, in which devices' powers, exponentials and long sums differ."""
+    return xp.maximum(values, _FAINTEST_SHARE).astype(np.float32).astype(np.float64)
 
 
 def weights(trail: Any, alpha: float, visible: Any) -> Any:
     """What the roulette goes by. Products, unlike powers, are rounded alike on every device."""
     if alpha == 1:
         return trail * visible
-    return (trail * trail if alpha == 2 else trail**alpha) * visible
+    powers = trail * trail if alpha == 2 else trail**alpha
+    powers *= visible
+    return powers
 
 
-def keys(arc_weights: Any) -> Any:
-    """The form in which the construction kernel reads weights."""
-    return (arc_weights.view(np.int64) >> 32).astype(np.int32)
-
-
-def deposits(device: Device, tours: np.ndarray, amounts: Any, nodes: int, symmetric: bool) -> Any:
-    """The sum of `amounts` [colony, ant] over the tours that use each arc, as a trail."""
-    origins, destinations = tours[:, :, :-1].astype(np.int64), tours[:, :, 1:].astype(np.int64)
+def deposits(xp: Any, tours: Any, amounts: Any, nodes: int, symmetric: bool) -> Any:
+    """The sum of `amounts` [colony, ant], or else of ones, over the tours that use each arc, as a trail."""
+    origins, destinations = tours[:, :, :-1], tours[:, :, 1:]
     used = origins != destinations
     if symmetric:  # there and back to a lone customer is one edge
         used[:, :, 1:] &= origins[:, :, :-1] != destinations[:, :, 1:]
     # Sums of float32 values are exact in float64, so the order of a GPU's additions does not show.
-    laid = (used * np.asarray(amounts, np.float32)[..., None]).astype(np.float64)
-    first_rows = np.arange(len(tours))[:, None, None] * nodes
-    total = device.xp.zeros(len(tours) * nodes * nodes, np.float64)
+    laid = (used.astype(np.float64) if amounts is None else used * coarse(xp, amounts)[:, :, None]).ravel()
+    first_rows = xp.arange(0, len(tours) * nodes, nodes)[:, None, None]
+    total = xp.zeros(len(tours) * nodes * nodes, np.float64)
     for rows, columns in [(origins, destinations), (destinations, origins)][: 1 + symmetric]:
-        arcs = (first_rows + rows) * nodes + columns
-        device.xp.add.at(total, device.upload(arcs.ravel()), device.upload(laid.ravel()))
+        xp.add.at(total, ((first_rows + rows) * nodes + columns).ravel(), laid)
     return total.reshape(len(tours), nodes, nodes)
 
 
 def elite_update(trail: Any, rho: float, laid: Any) -> Any:
     """PACO (3.5)."""
-    return (1 - rho) * trail + laid
+    laid += (1 - rho) * trail
+    return laid
 
 
 def disturb(xp: Any, trail: Any, chosen: Any, options: Any, deltas: Any, symmetric: bool) -> Any:
@@ -65,18 +68,18 @@ def disturb(xp: Any, trail: Any, chosen: Any, options: Any, deltas: Any, symmetr
 
     `options` and `deltas` hold each arc's two uniform draws, q and δ.
     """
-    nodes = xp.arange(len(trail))
-    chosen = chosen & (nodes[:, None] < nodes[None, :] if symmetric else nodes[:, None] != nodes[None, :])
+    rows, columns = xp.arange(len(trail))[:, None], xp.arange(len(trail))
+    chosen = chosen & (rows < columns if symmetric else rows != columns)
     order = xp.cumsum(chosen, axis=1)
-    rows, columns = xp.nonzero(chosen & (order <= order[:, -1:] // 2 * 2))
-    own, option, delta = trail[rows, columns], options[rows, columns], deltas[rows, columns]
-    partner = own[xp.arange(len(own)) ^ 1]
-    mixed = xp.where(option < 0.2, own, xp.where(option < 0.4, partner, delta * own + (1 - delta) * partner))
-    disturbed = trail.copy()
-    disturbed[rows, columns] = mixed
-    if symmetric:
-        disturbed[columns, rows] = mixed
-    return disturbed
+    paired = chosen & (order <= order[:, -1:] // 2 * 2)
+    # A row's paired arcs move to its front, where partners are neighbours. The others add zeros.
+    places, lined_up = (order - 1) * paired, xp.zeros(trail.size, np.float64)
+    xp.add.at(lined_up, (rows * len(trail) + places).ravel(), (trail * paired).ravel())
+    partner = lined_up[rows * len(trail) + (places ^ 1)]
+    mixed = xp.where(options < 0.4, partner, deltas * trail + (1 - deltas) * partner)
+    changes = paired & (options >= 0.2)
+    disturbed = xp.where(changes, mixed, trail)
+    return xp.where(changes.T, mixed.T, disturbed) if symmetric else disturbed
 
 
 def acs_local_update(trail: Any, rho: float, initial: float, crossings: Any) -> Any:
@@ -92,17 +95,21 @@ def acs_global_update(xp: Any, trail: Any, rho: float, laid: Any) -> Any:
 
 def iacs_local_update(trail: Any, rho: float, initial: float, crossings: Any) -> Any:
     """IACS (4), once for each ant that crossed."""
-    return trail + rho * initial * crossings
+    crossings *= rho * initial
+    crossings += trail
+    return crossings
 
 
-def iacs_global_update(xp: Any, trail: Any, gamma: float, gain: Any, crossings: Any) -> Any:
-    """IACS (5): an arc of either best tour, or of both, gains the colony's Δτ."""
-    return (1 - gamma) * trail + (gamma * gain) * xp.minimum(crossings, 1.0)
+def iacs_global_update(trail: Any, gamma: float, gain: Any, crossings: Any) -> Any:
+    """IACS (5): an arc gains the colony's Δτ for each of the two best tours that has it."""
+    crossings *= gamma * gain
+    return elite_update(trail, gamma, crossings)
 
 
 def bounded_update(xp: Any, trail: Any, kept: Any, laid: Any, low: Any, high: Any) -> Any:
     """E2ACA (8) and HACO (13, 14)."""
-    return xp.minimum(xp.maximum(kept * trail + laid, low), high)
+    laid += kept * trail
+    return xp.minimum(xp.maximum(laid, low, out=laid), high, out=laid)
 
 
 def exponential_entropy(xp: Any, arc_weights: Any) -> Any:

@@ -8,8 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from gpuaco.algorithms.published.operators import CutShort
+from gpuaco.algorithms.base import State
+from gpuaco.algorithms.published.crews import CutShort
 from gpuaco.algorithms.published.packing import LEAST_CAPACITY
+from gpuaco.algorithms.published.scored import Scored
 from gpuaco.algorithms.published.search import Memory, PublishedSearch
 from gpuaco.cpu_reference import e2aca, haco, iacs, paco
 from gpuaco.cpu_reference.colony import Colony
@@ -24,7 +26,7 @@ _COLONIES: dict[str, type[Colony]] = {
     "haco": haco.Haco,
     "iacs": iacs.Iacs,
 }
-_TOURS = {"best", "restart_best", "walk", "walk_best", "personal_bests", "positions"}
+_TOURS = {"best", "restart_best", "walk", "walk_best", "personal_bests", "positions", "archive"}
 _ARRAYS = {"trail", "velocities"}
 
 
@@ -58,13 +60,15 @@ class Reference(PublishedSearch):
         self.model = model_of(self.instance, unit, self.parameters.penalty, self._pause)
         self.colony = self.colony_class(self.model, self.parameters, self.colony_size)
 
-    def first_memory(self, start: np.ndarray) -> Memory:
-        return _stacked([self.colony.first_memory(tour, bool(self.initial)) for tour in start[:, 0].tolist()])
+    def first_memory(self, start: Scored) -> Memory:
+        return _stacked(
+            [self.colony.first_memory(tour, bool(self.initial)) for tour in start.tours[:, 0].tolist()]
+        )
 
-    def is_sound(self, memory: Memory) -> bool:
-        if "velocities" not in memory:
+    def is_sound(self, state: State) -> bool:
+        if "velocities" not in state:
             return True
-        swaps = memory["velocities"][memory["velocities"].any(axis=-1)]
+        swaps = state["velocities"][state["velocities"].any(axis=-1)]
         return bool(((swaps > 0) & (swaps < self.customers + self.fleet)).all())
 
     def step(self, memory: Memory, iteration: int) -> Memory:
@@ -75,11 +79,13 @@ class Reference(PublishedSearch):
             }
             for colony in range(self.colonies)
         ]
-        found = self.start()
+        found = self.start().tours
         for colony, own in enumerate(memories):
             self.model.best = []
             try:
-                self.colony.iterate(own, self.fleet, iteration, self.operators.random(colony))
+                self.colony.iterate(
+                    own, self.fleet, iteration, np.random.default_rng([self.seed, iteration, colony])
+                )
             except CutShort:
                 found[colony] = self.model.best or found[colony]
                 raise CutShort(found) from None
@@ -88,7 +94,7 @@ class Reference(PublishedSearch):
         return _stacked(memories)
 
     def _pause(self) -> None:
-        if self.operators.expired():
+        if self.operators.crews.expired():
             raise CutShort
 
 

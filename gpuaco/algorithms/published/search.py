@@ -2,18 +2,21 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from gpuaco.algorithms.base import Budget, Routes, Settings, Standing, State
 from gpuaco.algorithms.parameters import parameter, read_parameters
 from gpuaco.algorithms.published import pheromone
+from gpuaco.algorithms.published.crews import CutShort
 from gpuaco.algorithms.published.fleet import feasible_solutions
-from gpuaco.algorithms.published.operators import CutShort, Operators, Scores
+from gpuaco.algorithms.published.operators import Operators
 from gpuaco.algorithms.published.packing import pack, refuse_if_too_large
-from gpuaco.algorithms.published.tours import are_tours, lowest, pick, to_routes, to_tour
+from gpuaco.algorithms.published.records import Records
+from gpuaco.algorithms.published.scored import Scored
+from gpuaco.algorithms.published.tours import are_tours, to_routes, to_tour
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
@@ -22,10 +25,10 @@ from gpuaco.kernels.published.iterated import ITERATE
 from gpuaco.kernels.published.problem import INFEASIBLE
 from gpuaco.kernels.runtime import Kernel
 
-# What one iteration hands to the next. "trail" is on the device; the int32 arrays, and only they, are tours.
+# What one iteration hands to the next, on the device. Its int32 arrays, and only they, are tours. Those that
+# are Scored are saved without their scores.
 Memory = dict[str, Any]
 MOST_ANTS = 100_000
-_NO_RECORD = np.iinfo(np.int64).max
 _STRONGEST_TRAIL = 1e30
 
 
@@ -36,6 +39,14 @@ class Parameters(ABC):
     ants: int | None = parameter(None, 1, MOST_ANTS, whole=True)
     penalty: float = parameter(100.0, 0.01, 8000)
     unit: float | None = parameter(None, 1e-12, 1e12)
+    strengthened: int = parameter(0, 0, 1)
+
+    STRENGTHENED: ClassVar[Mapping[str, float]] = {}  # the defaults that `strengthened` changes
+
+    @classmethod
+    def read(cls, given: Mapping[str, Any]) -> Self:
+        parameters = read_parameters(cls, given)
+        return read_parameters(cls, {**cls.STRENGTHENED, **given}) if parameters.strengthened else parameters
 
     @abstractmethod
     def papers_ants(self, customers: int) -> int: ...
@@ -46,14 +57,20 @@ class Parameters(ABC):
     def ants_in(self, iteration: int, colony_size: int) -> int:
         return colony_size
 
+    def phase_of(self, iteration: int, customers: int) -> int:
+        """Iterations of one phase do the same kind of work."""
+        return 0
 
-class _Records(NamedTuple):
-    tours: np.ndarray  # [colony, 1, position]
-    merits: np.ndarray  # [colony, 1]
+    def most_solutions(self, colony_size: int) -> int:
+        """That a colony works on at once."""
+        return colony_size
 
 
 class PublishedSearch(ABC):
-    """Independent colonies in lockstep. A subclass gives its first memory and its iteration."""
+    """Independent colonies in lockstep. A subclass gives its first memory and its iteration.
+
+    An iteration only queues work for the device, and waits once, for the colonies' records.
+    """
 
     parameter_class: ClassVar[type[Parameters]]
     kernels: ClassVar[tuple[Kernel, ...]] = (CONSTRUCT, ITERATE)  # the second also repairs a first solution
@@ -62,30 +79,30 @@ class PublishedSearch(ABC):
 
     @classmethod
     def default_budget(cls, instance: Instance, parameters: Mapping[str, Any]) -> tuple[None, int]:
-        return None, read_parameters(cls.parameter_class, parameters).papers_iterations(instance.customers)
+        return None, cls.parameter_class.read(parameters).papers_iterations(instance.customers)
 
     def __init__(self, instance: Instance, device: Device, settings: Settings) -> None:
-        self.parameters = given = read_parameters(self.parameter_class, settings.parameters)
+        self.parameters = given = self.parameter_class.read(settings.parameters)
         self.instance, self.device, self.xp = instance, device, device.xp
-        self.customers, self.colonies = instance.customers, settings.colonies or 1
+        self.customers, self.colonies, self.seed = instance.customers, settings.colonies or 1, settings.seed
         self.colony_size = given.ants or given.papers_ants(self.customers)
-        largest = max(self.colony_size, getattr(given, "particles", 0))
-        refuse_if_too_large(self.customers, self.colonies, largest, device.free_memory())
+        refuse_if_too_large(
+            self.customers, self.colonies, given.most_solutions(self.colony_size), device.free_memory()
+        )
         self.packed = pack(
             instance, penalty=given.penalty, unit=given.unit, neighbours=getattr(given, "neighbours", 20)
         )
         self.operators = Operators(self.packed, device, settings.seed, instance.objective == "vehicles")
         self.initial = [route for route in settings.initial or [] if route]
         self.ants = 0
-        self.standing: Standing | None = None
         self.fleet = self._roomy_fleet()
-        starts = np.stack(
-            [to_tour(routes, self.fleet) for routes in (self.initial, self.packed.greedy) if routes]
+        self._origin = min(
+            (routes for routes in (self.initial, self.packed.greedy) if routes), key=self._merit_of
         )
-        self._origin = to_routes(starts[self.operators.score(starts[None]).merit.argmin()])
+        self._origin = to_routes(to_tour(self._origin, self.fleet))
         self._fall_back_on(self._origin)
         self._memory: Memory = {}  # empty until the fleet is settled
-        self._records = self._saved_records = self._no_records()
+        self._records = Records(device, self.start().tours)
         self.prepare()
         self.operators.load(self.kernels, self.fleet)
 
@@ -94,43 +111,38 @@ class PublishedSearch(ABC):
         """Derive what never changes, such as the visibility."""
 
     @abstractmethod
-    def first_memory(self, start: np.ndarray) -> Memory:
-        """`start` [colony, 1, position] is the warm start, or else the nearest-neighbour solution."""
+    def first_memory(self, start: Scored) -> Memory:
+        """`start` [colony, 1] is the warm start, or else the nearest-neighbour solution."""
 
     @abstractmethod
     def step(self, memory: Memory, iteration: int) -> Memory:
         """One iteration: the entries of the memory that it replaces. It changes no array in place."""
 
-    def is_sound(self, memory: Memory) -> bool:
+    def is_sound(self, state: State) -> bool:
         """Whether kernels can index with a restored memory, beyond its tours."""
         return True
 
-    def score(self, tours: np.ndarray) -> Scores:
+    def score(self, tours: Any) -> Scored:
         """Score tours [colony, ant, position], and keep each colony's best ever."""
-        scores = self.operators.score(tours)
-        leaders = lowest(scores.merit, 1)
-        merits = pick(scores.merit, leaders)
-        if (better := merits < self._records.merits).any():
-            kept = np.where(better[..., None], pick(tours, leaders), self._records.tours)
-            self._records = _Records(kept, np.minimum(merits, self._records.merits))
-            colony = self._records.merits.argmin()
-            if better[colony]:
-                distance, vehicles, _, merit = (int(pick(column, leaders)[colony, 0]) for column in scores)
-                self.standing = Standing(distance / self.packed.scale, vehicles, merit < INFEASIBLE)
-        return scores
+        return self.keep(self.operators.score(tours))
 
-    def best_of(self, *groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each colony's best tour [colony, 1, position], and whether it beats the first of them [colony]."""
-        tours = np.concatenate(groups, axis=1)
-        leaders = lowest(self.score(tours).merit, 1)
-        return pick(tours, leaders), leaders[:, 0] > 0
+    def keep(self, group: Scored) -> Scored:
+        return self._records.note(group)
 
-    def lengths(self, tours: np.ndarray) -> np.ndarray:
+    def search(self, tours: Any, stages: Sequence[int], **options: Any) -> Scored:
+        """Local optima, by `Operators.search`."""
+        return self.score(self.operators.search(tours, stages, **options).bests)
+
+    def fetch(self, flags: Any) -> np.ndarray:
+        """A flag for each colony, on the host. It is the iteration's one wait, so no scoring may follow."""
+        return self._records.fetch(flags)
+
+    def lengths(self, group: Scored) -> Any:
         """Penalised lengths in the paper's units, never zero."""
-        return np.maximum(self.score(tours).fitness, 1) / self.packed.unit
+        return self.xp.maximum(group.fitness, 1) / self.packed.unit
 
-    def deposits(self, tours: np.ndarray, amounts: Any = 1.0) -> Any:
-        return pheromone.deposits(self.device, tours, amounts, self.customers + 1, self.packed.symmetric)
+    def deposits(self, group: Scored, amounts: Any = None) -> Any:
+        return pheromone.deposits(self.xp, group.tours, amounts, self.customers + 1, self.packed.symmetric)
 
     def visibility(self, appeal: np.ndarray, beta: float) -> Any:
         problem = self.packed.problem
@@ -146,79 +158,84 @@ class PublishedSearch(ABC):
     def level_trail(self, level: float) -> Any:
         return self.xp.full((self.colonies, self.customers + 1, self.customers + 1), level, np.float64)
 
-    def by_colony(self, values: np.ndarray) -> Any:
-        """One value for each colony, ready to combine with a trail."""
-        return self.device.upload(np.ascontiguousarray(values).reshape(-1, 1, 1))
-
     def iterate(self, budget: Budget) -> bool:
-        self.operators.expired = budget.expired
+        self.operators.crews.expired = budget.expired
         try:
             if not self._memory:
-                self._settle_fleet()
-            self.operators.iteration = budget.iteration
+                self.settle_fleet()
+            self.operators.crews.begin(budget.iteration)
             if self._has_one_solution():
-                self.score(self.start())
+                changes, _ = {}, self._records.note(self.start())
             else:
-                self._memory = self._memory | self.step(self._memory, budget.iteration)
+                changes = self.step(self._memory, budget.iteration)
         except CutShort as cut:
             if self._memory and cut.tours is not None:
                 self.score(cut.tours)
+            self._records.catch_up()
             return False
-        self._saved_records = self._records
+        self._records.settle()
+        self._memory = self._memory | changes
         self.ants += self.colonies * self.parameters.ants_in(budget.iteration, self.colony_size)
         return True
 
+    @property
+    def standing(self) -> Standing | None:
+        return self._records.standing(self.packed.scale)
+
     def best_routes(self) -> Routes:
-        return self._routes_of(int(self._records.merits.argmin()))
+        return self._routes_of(self._records.best_colony)
 
     def colony_routes(self) -> list[Routes]:
         return [self._routes_of(colony) for colony in range(self.colonies)]
 
-    def feasible_colonies(self) -> np.ndarray:
-        """Which colonies have found a feasible solution of their own."""
-        return self._records.merits[:, 0] < INFEASIBLE
+    def colony_costs(self) -> np.ndarray:
+        """Of each colony's own best, by the search's arithmetic. Infinite while that is infeasible."""
+        known = self._records.known
+        return np.where(known.merit < INFEASIBLE, known.distance / self.packed.scale, np.inf)[:, 0]
 
     def trail(self) -> np.ndarray | None:
         if not self._memory:
             return None
-        return np.array(self.device.download(self._memory["trail"][int(self._records.merits.argmin())]))
+        return np.array(self.device.download(self._memory["trail"][self._records.best_colony]))
 
     def state(self) -> State:
         state: State = {"ants": np.array(self.ants, np.int64)}
         if self._memory:
-            state |= self._memory | {
-                "trail": self.device.download(self._memory["trail"]),
-                "fallback": to_tour(self._fallback, self.fleet),
-                "records": self._saved_records.tours,
-                "has_records": self._saved_records.merits < _NO_RECORD,
-            }
+            state |= zip(
+                self._memory, self.device.download(tuple(map(_bare, self._memory.values()))), strict=True
+            )
+            state |= self._records.state() | {"fallback": to_tour(self._fallback, self.fleet)}
         return {name: np.array(values, order="C") for name, values in state.items()}
 
     def restore(self, state: State) -> None:
         expected: Memory = {"ants": np.array(0, np.int64)}
+        first: Memory = {}
         if "fallback" in state:
             fleet = state["fallback"].size - self.customers - 1
             if not 1 <= fleet <= min(self.instance.vehicles or self.customers, self.customers):
                 raise _damaged("fallback")
             self.fleet = fleet
-            start = self.start()
-            expected |= self.first_memory(start)
-            expected |= {"fallback": start[0, 0], "records": start, "has_records": start[..., 0] > 0}
+            self._records, first = Records(self.device, self.start().tours), self.first_memory(self.start())
+            expected |= first | self._records.state() | {"fallback": to_tour(self.packed.greedy, fleet)}
         for name in sorted(expected.keys() | state.keys()):
-            if name not in state or name not in expected or not self._is_like(state[name], expected[name]):
+            if (
+                name not in state
+                or name not in expected
+                or not self._is_like(state[name], _bare(expected[name]))
+            ):
                 raise _damaged(name)
-        memory = {name: np.array(values, order="C") for name, values in state.items()}
-        self.ants = int(memory.pop("ants"))
-        if not memory:
+        self.ants = int(state["ants"])
+        if not first:
             return
-        if not memory["trail"].all() or not self.is_sound(memory):
+        if not state["trail"].all() or not self.is_sound(state):
             raise _damaged("memory")
-        self._fall_back_on(to_routes(memory.pop("fallback")))
-        self._records, records = self._no_records(), memory.pop("records")
-        if memory.pop("has_records").any():
-            self.score(records)
-        self._saved_records = self._records
-        self._memory = memory | {"trail": self.device.upload(memory["trail"])}
+        self._fall_back_on(to_routes(state["fallback"]))
+        if state["has_records"].any():
+            self.score(self.device.upload(np.array(state["records"], order="C")))
+        self._records.settle()
+        for name, kind in first.items():
+            values = self.device.upload(np.array(state[name], order="C"))
+            self._memory[name] = self.operators.score(values) if isinstance(kind, Scored) else values
 
     def _is_like(self, saved: np.ndarray, expected: Any) -> bool:
         if saved.shape != expected.shape or saved.dtype != expected.dtype:
@@ -236,40 +253,47 @@ class PublishedSearch(ABC):
             roomy = needed + max(needed // 4, 3)
         return min(max(roomy, len(self.initial)), limit or self.customers, self.customers)
 
-    def _settle_fleet(self) -> None:
+    def settle_fleet(self) -> None:
+        """Before the first iteration, which calls it. A repair waits for the device after each of its rounds."""
         fewest_vehicles, fleet = self.instance.objective == "vehicles", self.fleet
         if not self._has_one_solution():
             for routes in feasible_solutions(self.operators, self._origin, fleet, fewest_vehicles):
                 self._fall_back_on(routes)
                 fleet = len(routes) if fewest_vehicles else fleet
         self.fleet = fleet
-        self._records = self._no_records()
+        start = self.start()
+        self._records = Records(self.device, start.tours)
         if self.initial:
-            self.score(self.start())
-        self._saved_records = self._records
-        self._memory = self.first_memory(self.start())
+            self._records.note(start)
+            self._records.settle()
+        self._memory = self.first_memory(start)
+
+    def _merit_of(self, routes: Routes) -> int:
+        scored = self.operators.score(self.device.upload(to_tour(routes, self.fleet)[None, None]))
+        return int(self.device.download(scored).merit.item())
 
     def _fall_back_on(self, routes: Routes) -> None:
         """Scores them now, so that the best routes can be told when the device has failed."""
-        self._fallback_merit = self.operators.score(to_tour(routes, self.fleet)[None, None]).merit[0, 0]
-        self._fallback = routes
+        self._fallback_merit, self._fallback = self._merit_of(routes), routes
 
     def _has_one_solution(self) -> bool:
         problem = self.packed.problem
         return self.customers == 1 or np.partition(problem.demands[1:], 1)[:2].sum() > problem.capacity
 
-    def start(self) -> np.ndarray:
-        return np.tile(to_tour(self.initial or self.packed.greedy, self.fleet), (self.colonies, 1, 1))
-
-    def _no_records(self) -> _Records:
-        return _Records(self.start(), np.full((self.colonies, 1), _NO_RECORD))
+    def start(self) -> Scored:
+        tours = np.tile(to_tour(self.initial or self.packed.greedy, self.fleet), (self.colonies, 1, 1))
+        return self.operators.score(self.device.upload(tours))
 
     def _routes_of(self, colony: int) -> Routes:
         """The fallback is not the algorithm's work: after one iteration, a feasible record outranks it."""
-        merit = self._records.merits[colony, 0]
+        merit = self._records.known.merit[colony, 0]
         if (self.ants and merit < INFEASIBLE) or merit <= self._fallback_merit:
-            return to_routes(self._records.tours[colony, 0])
+            return to_routes(self._records.known.tours[colony, 0])
         return [list(route) for route in self._fallback]
+
+
+def _bare(entry: Any) -> Any:
+    return entry.tours if isinstance(entry, Scored) else entry
 
 
 def _damaged(name: str) -> InputError:

@@ -23,13 +23,3 @@ def to_routes(tour: np.ndarray) -> Routes:
 def are_tours(tours: np.ndarray, customers: int) -> bool:
     expected = np.arange(customers + 1 - tours.shape[-1], customers + 1)
     return bool((np.sort(tours) == expected.clip(0)).all() and not tours[..., [0, -1]].any())
-
-
-def pick(tours: np.ndarray, ants: np.ndarray) -> np.ndarray:
-    """From tours [colony, ant, position], those that `ants` [colony, k] names."""
-    return tours[np.arange(len(tours))[:, None], ants]
-
-
-def lowest(costs: np.ndarray, count: int) -> np.ndarray:
-    """Each colony's `count` cheapest ants, the cheapest first."""
-    return np.argsort(costs, axis=1, kind="stable")[:, :count]

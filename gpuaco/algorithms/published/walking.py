@@ -1,36 +1,38 @@
-"""The iterated local search that E2ACA and HACO carry on from one iteration to the next."""
+"""The annealer of the strengthened E2ACA and HACO: one walk by ruin and recreate, carried through the run."""
 
 import dataclasses
-
-import numpy as np
+from typing import Any
 
 from gpuaco.algorithms.parameters import parameter
-from gpuaco.algorithms.published.operators import Walk
+from gpuaco.algorithms.published.operators import Steps
+from gpuaco.algorithms.published.scored import Scored, better_of
 from gpuaco.algorithms.published.search import Memory, Parameters, PublishedSearch
-from gpuaco.kernels.published.descent import ALL_MOVES
+from gpuaco.kernels.published.moves import ALL_MOVES
+
+_HOT, _COLD = 1.0, 0.05
 
 
 @dataclasses.dataclass(frozen=True)
 class WalkParameters(Parameters):
     neighbours: int = parameter(20, 1, 1000)
-    steps: int = parameter(100, 0, 1e9)
-    hot: float = parameter(1.0, 1e-6, 100)
-    cold: float = parameter(0.05, 1e-6, 100)
+    hot: float | None = parameter(None, 1e-6, 100)
+    cold: float | None = parameter(None, 1e-6, 100)
+
+    def temperature(self, progress: float) -> float:
+        """As `progress` goes from 0 to 1, in typical arcs between near customers."""
+        hot, cold = self.hot or _HOT, self.cold or _COLD
+        return float(hot * (cold / hot) ** progress)
 
 
 class Walking(PublishedSearch):
-    def start_walk(self, tours: np.ndarray) -> Memory:
-        walk = self.operators.start_walk(tours)
-        return {"walk": walk.tours, "prices": walk.penalties, "walk_best": tours}
+    def start_walk(self, tours: Scored) -> Memory:
+        prices = self.xp.tile(self.operators.fair_penalties, (self.colonies, 1))
+        return {"walk": tours.tours, "prices": prices, "walk_best": tours}
 
-    def walk_on(self, memory: Memory, challengers: np.ndarray, progress: float) -> Memory:
-        """Take more steps, cooling as `progress` goes from 0 to 1.
-
-        A challenger that beats the best of the last steps, "walk_best", takes over the walk.
-        """
-        given = self.parameters
-        challenger, wins = self.best_of(memory["walk_best"], challengers)
-        walk = Walk(np.where(wins[:, None, None], challenger, memory["walk"]), memory["prices"])
-        temperature = given.hot * (given.cold / given.hot) ** progress
-        walk, best = self.operators.walk(walk, ALL_MOVES, given.steps, temperature)
-        return {"walk": walk.tours, "prices": walk.penalties, "walk_best": best}
+    def walk_on(self, memory: Memory, challengers: Scored, progress: float) -> Memory:
+        """Take more steps. A challenger that beats the best of the last steps, "walk_best", takes over."""
+        _, wins = better_of(self.xp, memory["walk_best"], challengers)
+        start: Any = self.xp.where(wins[:, :, None], challengers.tours, memory["walk"])
+        steps = Steps(self.parameters.steps, temperature=self.parameters.temperature(progress), steered=True)
+        found = self.operators.search(start, [ALL_MOVES], steps, penalties=memory["prices"][:, None])
+        return {"walk": found.ends, "prices": found.penalties[:, 0], "walk_best": self.score(found.bests)}

@@ -1,0 +1,235 @@
+"""The annealer's random moves, in *batches* of one kind, which a warp prices at once.
+
+A batch has up to 32 moves, which share their first customer (for inversions, each eight share an arc) and take
+consecutive second ones from a random start. So every pair is as likely as in independent draws, at a fraction of
+the work. Most moves fail on distance alone, and only the others are checked against the limits.
+"""
+
+from typing import NamedTuple
+
+from ..lanes import WARP, warp
+from ..pointers import advance, wide
+from ..runtime import inline
+from ..streams import mix
+from .solution import (
+    AFTER,
+    BEFORE,
+    DEMAND,
+    LEG_IN,
+    LEG_OUT,
+    LOAD,
+    RANK,
+    ROUTE,
+    SERVICE,
+    SKEW_TO,
+    START,
+    Segment,
+    Solution,
+    arc,
+    cell,
+    end_rank,
+    penalty_change,
+    sum_to,
+    total,
+)
+
+INVERSION, INSERTION, SWAP, KINDS = range(4)
+NONE = WARP  # as the number of a move in its batch
+PICK_BITS = 18
+_SHARING = 8
+
+
+class Batch(NamedTuple):
+    kind: int
+    bits: int  # random
+    size: int
+    # But for inversions: customer u swaps with row v, or goes behind it, which may be a route's start.
+    u: int
+    first_v: int
+    end_v: int
+
+
+@inline
+def pick(bits: int, which: int, bound: int) -> int:
+    return (((bits >> which * PICK_BITS) & ((1 << PICK_BITS) - 1)) * bound) >> PICK_BITS
+
+
+@inline
+def batch_size(customers: int) -> int:
+    """So that the customers fill a whole number of batches."""
+    return -(-customers // -(-customers // WARP))
+
+
+@inline
+def draw_batch(solution: Solution, kind: int, bits: int, size: int) -> Batch:
+    customers = solution.nodes - 1
+    rows = customers if kind == SWAP else customers + solution.fleet
+    ranges = -(-customers // size) if kind == SWAP else -(-(customers + solution.fleet) // size)
+    first = 1 + size * pick(bits, 1, ranges)
+    return Batch(kind, bits, size, 1 + pick(bits, 0, customers), first, min(first + size, rows + 1))
+
+
+@inline
+def _cuts(solution: Solution, batch: Batch, group: int) -> tuple[int, int, int, int, int]:
+    """A random route, how many arcs it has, and one of them. Then its partners: how many, and the first.
+
+    They are counted round the route from the next arc but one. The last arc and the first would only turn the
+    whole route round, so they are partners only where direction matters.
+    """
+    bits = mix(batch.bits, group)
+    route = pick(bits, 2, solution.fleet)
+    arcs = end_rank(solution, route)
+    one = pick(bits, 0, arcs)
+    partners = arcs - 3 + (solution.directed & (one == 0) & (arcs > 2))
+    return route, arcs, one, partners, pick(bits, 1, partners)
+
+
+@inline
+def _onward(partner: int, steps: int, partners: int) -> int:
+    partner += steps
+    while partner >= partners > 0:
+        partner -= partners
+    return partner
+
+
+@inline
+def _rank_of(one: int, partner: int, arcs: int) -> int:
+    return one + 2 + partner - (arcs if one + 2 + partner >= arcs else 0)
+
+
+@inline
+def segments_of(solution: Solution, batch: Batch, number: int) -> tuple[Segment, Segment]:
+    """What a move exchanges. An inversion flips them too."""
+    if batch.kind == INVERSION:
+        route, arcs, one, partners, partner = _cuts(solution, batch, number // _SHARING)
+        other = _rank_of(one, _onward(partner, number % _SHARING, partners), arcs) if partners > 0 else one
+        end = 1 + max(one, other)
+        return Segment(route, 1 + min(one, other), end), Segment(route, end, end)
+    u, first = batch.u, batch.first_v
+    rank, other_rank = cell(solution, u, RANK), cell(solution, first + number, RANK)
+    target = Segment(
+        cell(solution, first + number, ROUTE), other_rank + (batch.kind == INSERTION), other_rank + 1
+    )
+    return Segment(cell(solution, u, ROUTE), rank, rank + 1), target
+
+
+@inline
+def can_carry(solution: Solution, batch: Batch, number: int) -> bool:
+    """Whether a move's routes have room for their new loads."""
+    u, v = batch.u, min(batch.first_v + number, batch.end_v - 1)
+    source, target = cell(solution, u, ROUTE), cell(solution, v, ROUTE)
+    load = cell(solution, u, DEMAND) - (batch.kind == SWAP) * cell(solution, v, DEMAND)
+    heavier = max(total(solution, target, LOAD) + load, total(solution, source, LOAD) - load)
+    carries = (batch.first_v + number < batch.end_v) & ((source == target) | (heavier <= solution.capacity))
+    return carries | (batch.kind == INVERSION)
+
+
+@inline
+def _price_inversion(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
+    route, first_rank, end = segments_of(solution, batch, number)[0]
+    stops = advance(solution.tour, total(solution, route, START))
+    first, last = wide(stops[first_rank]), wide(stops[end - 1])
+    change = arc(solution, cell(solution, first, BEFORE), last) + arc(
+        solution, first, cell(solution, last, AFTER)
+    )
+    change -= cell(solution, first, LEG_IN) + cell(solution, last, LEG_OUT)
+    change += sum_to(solution, last, SKEW_TO) - sum_to(solution, first, SKEW_TO)
+    extra = penalty_change(solution, route, 0, change)
+    return (end - first_rank > 1) & (extra <= 0), change + extra
+
+
+@inline
+def price(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
+    """Whether a move is valid, and its change in fitness. It is not if it is idle, or raises the penalty."""
+    if batch.kind == INVERSION:
+        return _price_inversion(solution, batch, number)
+    u, first, end = batch.u, batch.first_v, batch.end_v
+    v = min(first + number, end - 1)
+    here, before, after = v if v < solution.nodes else 0, cell(solution, v, BEFORE), cell(solution, v, AFTER)
+    load, service = cell(solution, u, DEMAND), cell(solution, u, SERVICE)
+    at_u = -cell(solution, u, LEG_IN) - cell(solution, u, LEG_OUT)
+    at_v = arc(solution, u, after) - cell(solution, v, LEG_OUT)
+    valid = (v != u) & (first + number < end)
+    if batch.kind == SWAP:
+        at_u += arc(solution, cell(solution, u, BEFORE), v) + arc(solution, v, cell(solution, u, AFTER))
+        at_v += arc(solution, before, u) - cell(solution, v, LEG_IN)
+        if (before == u) | (
+            after == u
+        ):  # the arc between them was taken away twice, and its reverse not added
+            at_v += arc(solution, u, v) + arc(solution, v, u)
+        load, service = load - cell(solution, v, DEMAND), service - cell(solution, v, SERVICE)
+    else:
+        at_u += arc(solution, cell(solution, u, BEFORE), cell(solution, u, AFTER))
+        at_v += arc(solution, here, u)
+        valid &= after != u
+    source, target = cell(solution, u, ROUTE), cell(solution, v, ROUTE)
+    load, length = (load, at_v + service) if source != target else (0, 0)
+    extra = penalty_change(solution, source, -load, at_u + at_v - length) + penalty_change(
+        solution, target, load, length
+    )
+    return valid & (extra <= 0), at_u + at_v + extra
+
+
+@inline
+def _sift_transfers(solution: Solution, batch: Batch, bar: int, swap: bool) -> int:
+    nodes = solution.nodes
+    u, first, end = batch.u, batch.first_v, batch.end_v
+    before, after = cell(solution, u, BEFORE), cell(solution, u, AFTER)
+    # Where it makes no difference, an arc is read from the row of the stop that the batch shares.
+    stride, apart = (nodes, 1) if solution.directed else (1, nodes)
+    from_u, from_before = advance(solution.arcs, u * nodes), advance(solution.arcs, before * nodes)
+    to_u, to_after = advance(solution.arcs, u * apart), advance(solution.arcs, after * apart)
+    bar += cell(solution, u, LEG_IN) + cell(solution, u, LEG_OUT) - (0 if swap else from_before[after])
+    hopeful = 0
+    for v in range(first + solution.lane, end, warp()):
+        change = from_u[cell(solution, v, AFTER)] - cell(solution, v, LEG_OUT)
+        if swap:
+            change += to_u[cell(solution, v, BEFORE) * stride] - cell(solution, v, LEG_IN)
+            change += from_before[v] + to_after[v * stride]
+        else:
+            change += to_u[v * stride if v < nodes else 0]
+        hopeful |= (change <= bar) << (v - first)
+    return hopeful & ~(1 << (u - first) if first <= u < end else 0)
+
+
+@inline
+def _leg(solution: Solution, tail: int, head: int) -> int:
+    """An arc of the solution. The rows are in a nearer cache than the matrix, and the depot's is zeros."""
+    return cell(solution, tail, LEG_OUT) | cell(solution, head, LEG_IN)
+
+
+@inline
+def _sift_inversions(solution: Solution, batch: Batch, bar: int, directed: bool) -> int:
+    hopeful, lane = 0, solution.lane
+    for group in range(lane // _SHARING, (batch.size + _SHARING - 1) // _SHARING, max(warp() // _SHARING, 1)):
+        route, arcs, one, partners, partner = _cuts(solution, batch, group)
+        if partners <= 0:
+            continue
+        stops = advance(solution.tour, total(solution, route, START))
+        x, head, partner = wide(stops[one]), wide(stops[one + 1]), _onward(partner, lane % _SHARING, partners)
+        most = bar + _leg(solution, x, head)
+        for member in range(lane % _SHARING, _SHARING, min(warp(), _SHARING)):
+            other = _rank_of(one, partner, arcs)
+            y, z = wide(stops[other]), wide(stops[other + 1])
+            change = arc(solution, x, y) + arc(solution, head, z)
+            if directed:
+                change += sum_to(solution, y, SKEW_TO) - sum_to(solution, head, SKEW_TO)
+                if other < one:
+                    change = arc(solution, y, x) + arc(solution, z, head)
+                    change += sum_to(solution, x, SKEW_TO) - sum_to(solution, z, SKEW_TO)
+            if change - _leg(solution, y, z) <= most:
+                hopeful |= 1 << (group * _SHARING + member)
+            partner = partner + 1 if partner + 1 < partners else 0
+    return hopeful & ((1 << batch.size) - 1)
+
+
+@inline
+def sift(solution: Solution, batch: Batch, bar: int) -> int:
+    """A bit for each of this lane's moves that may add no more than `bar` to the distance."""
+    if batch.kind == INVERSION:
+        if solution.directed:  # a call with a constant gets machine code of its own
+            return _sift_inversions(solution, batch, bar, True)
+        return _sift_inversions(solution, batch, bar, False)
+    if batch.kind == SWAP:
+        return _sift_transfers(solution, batch, bar, True)
+    return _sift_transfers(solution, batch, bar, False)
