@@ -1,22 +1,27 @@
-"""Rerun the papers' tables at their settings, as fixed work.
+"""Rerun the papers' experiments at their settings, as fixed work.
 
     python -m benchmarks.papers [--data DIR] [STUDY ...]
 
-Small instances go first. Each one's runs are stored as they end, and those that today's code made are
-skipped. benchmarks/papers.csv has the figures of the papers' tables.
-`benchmarks.papers_report` puts the stored runs into the docs.
+A STUDY is a name from `--list`, or the start of some: `iacs` runs all of that paper's. Small instances go
+first. Each one's runs are stored as they end, and those that today's code made are skipped. papers.csv and
+papers_iacs.csv have the figures of the papers' tables. `benchmarks.papers_report` puts the stored runs into the docs.
 """
 
 import csv
 import json
 import math
-from dataclasses import dataclass, field
+import time
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from benchmarks.fixed_work import FixedWork
 from benchmarks.instances import Known, catalogue, parser_with_data
 from benchmarks.provenance import own_code
-from gpuaco.algorithms.base import Settings
+from benchmarks.records import keep_if_record
+from gpuaco.algorithms.base import Routes, Settings
 from gpuaco.algorithms.published import ALGORITHMS
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.files import replace_atomically
@@ -25,120 +30,165 @@ from gpuaco.plan import check
 
 RESULTS = Path(__file__).parent / "results" / "papers"
 PAPERS = Path(__file__).with_suffix(".csv")
-RUNS, RUNS_ON_LARGE_SETS = 10, 3
+SWEEPS = Path(__file__).with_name("papers_iacs.csv")
+Row = dict[str, str]
 
 
-@dataclass(frozen=True)
-class Study:
-    algorithm: str
-    parameters: dict[str, Any] = field(default_factory=dict)
-    instances: tuple[str, ...] = ()  # none: all that the paper's table has
-
-
-ABLATED = ("CMT1",)
-BARE_E2ACA, BARE_HACO = ("CMT1", "CMT2", "CMT3"), ("C1",)
-STUDIES = {
-    "paco": Study("paco"),
-    "iacs": Study("iacs"),
-    "e2aca": Study("e2aca"),
-    "haco": Study("haco"),
-    "iacs-relocate": Study("iacs", {"relocate": 1}),
-    "acs": Study("acs", instances=ABLATED),
-    "ps-aco": Study("ps-aco", instances=ABLATED),
-    "paco-no-disturbance": Study("paco", {"mu": 0}, ABLATED),
-    "paco-no-reset": Study("paco", {"reset": 0}, ABLATED),
-    "paco-neither": Study("paco", {"mu": 0, "reset": 0}, ABLATED),
-    "paco-redraws": Study("paco", {"redraws": 10}, ABLATED),
-    "e2aca-no-steps": Study("e2aca", {"steps": 0}, BARE_E2ACA),
-    "haco-no-steps": Study("haco", {"steps": 0}, BARE_HACO),
-}
-
-
-@dataclass
-class FixedWork:
-    """A budget that only counts iterations."""
-
-    iteration: int = 0
-
-    def elapsed(self) -> float:
-        return 0.0
-
-    def expired(self) -> bool:
-        return False
-
-
-def read_rows(path: Path) -> list[dict[str, str]]:
+def read_rows(path: Path) -> list[Row]:
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
+class Study(NamedTuple):
+    algorithm: str
+    table: str  # in papers.csv
+    runs: int
+    runs_on_large_sets: int = 0  # Golden and O
+    parameters: Mapping[str, Any] = {}  # "n/5" is a fifth of the customers
+    instances: tuple[str, ...] = ()  # none: all that the table has
+
+    def rows(self) -> list[Row]:
+        rows = [row for row in read_rows(PAPERS) if row["table"] == self.table]
+        return [row for row in rows if not self.instances or row["instance"] in self.instances]
+
+    def runs_on(self, instance: str) -> int:
+        return self.runs_on_large_sets if instance.startswith(("Golden", "O")) else self.runs
+
+    def parameters_for(self, customers: int) -> dict[str, Any]:
+        return {
+            name: round(customers / int(value[2:])) if str(value).startswith("n/") else value
+            for name, value in self.parameters.items()
+        }
+
+
+STRENGTHENED, BLIND = {"strengthened": 1}, {"alpha": 0}
+ABLATED = ("CMT1",)
+SWEPT = tuple(read_rows(SWEEPS)[0])[2:]
+PRELIMINARY = {"beta": "4", "q0": "0.5", "rho": "0.5", "gamma": "0.5", "ants": "n/10", "searched": "1"}
+
+
+def sweep_of(row: Row) -> str:
+    """The study behind a row of the IACS paper's Tables 3 to 8."""
+    is_preliminary = PRELIMINARY[row["parameter"]] == row["value"]
+    return (
+        "iacs-preliminary"
+        if is_preliminary
+        else f"iacs-{row['parameter']}-{row['value'].replace('n/', 'n-over-')}"
+    )
+
+
+STUDIES = {
+    "paco": Study("paco", "paco", 20),
+    "paco-strengthened": Study("paco", "paco", 5, 0, STRENGTHENED),
+    "paco-blind": Study("paco", "paco", 3, 0, BLIND),
+    "paco-no-disturbance": Study("paco", "paco", 20, 0, {"mu": 0}, ABLATED),
+    "paco-no-reset": Study("paco", "paco", 20, 0, {"reset": 0}, ABLATED),
+    "paco-neither": Study("paco", "paco", 20, 0, {"mu": 0, "reset": 0}, ABLATED),
+    "paco-no-redraws": Study("paco", "paco", 20, 0, {"redraws": 0}, ABLATED),
+    "paco-acs": Study("acs", "paco", 20, instances=ABLATED),
+    "paco-ps-aco": Study("ps-aco", "paco", 20, instances=ABLATED),
+    "e2aca": Study("e2aca", "e2aca", 10, 3),
+    "e2aca-strengthened": Study("e2aca", "e2aca", 10, 3, STRENGTHENED),
+    "e2aca-blind": Study("e2aca", "e2aca", 3, 1, BLIND),
+    "e2aca-no-steps": Study("e2aca", "e2aca", 10, 0, {"steps": 0}, ("CMT1", "CMT2", "CMT3", "CMT4")),
+    "haco": Study("haco", "haco", 10, 3),
+    "haco-strengthened": Study("haco", "haco", 4, 2, STRENGTHENED),
+    "haco-blind": Study("haco", "haco", 2, 1, BLIND),
+    "haco-no-swarm": Study("haco", "haco", 10, 0, {"swarm_iterations": 0}, ("C1", "C2", "C3", "C4")),
+    "haco-distance": Study("haco", "haco-distance", 10),
+    "haco-distance-strengthened": Study("haco", "haco-distance", 3, 0, STRENGTHENED),
+    "haco-distance-blind": Study("haco", "haco-distance", 2, 0, BLIND),
+    "iacs": Study("iacs", "iacs", 10),
+    "iacs-strengthened": Study("iacs", "iacs", 10, 0, STRENGTHENED),
+    "iacs-blind": Study("iacs", "iacs", 10, 0, BLIND),
+    "iacs-in-order": Study("iacs", "iacs", 10, 0, {"batched": 0}),
+    "iacs-preliminary": Study("iacs", "iacs-preliminary", 10, 0, {"gamma": 0.5}),
+} | {
+    sweep_of(row): Study("iacs", "iacs", 10, 0, {"gamma": 0.5, row["parameter"]: row["value"]}, SWEPT)
+    for row in read_rows(SWEEPS)
+    if sweep_of(row) != "iacs-preliminary"
+}
+
+
+def file_of(study: str) -> Path:
+    """The studies of one paper share a file."""
+    return RESULTS / f"{study.partition('-')[0]}.jsonl"
+
+
 def stored(study: str) -> dict[str, Any]:
-    path = RESULTS / f"{study}.json"
-    return json.loads(path.read_text()) if path.exists() else {}
+    lines = file_of(study).read_text().splitlines() if file_of(study).exists() else []
+    return {row["instance"]: row for row in map(json.loads, lines) if row["study"] == study}
 
 
-def store(study: str, results: dict[str, Any]) -> None:
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(row)}" for name, row in results.items())
-    with replace_atomically(RESULTS / f"{study}.json") as file:
-        file.write(f"{{\n{lines}\n}}\n".encode())
+def store(result: dict[str, Any]) -> None:
+    path = file_of(result["study"])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows = [*map(json.loads, path.read_text().splitlines() if path.exists() else []), result]
+    latest = {(row["study"], row["instance"]): row for row in rows}
+    with replace_atomically(path) as file:
+        file.write("".join(f"{json.dumps(latest[key])}\n" for key in sorted(latest)).encode())
 
 
-def rows_of(name: str) -> list[dict[str, str]]:
-    """The rows of the papers' tables that a study reruns."""
-    study = STUDIES[name]
-    paper = "paco" if study.algorithm in ("acs", "ps-aco") else study.algorithm
-    rows = [row for row in read_rows(PAPERS) if row["algorithm"] == paper]
-    return [row for row in rows if row["instance"] in study.instances] if study.instances else rows
-
-
-def as_in_paper(known: Known, row: dict[str, str]) -> Instance:
-    if row["algorithm"] == "haco":
+def as_in_paper(known: Known, row: Row) -> Instance:
+    if row["table"] == "haco":
         return known.read(vehicles=None)
+    if row["table"] == "haco-distance":
+        return known.read(vehicles=math.inf, objective="distance")
     return known.read(vehicles=int(row["vehicles"]) if row["vehicles"] else None)
 
 
-def run(study: Study, instance: Instance, runs: int, threads: int) -> dict[str, Any]:
-    """Each run is a colony. One that found nothing feasible has no cost."""
-    algorithm = ALGORITHMS[study.algorithm]
-    search = algorithm(instance, CpuDevice(threads), Settings(colonies=runs, parameters=study.parameters))
-    budget = FixedWork()
-    for budget.iteration in range(algorithm.default_budget(instance, study.parameters)[1]):
-        search.iterate(budget)
-    reports = [check(instance, routes) for routes in search.colony_routes()]
-    found = search.feasible_colonies()
+def run(study: Study, instance: Instance, runs: int, threads: int = 1) -> tuple[dict[str, Any], list[Routes]]:
+    """The figures and each run's routes. A run is a colony. One that found nothing feasible has no cost."""
+    algorithm, parameters = ALGORITHMS[study.algorithm], study.parameters_for(instance.customers)
+    search = algorithm(instance, CpuDevice(threads), Settings(colonies=runs, parameters=parameters))
+    costs, seconds_to_best, began = search.colony_costs(), np.zeros(runs), time.process_time()
+    for iteration in range(algorithm.default_budget(instance, parameters)[1]):
+        search.iterate(FixedWork(iteration))
+        costs, earlier = search.colony_costs(), costs
+        seconds_to_best[costs < earlier * (1 - 1e-9)] = (time.process_time() - began) / runs
+    plans = search.colony_routes()
+    reports = [check(instance, routes) for routes in plans]
     return {
         "costs": [
-            round(r.cost, 2) if r.feasible and own else None for r, own in zip(reports, found, strict=True)
+            round(report.cost, 2) if report.feasible and own < math.inf else None
+            for report, own in zip(reports, costs, strict=True)
         ],
         "vehicles": [report.vehicles for report in reports],
-    }
+        "seconds": round((time.process_time() - began) / runs, 3),
+        "seconds_to_best": round(float(seconds_to_best.mean()), 3),
+    }, plans
 
 
 def main() -> None:
     parser = parser_with_data(__doc__)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--most-customers", type=int, default=math.inf, help="skip larger instances")
-    parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
+    parser.add_argument("--list", action="store_true", help="only name the studies")
+    parser.add_argument("studies", nargs="*", metavar="STUDY")
     arguments = parser.parse_args()
-    if unknown := set(arguments.studies) - set(STUDIES):
-        parser.error(f"no such study: {', '.join(sorted(unknown))}")
+    if unknown := [
+        start for start in arguments.studies if not any(name.startswith(start) for name in STUDIES)
+    ]:
+        parser.error(f"no such study: {', '.join(unknown)}")
+    names = [name for name in STUDIES if name.startswith(tuple(arguments.studies) or "")]
+    if arguments.list:
+        print("\n".join(names))
+        return
     known, code = catalogue(arguments.data), own_code("published")
-    jobs = [(name, row) for name in arguments.studies or STUDIES for row in rows_of(name)]
-    for name, row in sorted(jobs, key=lambda job: known[job[1]["instance"]].customers):
-        instance = row["instance"]
-        is_fresh = stored(name).get(instance, {}).get("code") == code
-        if is_fresh or known[instance].customers > arguments.most_customers:
+    jobs = [(name, row, known[row["instance"]]) for name in names for row in STUDIES[name].rows()]
+    for name, row, problem in sorted(jobs, key=lambda job: job[2].customers):
+        if (
+            stored(name).get(problem.name, {}).get("code") == code
+            or problem.customers > arguments.most_customers
+        ):
             continue
-        runs = RUNS_ON_LARGE_SETS if instance.startswith(("Golden", "O")) else RUNS
-        result = run(STUDIES[name], as_in_paper(known[instance], row), runs, arguments.threads) | {
-            "code": code,
-            "best_known": known[instance].cost,
-            "paper": [float(row[column]) if row[column] else None for column in ("best", "average")],
-            "paper_vehicles": int(row["vehicles"]) if row["vehicles"] else None,
-        }
-        store(name, stored(name) | {instance: result})
-        print(name, instance, result["costs"], flush=True)
+        study, instance = STUDIES[name], as_in_paper(problem, row)
+        figures, plans = run(study, instance, study.runs_on(problem.name), arguments.threads)
+        best_known = float(row["best_known"] or problem.cost)
+        store({"study": name, "instance": problem.name, **figures, "best_known": best_known, "code": code})
+        if not row["best_known"]:
+            keep_if_record(problem, plans, f"python -m benchmarks.papers {name}, with {code}")
+        print(name, problem.name, figures["costs"], flush=True)
 
 
 if __name__ == "__main__":

@@ -158,15 +158,18 @@ def descend(
     """
     if len(tour) < 2:
         return tour
-    survey, turn, idle = Survey(model, tour, weight), 0, 0
+    survey, fitness, turn, idle = Survey(model, tour, weight), model.fitness(tour, weight), 0, 0
     while idle < len(neighbourhoods):
         model.pause()
         changes, make = neighbourhoods[turn % len(neighbourhoods)](survey)
-        while changes.flat[best := int(changes.argmin())] < -1e-9 * (1 + survey.length.max()):
+        while changes.flat[best := int(changes.argmin())] < -1e-12 * fitness:
             i, j = divmod(best, len(changes))
             neighbour, changes[i, j] = make(tour, i, j), np.inf
-            if not keep_routes or model.routes_in(neighbour) >= model.routes_in(tour):
-                tour, survey, idle = neighbour, Survey(model, neighbour, weight), 0
+            # Beside a forbidden arc, rounding can price an idle move as a gain.
+            if (lower := model.fitness(neighbour, weight)) < fitness * (1 - 1e-12) and not (
+                keep_routes and model.routes_in(neighbour) < model.routes_in(tour)
+            ):
+                tour, survey, fitness, idle = neighbour, Survey(model, neighbour, weight), lower, 0
                 break
         else:
             turn, idle = turn + 1, idle + 1

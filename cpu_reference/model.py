@@ -46,8 +46,10 @@ class Model:
         nearest = np.sort(self.distances[1:, 1:], axis=1)[:, 1:6]
         usable = nearest[(nearest > 0) & (nearest < FORBIDDEN)]
         self.spacing = float(usable.mean()) if usable.size else 1.0
-        # Of the penalty, so that a mean demand too many costs as much as a short arc.
-        self.fair_weight = min(max(self.spacing / max(float(demands[1:].mean()), 1), 1) / penalty, 1)
+        # Of the penalty, so that a mean demand too many costs a short arc, or its share of a round trip.
+        round_trip = float(np.median(self.distances[0, 1:] + self.distances[1:, 0]))
+        fair = max(self.spacing / max(float(demands[1:].mean()), 1), round_trip / capacity)
+        self.fair_weight = min((fair if math.isinf(max_length) else max(fair, 1)) / penalty, 1)
 
     def evaluate(self, tour: Tour) -> Evaluation:
         """PACO's equation (3.1), from scratch."""

@@ -18,8 +18,17 @@ BRIEF = {
     "ps-aco": _ANNEALED,
     "iacs": {"patience": 2},
     "e2aca": {"steps": 1, "cycle": 4, "final": 2},
-    "haco": {"steps": 1, "colony_iterations": 4, "swarm_iterations": 3, "particles": 4, "n_max": 1},
+    "haco": {
+        "colony_iterations": 4,
+        "swarm_iterations": 3,
+        "particles": 4,
+        "archive": 2,
+        "descents": 3,
+        "n_max": 1,
+    },
 }
+STRENGTHENED = {name: brief | {"strengthened": 1} for name, brief in BRIEF.items()}
+STRENGTHENED["haco"]["steps"] = 2
 
 
 def problem(kind="plain", customers=12, seed=0, capacity=30):

@@ -12,9 +12,9 @@ from gpuaco.kernels.runtime import Kernel
 # Work is counted in looks at an arc, of a few nanoseconds on a core.
 _CPU_EFFORT = 1 << 22
 _GPU_EFFORT = 1 << 18  # a thread or a warp is far slower than a core, and a display allows 2 s for a launch
-_WORTH_A_THREAD = 1 << 16
-_BLOCKS_PER_THREAD = 2  # so that uneven blocks even out
-_PASSES_TO_EVEN_OUT = 2
+_WORTH_A_THREAD = 1 << 15
+_BLOCKS_PER_THREAD = 3  # so that uneven blocks even out
+_PASSES_TO_EVEN_OUT = 4
 _PURPOSES = 8
 _TURNS = 1 << 20
 

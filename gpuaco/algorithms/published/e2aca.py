@@ -19,7 +19,6 @@ from gpuaco.kernels.published.moves import ALL_MOVES, WITHIN_ROUTES
 
 _ENTROPY_NODES = 64
 _KICKS = 2
-_PENALTY_FACTOR = 2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,7 +75,9 @@ class E2aca(Walking):
             walk = self.walk_on(memory | restart, summit, progress)
             leader = walk["walk_best"]
         elif not given.phase_of(iteration, self.customers):
-            leader = best_of(xp, self.iterate_locally(self.construct(weights, greed), 0, progress))
+            leader = best_of(
+                xp, self.iterate_locally(self.construct(weights, greed), ALL_MOVES, self.steps(progress))
+            )
         else:
             leader = self.solve_each_route(best, weights, greed)
         # Step 6: the best so far.
@@ -105,21 +106,16 @@ class E2aca(Walking):
     def construct(self, weights: Any, greed: Any) -> Any:
         return self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
 
-    def iterate_locally(self, tours: Any, restrictions: int, progress: float) -> Scored:
-        """A step is kept if it is no worse, unless a temperature was given.
-
-        Penalties are mild, so that a kick may overload a route. A last descent mends what is left of that.
-        """
-        given, operators, stages = self.parameters, self.operators, [ALL_MOVES | restrictions]
-        steps = Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
-        found = operators.search(tours, stages, steps, penalties=operators.fair_penalties * _PENALTY_FACTOR)
-        return better_of(self.xp, self.score(found.bests), self.search(found.ends, stages))[0]
+    def steps(self, progress: float) -> Steps:
+        """One is kept if it is no worse, unless a temperature was given."""
+        given = self.parameters
+        return Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
 
     def solve_each_route(self, best: Scored, weights: Any, greed: Any) -> Scored:
         """The final stage: ants and local search reorder the routes of the best, and each keeps its shortest."""
         routes = IsolatedRoutes(self.xp, best.tours, self.customers + 1)
         tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE)
         versions = self.xp.concatenate(
-            [best.tours, self.iterate_locally(tours, WITHIN_ROUTES, 1).tours], axis=1
+            [best.tours, self.iterate_locally(tours, ALL_MOVES | WITHIN_ROUTES, self.steps(1)).tours], axis=1
         )
         return self.score(routes.shortest(versions, self.operators.arcs))

@@ -69,8 +69,11 @@ class Operators:
             (1 + np.argsort(packed.problem.arcs[0, 1:], kind="stable")).astype(np.int32)
         )
         highest = np.array([problem.load_penalty, problem.length_penalty], np.int64)
-        # A mean demand too many costs as much as a short arc, and excess length as much as length.
-        per_load = packed.spacing / max(packed.problem.demands[1:].mean(), 1)
+        # A mean demand too many costs as much as a short arc, or as its share of a vehicle's way out and back.
+        # Excess length costs as much as length.
+        per_load = max(
+            packed.spacing / max(packed.problem.demands[1:].mean(), 1), packed.round_trip / problem.capacity
+        )
         fair = np.minimum([round(per_load) + 1, 1 << FRACTION_BITS], highest)
         self.fair_share = float((fair / highest).max())
         self._lowest_penalties = (fair // _LOWEST_PENALTY_SHARE + 1).tolist()
@@ -112,7 +115,7 @@ class Operators:
     ) -> Any:
         """Tours from the arcs' `weights` [colony, from, to], by ants whose q0 is `greed` [colony, ant]."""
         nodes, xp, crews = self._nodes, self.xp, self.crews
-        rows = crews.of(weights.shape, 3 * nodes)
+        rows = crews.of(weights.shape, nodes // 2)
         ranks = rows.items, ranking.SHARES
         choices = ranking.Choices(self._rows(weights), xp.empty(ranks, np.int32), xp.empty(ranks, np.float64))
         crews.run(ranking.RANK, ranking.Ranking(rows, choices))

@@ -27,6 +27,7 @@ class Packed:
     scale: float  # integer units in one of the user's
     unit: float  # integer units in one of the paper's
     spacing: int  # the typical arc between near customers
+    round_trip: float  # from the depot to a typical customer
     near: Neighbours
     greedy: Routes  # the nearest-neighbour solution
     greedy_length: float  # in the paper's units
@@ -84,6 +85,7 @@ def pack(instance: Instance, *, penalty: float, unit: float | None, neighbours: 
         scale=lengths.scale,
         unit=unit,
         spacing=max(round(_mean_arc(close)), 1),
+        round_trip=_mean_arc(arcs[0]) + _mean_arc(arcs[:, 0]),
         near=_with_the_depot(arcs, near),
         greedy=greedy,
         greedy_length=max(int(arcs[tour[:-1], tour[1:]].sum(dtype=np.int64)), 1) / unit,

@@ -82,9 +82,7 @@ class _Annealed(PublishedSearch):
         leaders = lowest(xp, ants.fitness, given.elite)
         tours = self.operators.anneal(picked(xp, ants, leaders).tours, self.schedule)
         if given.strengthened:
-            tours = self.operators.search(
-                tours, [ALL_MOVES], _STRENGTHENING, penalties=self.operators.fair_penalties * 2
-            ).bests
+            tours = self.iterate_locally(tours, ALL_MOVES, _STRENGTHENING).tours
         return self.keep(replaced(xp, ants, leaders, self.operators.score(tours)))
 
 

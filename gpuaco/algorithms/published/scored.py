@@ -56,6 +56,8 @@ def either(xp: Any, condition: Any, chosen: Scored, otherwise: Scored) -> Scored
 
 def lowest(xp: Any, costs: Any, count: int) -> Any:
     """Each colony's `count` cheapest ants, the cheapest first. CuPy's sorting would make the host wait."""
+    if xp is np:
+        return costs.argsort(axis=1, kind="stable")[:, :count]
     leaders = [costs.argmin(axis=1)[:, None]]
     if count == 1:
         return leaders[0]

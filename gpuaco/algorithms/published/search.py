@@ -12,10 +12,10 @@ from gpuaco.algorithms.parameters import parameter, read_parameters
 from gpuaco.algorithms.published import pheromone
 from gpuaco.algorithms.published.crews import CutShort
 from gpuaco.algorithms.published.fleet import feasible_solutions
-from gpuaco.algorithms.published.operators import Operators
+from gpuaco.algorithms.published.operators import Operators, Steps
 from gpuaco.algorithms.published.packing import pack, refuse_if_too_large
 from gpuaco.algorithms.published.records import Records
-from gpuaco.algorithms.published.scored import Scored
+from gpuaco.algorithms.published.scored import Scored, better_of
 from gpuaco.algorithms.published.tours import are_tours, to_routes, to_tour
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
@@ -30,6 +30,7 @@ from gpuaco.kernels.runtime import Kernel
 Memory = dict[str, Any]
 MOST_ANTS = 100_000
 _STRONGEST_TRAIL = 1e30
+_MILD = 2  # times the fair penalties
 
 
 @dataclasses.dataclass(frozen=True)
@@ -132,6 +133,11 @@ class PublishedSearch(ABC):
     def search(self, tours: Any, stages: Sequence[int], **options: Any) -> Scored:
         """Local optima, by `Operators.search`."""
         return self.score(self.operators.search(tours, stages, **options).bests)
+
+    def iterate_locally(self, tours: Any, moves: int, steps: Steps) -> Scored:
+        """Penalties are mild, so that a kick may overload a route. A last descent mends what is left of that."""
+        found = self.operators.search(tours, [moves], steps, penalties=self.operators.fair_penalties * _MILD)
+        return better_of(self.xp, self.score(found.bests), self.search(found.ends, [moves]))[0]
 
     def fetch(self, flags: Any) -> np.ndarray:
         """A flag for each colony, on the host. It is the iteration's one wait, so no scoring may follow."""

@@ -15,8 +15,8 @@ TRAIL[0, 1] = 1e6  # every ant starts with customer 1
 
 
 def build(search, trail, q0, ants, candidates=UNVISITED, fleet=None, alpha=ALPHA, beta=BETA):
-    keys = pheromone.keys(pheromone.weights(trail[None], alpha, search.visibility(search.closeness(), beta)))
-    return search.operators.construct(keys, np.full((1, ants), q0), fleet or search.fleet, candidates)[0]
+    weights = pheromone.weights(trail[None], alpha, search.visibility(search.closeness(), beta))
+    return search.operators.construct(weights, np.full((1, ants), q0), fleet or search.fleet, candidates)[0]
 
 
 def assert_frequencies(chosen, instance, trail, here, candidates, q0):
@@ -30,7 +30,7 @@ def assert_frequencies(chosen, instance, trail, here, candidates, q0):
 @pytest.mark.parametrize("q0", [0, 0.8])
 @pytest.mark.parametrize("depot_trail", [1e-9, 1, 1e9, 1e80])
 def test_roulette_frequencies_match_the_transition_formula(q0, depot_trail):
-    """The depot is no candidate. The heavier its arc, the more ants miss the shortcut and scan."""
+    """The depot is no candidate, however heavy its arc."""
     instance, trail = problem(customers=5, capacity=100), TRAIL.copy()
     trail[1:, 0] = depot_trail
     tours = build(search_of("paco", instance), trail, q0, 20_000)
@@ -38,8 +38,41 @@ def test_roulette_frequencies_match_the_transition_formula(q0, depot_trail):
     assert_frequencies(tours[tours[:, 2] == 3, 3], instance, trail, 3, [2, 4, 5], q0)
 
 
+@pytest.mark.parametrize("q0", [0, 0.5])
+@pytest.mark.parametrize("rule", [UNVISITED, FITTING_OR_DEPOT])
+@pytest.mark.parametrize("grid", [False, True])
+def test_arcs_beyond_the_favourites_get_their_shares(q0, rule, grid):
+    """Ants go through customers 1 to 20 in order, and then choose among 20 more. A grid has equal weights."""
+    points = [(row % 7, row // 7) for row in range(41)] if grid else problem(customers=40).coordinates
+    instance = Instance(coordinates=points, demands=[0, *[1] * 38, 90, 90], capacity=100, round="none")
+    trail = np.ones((41, 41)) if grid else np.random.default_rng(1).uniform(0.5, 2, (41, 41))
+    trail[range(20), range(1, 21)] = 1e9
+    trail[20, 27] *= 1.1
+    tours = build(search_of("paco", instance), trail, q0, 20_000, rule, fleet=9)
+    assert (tours[:, 20] == 20).all()
+    if rule == FITTING_OR_DEPOT:
+        assert_frequencies(tours[:, 21], instance, trail, 20, [0, *range(21, 39)], q0)
+    else:  # one who does not fit sends the ant home
+        chosen = np.where(tours[:, 21] == 0, 39, tours[:, 21])
+        trail[20, 39] *= np.sqrt(
+            1
+            + (trail[20, 40] / trail[20, 39]) ** ALPHA
+            * (instance.distance(20, 39) / instance.distance(20, 40)) ** BETA
+        )
+        assert_frequencies(chosen, instance, trail, 20, list(range(21, 40)), q0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("rule", [UNVISITED, FITTING_OR_DEPOT])
+def test_a_tour_does_not_depend_on_where_launches_end(kind, rule):
+    whole, sliced = (search_of("paco", problem(kind, customers=40)) for _ in range(2))
+    sliced.operators.crews.effort = 70
+    trail = np.random.default_rng(0).uniform(0.5, 2, (41, 41))
+    assert np.array_equal(build(whole, trail, 0.5, 5, rule), build(sliced, trail, 0.5, 5, rule))
+
+
 @pytest.mark.parametrize("q0", [0, 0.8])
-def test_so_do_those_of_the_reference(q0):
+def test_the_references_frequencies_match_it_too(q0):
     instance, random = problem(customers=5, capacity=100), np.random.default_rng(0)
     model = search_of("paco", instance, reference=True).model
     rule = {"alpha": ALPHA, "beta": BETA, "q0": q0}
@@ -67,7 +100,7 @@ def test_only_the_last_vehicle_breaks_limits(kind):
     batches = [
         build(search, np.ones((21, 21)), 0.5, 20, rule, fleet=3) for rule in (UNVISITED, FITTING_OR_DEPOT)
     ]
-    batches.append(search.operators.load_at_random(1, 20, 3)[0])
+    batches.append(search.operators.load_at_random(batches[0][None], np.ones(1))[0])
     batches.append(np.array([haco.random_loading(search.model, 3, random) for _ in range(20)]))
     for tours in batches:
         assert are_tours(tours, 20)

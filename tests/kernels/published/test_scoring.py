@@ -14,7 +14,7 @@ def compare(instance, fleet, seed):
     search = search_of("paco", instance, reference=True)
     tours = random_tours(instance.customers, fleet, 40, seed)
     scores, verdicts = search.operators.score(tours), []
-    for tour, distance, vehicles, fitness, merit in zip(tours[0], *np.array(scores)[:, 0], strict=True):
+    for tour, distance, vehicles, fitness, merit in zip(tours[0], *scores.scores[0].T, strict=True):
         report, evaluation = check(instance, to_routes(tour)), search.model.evaluate(tour.tolist())
         assert report.feasible == evaluation.feasible == (merit < INFEASIBLE)
         assert report.vehicles == vehicles

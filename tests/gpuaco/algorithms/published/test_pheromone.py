@@ -10,7 +10,6 @@ from gpuaco import Instance
 from gpuaco.algorithms.published import pheromone
 from gpuaco.algorithms.published.references import model_of
 from gpuaco.cpu_reference import e2aca, haco, iacs, paco
-from gpuaco.devices.cpu import CpuDevice
 
 # A rectangle of 3 by 4.
 MODEL = model_of(Instance(coordinates=[[0, 0], [3, 0], [3, 4], [0, 4]]), unit=1, penalty=100)
@@ -26,8 +25,10 @@ def edges(matrix):
     return matrix[np.triu_indices(len(matrix), 1)]
 
 
-def laid(tours, amounts=1.0, symmetric=True):
-    return pheromone.deposits(CpuDevice(1), np.int32([tours]), np.array(amounts), 4, symmetric)
+def laid(tours, amounts=None, symmetric=True):
+    return pheromone.deposits(
+        np, np.int32([tours]), None if amounts is None else np.array([amounts]), 4, symmetric
+    )
 
 
 def assert_both(engine, reference, expected):
@@ -67,9 +68,9 @@ def test_paco_disturbance_gives_the_papers_tables_1_to_4():
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_the_batched_disturbance_pairs_edges_like_the_loop(symmetric):
     trail, selection, options, deltas = np.random.default_rng(0).random((4, 15, 15))
-    arguments = trail, selection < 0.3, options, deltas, symmetric
+    arguments = trail + trail.T * symmetric, selection < 0.3, options, deltas, symmetric
     assert_allclose(pheromone.disturb(np, *arguments), paco.disturb(*arguments))
-    assert (paco.disturb(*arguments) != trail).sum() > 20
+    assert (paco.disturb(*arguments) != arguments[0]).sum() > 20
 
 
 def test_acs_wears_down_what_ants_cross_and_rewards_only_the_best():
@@ -87,9 +88,9 @@ def test_iacs_local_update_adds_for_each_ant():
 def test_iacs_global_update_by_the_two_bests():
     # Δτ = ((20 - 14) + (20 - 18)) / 20
     assert_both(
-        pheromone.iacs_global_update(np, np.ones((1, 4, 4)), 0.1, 0.4, laid([AROUND, SPLIT])),
-        iacs.global_update(MODEL, np.ones((4, 4)), 0.1, AROUND, SPLIT, third_length=20),
-        [0.94, 0.94, 0.94, 0.94, 0.9, 0.94],
+        pheromone.iacs_global_update(np.ones((1, 4, 4)), 0.1, 0.4, laid([AROUND, SPLIT])),
+        iacs.global_update(MODEL, np.ones((4, 4)), 0.1, AROUND, SPLIT, third_length=20, twice=True),
+        [0.98, 0.94, 0.98, 0.94, 0.9, 0.98],
     )
 
 

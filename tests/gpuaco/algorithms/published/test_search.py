@@ -7,11 +7,12 @@ import gpuaco
 from gpuaco import InputError, Instance, check
 from gpuaco.algorithms.published import ALGORITHMS
 from gpuaco.devices.cpu import CpuDevice
-from tests.support.published import BRIEF, KINDS, Countdown, problem, run, search_of
+from tests.support.published import BRIEF, KINDS, STRENGTHENED, Countdown, problem, run, search_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
 both_paths = pytest.mark.parametrize("reference", [False, True], ids=["engine", "reference"])
+both_forms = pytest.mark.parametrize("form", [BRIEF, STRENGTHENED], ids=["default", "strengthened"])
 
 
 def assert_same_state(one, other):
@@ -22,10 +23,11 @@ def assert_same_state(one, other):
 
 @every_algorithm
 @both_paths
+@both_forms
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_of_problem_is_solved_and_reported_truly(name, reference, kind):
+def test_every_kind_of_problem_is_solved_and_reported_truly(name, reference, form, kind):
     instance = problem(kind, customers=8)
-    search = run(search_of(name, instance, reference=reference), 8)
+    search = run(search_of(name, instance, reference=reference, parameters=form[name]), 8)
     report = check(instance, search.best_routes())
     assert report.feasible
     assert search.standing == (pytest.approx(report.cost, rel=1e-5), report.vehicles, True)
@@ -53,9 +55,10 @@ def test_a_colony_depends_on_neither_the_other_colonies_nor_the_threads(name):
 
 @every_algorithm
 @both_paths
-def test_a_search_cut_short_anywhere_resumes_exactly(name, reference):
+@both_forms
+def test_a_search_cut_short_anywhere_resumes_exactly(name, reference, form):
     instance = problem("vehicles", customers=8 if reference else 30)
-    options = {"reference": reference, "colonies": 2}
+    options = {"reference": reference, "colonies": 2, "parameters": form[name]}
     whole, search = run(search_of(name, instance, **options), 8), search_of(name, instance, **options)
     for iteration in range(8):
         for patience in (0, 3, 6) if not reference else (0, 60):
@@ -164,8 +167,53 @@ def test_the_default_budgets_are_the_papers():
 
 
 @every_algorithm
-def test_cuda_equals_the_cpu_through_disturbances_resets_and_the_swarm(name, host_cuda):
+@both_forms
+def test_cuda_equals_the_cpu_through_disturbances_resets_and_the_swarm(name, form, host_cuda):
     instance = problem("limited", customers=7)
     with host_cuda.device() as gpu:
-        on_gpu = run(search_of(name, instance, colonies=2, device=gpu), 8).state()
-    assert_same_state(on_gpu, run(search_of(name, instance, colonies=2), 8).state())
+        on_gpu = run(search_of(name, instance, colonies=2, device=gpu, parameters=form[name]), 8).state()
+    assert_same_state(on_gpu, run(search_of(name, instance, colonies=2, parameters=form[name]), 8).state())
+
+
+@pytest.mark.parametrize("name", ["paco", "e2aca"])
+@pytest.mark.parametrize("order", ["forward", "reverse"])
+def test_cuda_equals_the_cpu_on_routes_longer_than_a_warp_and_in_short_launches(name, order, host_cuda):
+    instance, host_cuda.order = problem("asymmetric", customers=75, capacity=250), order
+    parameters = (
+        STRENGTHENED[name] | {"ants": 35, "steps": 6} if name == "e2aca" else BRIEF[name] | {"moves": 300}
+    )
+    with host_cuda.device() as gpu:
+        search = search_of(name, instance, device=gpu, parameters=parameters)
+        search.operators.crews.effort = 2500
+        on_gpu = run(search, 2).state()
+    assert_same_state(on_gpu, run(search_of(name, instance, parameters=parameters), 2).state())
+
+
+@every_algorithm
+@both_forms
+def test_an_iteration_waits_for_a_gpu_once(name, form, host_cuda):
+    from tests.support.strict_cupy import WAITS
+
+    with host_cuda.device() as gpu:
+        search = run(search_of(name, problem(customers=7), colonies=2, device=gpu, parameters=form[name]), 1)
+        for iteration in range(1, 8):
+            WAITS.clear()
+            assert run(search, iteration + 1, iteration).standing
+            assert list(WAITS) == ["synchronize", "download"]
+
+
+@pytest.mark.parametrize("name", ["paco", "e2aca", "haco", "iacs"])
+def test_one_colony_has_work_for_several_threads_and_ends_alike(name):
+    class Counting(CpuDevice):
+        def enqueue(self, kernel, blocks, passes, stop=None):
+            most[kernel.body.__name__] = max(blocks, most.get(kernel.body.__name__, 0))
+            return super().enqueue(kernel, blocks, passes, stop)
+
+    most, instance = {}, problem(customers=200, capacity=80)
+    parameters = {"colony_iterations": 2} if name == "haco" else {}
+    on_three = run(search_of(name, instance, device=Counting(3), parameters=parameters), 3).state()
+    assert most["build_tours"] >= 3
+    assert (
+        name == "iacs" or most["anneal" if name == "paco" else "iterate_search"] >= 3
+    )  # iacs searches one ant
+    assert_same_state(on_three, run(search_of(name, instance, parameters=parameters), 3).state())
