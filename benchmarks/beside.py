@@ -9,6 +9,7 @@ Both sides run at the same time, each on one thread, so that a noisy machine slo
 import contextlib
 import io
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -43,7 +44,7 @@ _KINDS: Sequence[dict[str, Any]] = (
 _GRAFTING = {"graft": 0.5, "branches": 3, "rounds": 20}
 
 
-def _export(commit: str) -> Path:
+def export(commit: str) -> Path:
     """That commit's package. It is kept, with its compiled kernels, for the next comparison."""
     name = subprocess.check_output(["git", "rev-parse", "--short", commit], cwd=ROOT, text=True).strip()
     folder = ROOT / "build" / f"beside-{name}"
@@ -83,7 +84,7 @@ def _pair(commit: str) -> Iterator[Pair]:
                         **pipes,
                     )
                 )
-                for folder in (_export(commit), ROOT)
+                for folder in (export(commit), ROOT)
             ]
         )
 
@@ -114,7 +115,11 @@ def quality(pair: Pair, instances: Sequence[Known], seconds: float, seeds: int) 
     for group, figures in sorted(runs.items(), key=lambda item: item[0] == "All"):
         before, after, rate = map(mean, zip(*figures, strict=True))
         changes = [run[1] - run[0] for run in figures]
-        error = stdev(changes) / len(changes) ** 0.5 if len(changes) > 1 and after == after else float("nan")
+        error = (
+            stdev(changes) / len(changes) ** 0.5
+            if len(changes) > 1 and not math.isnan(before + after)
+            else float("nan")
+        )
         rows.append([group, len(figures), f"{before:.3f}%", f"{after:.3f}%", f"{error:.3f}", f"{rate:.2f}"])
     return table(
         ["Set", "Runs", "Before", "After", "Standard error of the change", "Ant rate, after over before"],

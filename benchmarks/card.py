@@ -79,25 +79,26 @@ def summary(run: Mapping[str, Any]) -> str:
         f"Result    cost {run['cost']:.8g}, {'feasible' if run['feasible'] else 'infeasible'}",
         f"Work      {run['iterations']} iterations of {run['colonies']} colonies in {run['seconds']:.2f} s",
     ]
-    if "busy_share" in run:
+    paced = "busy_share" in run
+    if paced:
         lines.append(f"Card      busy for {run['busy_share']:.0%} of the time")
     if run["ants"]:
-        low, high = (rate / 1e6 for rate in run["ants_per_second_range"])
         lines += [
-            f"Pace      {run['ants_per_second'] / 1e6:.3g} M ants a second{' in a launch' * ('busy_share' in run)}, from a range of "
-            f"{low:.3g}-{high:.3g} M",
+            f"Pace      {_rates(run, 1e6)} M ants a second{' in a launch' * paced}",
             f"Counted   {run['active_lanes']:.1f} active lanes of 32, {run['sectors_per_ant']:.0f} sectors "
             f"for each ant, {run['registers']} registers, {run['spill_bytes']} bytes spilled",
         ]
     if core := run.get("one_core_ants_per_second"):
-        low, high = (rate / core for rate in run["ants_per_second_range"])
-        lines.append(
-            f"One core  {core:,.0f} ants a second here; the card has {run['ants_per_second'] / core:.3g} times that ({low:.3g}-{high:.3g})"
-        )
+        lines.append(f"One core  {core:,.0f} ants a second here; the card has {_rates(run, core)} times that")
         for name, part in run["kernels"].items():
             lanes = f", {part['active_lanes']:.1f} lanes" if part["active_lanes"] else ""
             lines.append(f"          {name}: {part['share']:.0%} of the time{lanes}")
     return "\n".join(lines)
+
+
+def _rates(run: Mapping[str, Any], unit: float) -> str:
+    middle, low, high = (rate / unit for rate in (run["ants_per_second"], *run["ants_per_second_range"]))
+    return f"{middle:.3g} (range {low:.3g}-{high:.3g})"
 
 
 def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:

@@ -1,12 +1,12 @@
 """What many colonies of a published algorithm would take on a GPU. Every time here is modelled.
 
-Colonies are independent, so one of them runs on the CPU. At some of its iterations a warp's worth of copies run
-one more, whose launches go through the interpreter and stand for those of all the colonies.
+Colonies are independent, so one of them runs on the CPU. At some of its iterations a warp's worth of copies
+run one more, whose launches go through the interpreter and stand for those of all the colonies.
 """
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,9 +40,13 @@ class Cost(NamedTuple):
     lanes: float  # summed over the instructions
     sectors: float
 
+    @classmethod
+    def total(cls, parts: Iterable["Cost"]) -> "Cost":
+        return cls._make(sum(column) for column in zip(*parts, strict=True))
+
 
 class ModelledCard(CpuDevice):
-    """Runs `copies` colonies, and charges for `colonies`. `costs` is by kernel, and "arrays" for all the rest."""
+    """Runs `copies` colonies, and charges for `colonies`. `costs` is by kernel, or "arrays"."""
 
     is_gpu = True
     xp: Any = MeteredNumPy()
@@ -71,12 +75,12 @@ class ModelledCard(CpuDevice):
         self.is_charging, Meter.operations, Meter.bytes = True, 0, 0
 
     def total(self) -> Cost:
-        """At best the host issues its calls while the card works. At worst the two add up, at half the bandwidth."""
+        """At best the host's calls hide behind the card's work. At worst they add, at half the bandwidth."""
         streaming = Meter.bytes * self._scale / self._card.dram_bandwidth * np.array([1, 2])
         self.costs["arrays"] = Cost(
             streaming + self._transferred * self._scale / TRANSFER_BYTES_PER_SECOND, 0, 0, 0
         )
-        card, *counts = (sum(column) for column in zip(*self.costs.values(), strict=True))
+        card, *counts = Cost.total(self.costs.values())
         host = Meter.operations * _OPERATION_SECONDS + (self.launches + 1) * CALL_SECONDS
         return Cost(np.array([max(card[0], host), card[1] + host]), *counts)
 
@@ -93,7 +97,7 @@ class ModelledCard(CpuDevice):
         counts = [(each.instructions, each.instructions * each.active_lanes, each.sectors) for each in models]
         cost = Cost(seconds, *np.mean(counts, axis=0) * in_all)
         if (earlier := self.costs.get(kernel.body.__name__)) is not None:
-            cost = Cost(*(one + other for one, other in zip(earlier, cost, strict=True)))
+            cost = Cost.total([earlier, cost])
         self.costs[kernel.body.__name__], self.launches = cost, self.launches + 1
         self.registers = max(self.registers, models[0].registers)
         self.spill_bytes = max(self.spill_bytes, models[0].spill_bytes)
@@ -129,7 +133,7 @@ class Job(NamedTuple):
 
 
 def modelled_run(job: Job, seconds: float | None, iterations: int | None) -> dict[str, Any]:
-    """Until the first limit, on the modelled clock; with neither, the paper's iterations. The routes are one colony's."""
+    """Until the first limit, or else for the paper's iterations. The routes are one colony's."""
     search = job.search(CpuDevice(1), 1)
     planned = iterations or search.default_budget(job.instance, job.parameters)[1]
     search.settle_fleet()
@@ -152,9 +156,7 @@ def modelled_run(job: Job, seconds: float | None, iterations: int | None) -> dic
         elapsed += math.sqrt(cost.seconds.prod())
         for name, part in device.costs.items():
             by_kernel[name] = by_kernel.get(name, 0) + np.array([math.sqrt(part.seconds.prod()), *part[1:3]])
-    (hopeful, pessimistic), instructions, lanes, sectors = (
-        sum(column) for column in zip(*costs, strict=True)
-    )
+    (hopeful, pessimistic), instructions, lanes, sectors = Cost.total(costs)
     ants, routes = search.ants * job.colonies, search.best_routes()
     report = gpuaco.check(job.instance, routes)
     return {

@@ -4,7 +4,8 @@
 
 A STUDY is a name from `--list`, or the start of some: `iacs` runs all of that paper's. Small instances go
 first. Each one's runs are stored as they end, and those that today's code made are skipped. papers.csv and
-papers_iacs.csv have the figures of the papers' tables. `benchmarks.papers_report` puts the stored runs into the docs.
+papers_iacs.csv have the figures of the papers' tables. `benchmarks.papers_report` puts the stored
+runs into the docs.
 """
 
 import csv

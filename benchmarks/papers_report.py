@@ -3,107 +3,212 @@
 python -m benchmarks.papers_report
 """
 
+import math
 import re
-from statistics import fmean
-from typing import Any
+from collections.abc import Iterable, Mapping
+from statistics import fmean, stdev, variance
+from typing import Any, NamedTuple
 
+from benchmarks.instances import TABLE
 from benchmarks.manual import publish, table
-from benchmarks.papers import ABLATED, stored
+from benchmarks.papers import STUDIES, SWEEPS, SWEPT, Row, read_rows, stored, sweep_of
+from benchmarks.records import kept_records
 
 TOLERANCE = 0.25
-# A study, a set, the names in it, and how many of them the paper's table has.
+# A study, a set of instances, and how their names start.
 SETS = [
-    ("paco", "A, B, E, F, M, P", r"[A-Z]-n", 16),
-    ("paco", "CMT", "CMT", 14),
-    ("iacs", "CMT", "CMT", 14),
-    ("iacs-relocate", "CMT", "CMT", 14),
-    ("e2aca", "CMT", "CMT", 14),
-    ("e2aca", "Golden", "Golden", 20),
-    ("haco", "open C", "C", 14),
-    ("haco", "open O", "O", 7),
+    ("paco", "A, B, E, F, M, P", r"[A-Z]-n"),
+    ("paco", "CMT", "CMT"),
+    ("e2aca", "CMT", "CMT"),
+    ("e2aca", "Golden", "Golden"),
+    ("haco", "open C", "C"),
+    ("haco", "open O", "O"),
+    ("haco-distance", "open C, distance only", "C"),
+    ("iacs", "CMT", "CMT"),
 ]
 VARIANTS = {
-    "paco": "`paco`",
-    "paco-no-disturbance": "without the disturbance (`mu=0`)",
-    "paco-no-reset": "without the reset (`reset=0`)",
-    "paco-neither": "without both",
-    "paco-redraws": "with invalid moves replaced (`redraws=10`)",
-    "ps-aco": "`ps-aco`",
-    "acs": "`acs`",
+    "paco": {
+        "paco": "`paco`",
+        "paco-no-disturbance": "without the disturbance (`mu=0`)",
+        "paco-no-reset": "without the reset (`reset=0`)",
+        "paco-neither": "without both",
+        "paco-no-redraws": "with invalid moves counted (`redraws=0`)",
+        "paco-ps-aco": "`ps-aco`",
+        "paco-acs": "`acs`",
+    },
+    "e2aca": {"e2aca": "`e2aca`", "e2aca-no-steps": "with descents but no kicks (`steps=0`)"},
+    "haco": {"haco": "`haco`", "haco-no-swarm": "the colony alone (`swarm_iterations=0`)"},
 }
-Row = dict[str, Any]
 
 
-def ours(row: Row) -> tuple[float, float] | None:
-    """The best and the average run, unless one failed or took more vehicles than the paper."""
-    if None in row["costs"] or max(row["vehicles"]) > (row["paper_vehicles"] or max(row["vehicles"])):
-        return None
-    return min(row["costs"]), fmean(row["costs"])
+class Outcome(NamedTuple):
+    """The runs of one study on one instance."""
+
+    stored: Mapping[str, Any]
+    paper: Row
+
+    @property
+    def costs(self) -> list[float]:
+        """Of the runs that count: feasible and, where vehicles come first, with no more than the paper's."""
+        most = int(self.paper["vehicles"]) if self.paper["table"] == "haco" else math.inf
+        runs = zip(self.stored["costs"], self.stored["vehicles"], strict=True)
+        return [cost for cost, vehicles in runs if cost is not None and vehicles <= most]
+
+    def gap(self, cost: float | str) -> float:
+        return float(100 * (float(cost) / self.stored["best_known"] - 1))
+
+    @property
+    def gaps(self) -> list[float]:
+        return [self.gap(cost) for cost in self.costs]
 
 
-def gap(cost: float, row: Row) -> float:
-    return 100 * (cost / row["best_known"] - 1)
+def outcomes(study: str, pattern: str = "") -> dict[str, Outcome]:
+    """Those that are stored, in the order of the paper's table."""
+    runs = stored(study)
+    rows = [
+        row for row in STUDIES[study].rows() if row["instance"] in runs and re.match(pattern, row["instance"])
+    ]
+    return {row["instance"]: Outcome(runs[row["instance"]], row) for row in rows}
 
 
-def our_gaps(row: Row | None) -> str:
-    if row is None:
+def mean_gaps(found: Iterable[Outcome]) -> tuple[float, float]:
+    """Of the best run and of the average one, over the instances with a run that counts."""
+    gaps = [outcome.gaps for outcome in found if outcome.costs]
+    return fmean(map(min, gaps)), fmean(map(fmean, gaps))
+
+
+def pair(gaps: Iterable[float]) -> str:
+    return " / ".join(f"{gap:z.2f}" for gap in gaps)
+
+
+def summary_cell(study: str, pattern: str, papers: list[float] | None) -> str:
+    found = outcomes(study, pattern).values()
+    size = sum(bool(re.match(pattern, row["instance"])) for row in STUDIES[study].rows())
+    if not any(outcome.costs for outcome in found):
         return "not run"
-    costs = ours(row)
-    return " / ".join(f"{gap(cost, row):z.2f}" for cost in costs) if costs else "a run failed"
+    gaps, failed = mean_gaps(found), sum(len(each.stored["costs"]) - len(each.costs) for each in found)
+    misses = papers and any(ours > theirs + TOLERANCE for ours, theirs in zip(gaps, papers, strict=False))
+    remarks = [f"{len(found)} of {size} instances"] * (len(found) < size) + [f"{failed} failed"] * bool(
+        failed
+    )
+    runs = STUDIES[study].runs_on(next(iter(found)).paper["instance"])
+    return f"{pair(gaps)} ({', '.join([str(runs), *remarks])})" + " **misses**" * bool(misses)
 
 
-def summary_row(study: str, title: str, pattern: str, size: int) -> list[str]:
-    rows = [row for name, row in stored(study).items() if re.match(pattern, name)]
-    name = "`iacs`, `relocate=1`" if study == "iacs-relocate" else f"`{study}`"
-    if not rows:
-        return [name, title, f"0 of {size}", "", "", "not run"]
-    complete = [(row, costs) for row in rows if (costs := ours(row))]
-    cells, within = [], len(complete) == len(rows)
-    for column in range(2):
-        if not complete or complete[0][0]["paper"][column] is None:
-            cells.append("")
-            continue
-        mine = fmean(gap(costs[column], row) for row, costs in complete)
-        theirs = fmean(gap(row["paper"][column], row) for row, _ in complete)
-        cells.append(f"{mine:z.2f} ({theirs:z.2f})")
-        within &= mine <= theirs + TOLERANCE
-    verdict = ("yes" if within else "no") + ("" if len(rows) == size else ", so far")
-    return [name, title, f"{len(complete)} of {size}", *cells, verdict]
+def summary_row(study: str, title: str, pattern: str) -> list[str]:
+    found = outcomes(study, pattern).values()
+    columns = [
+        column for column in ("best", "average") if found and all(each.paper[column] for each in found)
+    ]
+    papers = [fmean(each.gap(each.paper[column]) for each in found) for column in columns]
+    cells = [summary_cell(study + form, pattern, papers) for form in ("", "-strengthened")]
+    return [
+        f"`{STUDIES[study].algorithm}`",
+        title,
+        pair(papers),
+        *cells,
+        summary_cell(f"{study}-blind", pattern, None),
+    ]
 
 
 def instance_table(study: str) -> str:
-    def natural(name: str) -> list[Any]:
-        return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
-
-    lines = []
-    for name, row in sorted(stored(study).items(), key=lambda item: natural(item[0])):
-        best, average = ours(row) or (None, None)
-        costs = row["best_known"], best, row["paper"][0], average, row["paper"][1]
-        lines.append([name, *("-" if cost is None else f"{cost:.2f}" for cost in costs)])
-    return table(
-        ["Instance", "Best known", "Our best", "Paper's best", "Our average", "Paper's average"], lines
-    )
-
-
-def variant_table(variants: dict[str, str], instances: list[str]) -> str:
+    """Each figure that the paper gives, as ours and then theirs."""
+    found = outcomes(study)
+    ours: dict[str, Any] = {
+        "best": lambda each: min(each.costs),
+        "average": lambda each: fmean(each.costs),
+        "worst": lambda each: max(each.costs),
+        "deviation": lambda each: stdev(each.costs),
+        "seconds": lambda each: each.stored["seconds_to_best" if study == "paco" else "seconds"],
+    }
+    columns = [column for column in ours if any(each.paper[column] for each in found.values())]
     lines = [
-        [title, *(our_gaps(stored(study).get(name)) for name in instances)]
-        for study, title in variants.items()
+        [
+            name,
+            f"{each.stored['best_known']:.2f}",
+            *(
+                f"{ours[column](each):.2f} ({each.paper[column] or '-'})" if len(each.costs) > 1 else "failed"
+                for column in columns
+            ),
+        ]
+        for name, each in found.items()
+    ]
+    return table(["Instance", "Best known", *map(str.capitalize, columns)], lines)
+
+
+def variant_table(variants: Mapping[str, str]) -> str:
+    instances = STUDIES[list(variants)[-1]].instances
+    lines = [
+        [title, *(pair(mean_gaps([found[name]])) if name in found else "not run" for name in instances)]
+        for title, found in zip(variants.values(), map(outcomes, variants), strict=True)
     ]
     return table(["Gap in %, best / average run", *instances], lines)
 
 
+def sweep_table() -> str:
+    lines = []
+    for row in read_rows(SWEEPS):
+        found = outcomes(sweep_of(row))
+        if found.keys() >= set(SWEPT):
+            costs = [(fmean(found[name].costs), float(row[name])) for name in SWEPT]
+            costs.append((fmean(ours for ours, _ in costs), fmean(theirs for _, theirs in costs)))
+            cells = [f"{ours:.1f} ({theirs:.1f})" for ours, theirs in costs]
+            lines.append([f"`{row['parameter']}` {row['value']}", *cells])
+    return table(["Average run", *SWEPT, "Mean"], lines)
+
+
+def standard_error(found: list[Outcome]) -> float:
+    return math.sqrt(sum(variance(each.gaps) / len(each.gaps) for each in found)) / len(found)
+
+
+def batching_table() -> str:
+    studies = {
+        "Together (`batched=1`)": outcomes("iacs"),
+        "One ant after another (`batched=0`)": outcomes("iacs-in-order"),
+    }
+    lines = [
+        [
+            title,
+            pair(mean_gaps(found.values())),
+            f"{standard_error(list(found.values())):.2f}",
+            f"{fmean(each.stored['seconds'] for each in found.values()):.2f}",
+        ]
+        for title, found in studies.items()
+        if found
+    ]
+    return table(
+        ["Local updates", "Gap in %, best / average run", "Standard error of the average", "Seconds a run"],
+        lines,
+    )
+
+
+def records_table() -> str:
+    known = {row["name"]: row for row in read_rows(TABLE)}
+    lines = [
+        [
+            f"`{name}.sol`",
+            record["vehicles"],
+            f"{record['cost']:.2f}",
+            known[name]["cost"],
+            known[name]["source"],
+        ]
+        for name, record in kept_records().items()
+    ]
+    return table(["File", "Vehicles", "Cost", "Compared with", "Which comes from"], lines)
+
+
 def main() -> None:
-    header = ["Algorithm", "Set", "Instances", "Best run", "Average run", f"Within {TOLERANCE} points"]
+    header = ["Algorithm", "Set", "Paper", "Default", "`strengthened=1`", "Pheromone off (`alpha=0`)"]
     publish("algorithms/README.md", "gaps", table(header, [summary_row(*entry) for entry in SETS]))
-    publish("algorithms/paco.md", "variants", variant_table(VARIANTS, list(ABLATED)))
-    for study in ("paco", "iacs", "e2aca", "haco"):
+    for study in ("paco", "e2aca", "haco", "iacs"):
         publish(f"algorithms/{study}.md", "instances", instance_table(study))
-    for study in ("e2aca", "haco"):
-        variants = {study: "Default", f"{study}-no-steps": "`steps=0`"}
-        publish(
-            f"algorithms/{study}.md", "variants", variant_table(variants, list(stored(f"{study}-no-steps")))
-        )
+    for page, variants in VARIANTS.items():
+        publish(f"algorithms/{page}.md", "variants", variant_table(variants))
+    publish("algorithms/haco.md", "distance", instance_table("haco-distance"))
+    publish("algorithms/haco.md", "records", records_table())
+    publish("algorithms/iacs.md", "preliminary", instance_table("iacs-preliminary"))
+    publish("algorithms/iacs.md", "sweeps", sweep_table())
+    publish("algorithms/iacs.md", "batching", batching_table())
 
 
 if __name__ == "__main__":

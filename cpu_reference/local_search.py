@@ -50,7 +50,7 @@ class Survey:
         return length - self.fitness[arcs] + self.penalty * self.model.excess(load, length)
 
     def transfer(self, load: np.ndarray, at_i: np.ndarray, at_j: np.ndarray) -> np.ndarray:
-        """`load` goes from the route of each arc i to that of each arc j, and their lengths grow by so much."""
+        """`load` goes from the route of arc i to that of arc j, and their lengths grow by so much."""
         i, j = self.i, self.j
         between = self.change(i, self.load[i] - load, self.length[i] + at_i)
         between = between + self.change(j, self.load[j] + load, self.length[j] + at_j)
@@ -91,7 +91,7 @@ def swaps(s: Survey) -> Moves:
 
 
 def inversions(s: Survey) -> Moves:
-    """Of all that lies between arcs i and j. Across routes that joins their tails, and their heads (2-opt)."""
+    """2-opt: it joins the tails of arcs i and j, and their heads, within a route or between two."""
     i, j = s.i, s.j
     tails, heads = s.between(s.tail, s.tail), s.between(s.head, s.head)
     back_before, back_behind = s.split(s.d[s.head, s.tail], s.model.service_times)  # driven the other way
@@ -177,12 +177,14 @@ def descend(
 
 
 def runs_exchanged(model: Model, tour: Tour, random: np.random.Generator) -> Tour:
-    """The textbook kick, twice: short runs near a random customer change places, within a route or between two."""
+    """The textbook kick, twice: short runs near a random customer change places."""
     stops = np.array([stop for stop in tour if stop])
     near = stops[np.argsort(model.distances[random.choice(stops), stops])[:20]]
     for _ in range(2 * (len(near) > 1)):
         i, j = sorted(tour.index(stop) for stop in (near[0], random.choice(near[1:])))
-        end_i, end_j = (min(at + random.integers(1, _LONGEST_RUN + 1), tour.index(0, at)) for at in (i, j))
+        end_i, end_j = (
+            min(at + int(random.integers(1, _LONGEST_RUN + 1)), tour.index(0, at)) for at in (i, j)
+        )
         end_i = min(end_i, j)
         tour = tour[:i] + tour[j:end_j] + tour[end_i:j] + tour[i:end_i] + tour[end_j:]
     return tour
@@ -227,7 +229,7 @@ def iterated_local_search(
 def annealed_walk(
     model: Model, tour: Tour, steps: int, temperature: float, random: np.random.Generator
 ) -> tuple[Tour, Tour]:
-    """What the strengthened forms add: ruin and recreate, at a temperature in typical arcs between near customers.
+    """What the strengthened forms add: ruin and recreate. The temperature is in short arcs.
 
     Penalties are mild, and a last descent mends what they have let through.
     """

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -64,7 +65,8 @@ def solve(
         no_improvement: Stop after this many iterations without a better solution.
         colonies: Default: what suits the device and the budget; 1 for the published algorithms.
         set: The algorithm's parameters by name.
-        device: "auto", "cpu", "cuda", "cuda:N", "cuda:all" or "reference". Only "auto" falls back.
+        device: "auto", "cpu", "cuda", "cuda:N", "cuda:all" or "reference". Only "auto" falls back,
+            also where the CPU is the faster for a published algorithm's colonies.
         threads: CPU threads. Default: the cores that this process may use.
         initial: Routes, a Result or a solution file. The result is never worse than a feasible start.
         checkpoint: A file that the search is saved to as it goes.
@@ -126,7 +128,10 @@ def solve(
 
     with contextlib.ExitStack() as stack:
         stack.enter_context(on_compile(CompileProgress(messages.say)))
-        hardware = stack.enter_context(open_device(device, threads, scheduler, client, messages.say))
+        speed_up = functools.partial(kind.gpu_speed_up, settings) if hasattr(kind, "gpu_speed_up") else None
+        hardware = stack.enter_context(
+            open_device(device, threads, scheduler, client, messages.say, speed_up)
+        )
         facts: dict[str, Any] = {"algorithm": algorithm, "device": hardware.name, "seed": settings.seed}
         if not instance.customers:
             return _empty_result(instance, budget.elapsed(), facts)

@@ -44,8 +44,8 @@ def model_block(
 
     The `cases` are timed in the same run: by default each card with one block, and full. Any other case costs
     one more run when it is first asked for. If the PTX declares dynamic shared memory, its size is by default
-    what the static arrays lack of `kernel.shared_words`. An array that the block leaves unchanged is taken to be
-    read by all blocks, and so to stay in L2, unless it is among their `own`.
+    what the static arrays lack of `kernel.shared_words`. An array that the block leaves unchanged is taken
+    to be read by all blocks, and so to stay in L2, unless it is among their `own`.
     """
     return ModelledBlock(kernel, args, block, cases, dynamic_shared_bytes, own)
 

@@ -73,6 +73,8 @@ def describe(findings: dict[str, Any]) -> str:
     ]
     verdict = f"--device auto uses {findings['device']}"
     verdict += f", because {findings['reason']}.\n{findings['remedy']}." if findings["reason"] else "."
+    if findings["device"].startswith("cuda"):
+        verdict += "\nA published algorithm stays on the CPU unless it has enough colonies to gain."
     return "\n".join([*(f"{name:<15}{value}" for name, value in rows), "", verdict])
 
 

@@ -60,7 +60,7 @@ class CpuDevice:
         return self._run(kernel, blocks, passes, stop, None)
 
     def _run(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop, idle: Idle) -> bool:
-        """After each pass a block goes to the back of the queue, so three blocks can keep two threads busy."""
+        """After each pass a block goes to the back of the queue, so three can keep two threads busy."""
         body: Any = compiled(kernel.body)
         waiting = collections.deque((block, 0) for block in range(blocks))
         skipped = False

@@ -114,7 +114,7 @@ class CudaDevice:
         return True
 
     def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
-        """The card never runs dry here. The host only keeps from running far ahead, so that `stop` is heard."""
+        """The host keeps from running far ahead, so that `stop` is heard. The card never runs dry."""
         with self:
             for args in passes:
                 start, wave = self._starter(kernel, args)

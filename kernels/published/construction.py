@@ -68,12 +68,12 @@ def _fits(problem: Problem, here: int, stop: int, room: int, reach: int) -> bool
         fits &= (
             wide(arcs[here * nodes + stop]) + start_of(problem.services)[stop] + arcs[stop * nodes] <= reach
         )
-    return fits  # type: ignore[no-any-return]
+    return fits
 
 
 @inline
 def _ball(luck: int, total: float) -> float:
-    return product(total, product(np.float64(luck & (CERTAIN - 1)), _FRACTION))  # type: ignore[no-any-return]
+    return product(total, product(np.float64(luck & (CERTAIN - 1)), _FRACTION))
 
 
 @inline
@@ -106,7 +106,7 @@ def _favourite_under(args: Construction, row: int, ranks: int, ball: float) -> i
     while ball > 0 and ranks & (ranks - 1) and ball >= shares[row * SHARES + lowest_bit(ranks)]:
         ball -= shares[row * SHARES + lowest_bit(ranks)]
         ranks &= ranks - 1
-    return wide(start_of(args.choices.favourites)[row * SHARES + lowest_bit(ranks)])  # type: ignore[no-any-return]
+    return wide(start_of(args.choices.favourites)[row * SHARES + lowest_bit(ranks)])
 
 
 @inline

@@ -92,7 +92,7 @@ def put_all_to_sleep(solution: Solution) -> None:
 
 @inline
 def _waiting(solution: Solution, place: int) -> int:
-    return wide(solution.queue[(solution.tally[FRONT] + place) & solution.queue_mask])  # type: ignore[no-any-return]
+    return wide(solution.queue[(solution.tally[FRONT] + place) & solution.queue_mask])
 
 
 @inline
@@ -108,13 +108,13 @@ def _first_paying(solution: Solution, near: Neighbours, places: int, moves: int)
                 v = solution.nodes + empty
             move = paying_move(solution, u, v, behind, moves) if v > 0 else 0
             if move:
-                return ((place << _ROW_BITS | v) << 1 | behind) << MOVE_BITS | move  # type: ignore[no-any-return]
+                return ((place << _ROW_BITS | v) << 1 | behind) << MOVE_BITS | move
     return 0
 
 
 @inline
 def _pass_over(solution: Solution, near: Neighbours, places: int, thorough: bool) -> None:
-    """These customers go to the back of the queue with their next group, or to sleep if it is too far away."""
+    """These customers go to the back of the queue with their next group, or to sleep if that is too far."""
     width = near.stops.shape[1]
     for first in range(0, places, warp()):
         u, goes_on = 0, False

@@ -1,6 +1,6 @@
 """Descents through given neighbourhoods, then any number of steps of iterated local search.
 
-Between two steps the tour, the best and the penalties are all that there is to know, so a launch may end there.
+Between two steps there is only the tour, the best and the penalties to remember, so a launch may end there.
 """
 
 from typing import NamedTuple

@@ -29,7 +29,8 @@ from .solution import (
 from .warps import least_of
 
 _MOST_RUNS = 3
-_LONGEST_RUN = 8
+_LONGEST_REMOVED = 8
+_LONGEST_EXCHANGED = 4
 _INDEX_BITS = 16
 _DEAREST = (1 << (62 - _INDEX_BITS)) - 1
 
@@ -43,7 +44,7 @@ def _run_through(solution: Solution, customer: int, longest: int) -> Segment:
 
 @inline
 def _bridge(solution: Solution, near: Neighbours, centre: int, within_route: bool) -> tuple[Segment, Segment]:
-    """A run of customers through the centre and one near it. In one route, their exchange is a double bridge."""
+    """A run through the centre and one near it. Within a route, their exchange is a double bridge."""
     other = wide(
         start_of(near.stops)[centre * near.stops.shape[1] + random_below(solution, near.stops.shape[1])]
     )
@@ -53,14 +54,14 @@ def _bridge(solution: Solution, near: Neighbours, centre: int, within_route: boo
         other = wide(solution.tour[total(solution, route, START) + rank])
     if cell(solution, centre, RANK) > cell(solution, other, RANK):
         centre, other = other, centre
-    one, two = _run_through(solution, centre, LONGEST_BRIDGE), _run_through(solution, other, LONGEST_BRIDGE)
+    one, two = (
+        _run_through(solution, centre, _LONGEST_EXCHANGED),
+        _run_through(solution, other, _LONGEST_EXCHANGED),
+    )
     if one.route == two.route:
         cut = max(one.first, min(one.end, cell(solution, other, RANK)))
         return Segment(one.route, one.first, cut), Segment(two.route, max(two.first, cut), two.end)
     return one, two
-
-
-LONGEST_BRIDGE = 4
 
 
 @inline
@@ -126,32 +127,30 @@ def _cheapest_gap(solution: Solution, near: Neighbours, u: int) -> Segment:
 
 
 @inline
+def _next_to_remove(solution: Solution, near: Neighbours, centre: int, index: int) -> tuple[int, int]:
+    """A neighbour of the centre from `index` on, mostly in a whole route, or 0; and the next index."""
+    width = near.stops.shape[1]
+    while index < width:
+        customer, index = wide(start_of(near.stops)[centre * width + index]), index + 1
+        route = cell(solution, customer, ROUTE) if customer > 0 else solution.fleet
+        if route < solution.fleet and not (total(solution, route, CHANGED) and random_below(solution, 8)):
+            return customer, index
+    return 0, index
+
+
+@inline
 def ruin_and_recreate(solution: Solution, near: Neighbours) -> None:
-    """Take out short runs of customers around one, mostly from routes of their own, and put them back greedily."""
+    """Take out short runs around a customer, and put them back greedily."""
     centre, pool = 1 + random_below(solution, solution.nodes - 1), solution.fleet
     runs, rule = 1 + random_below(solution, _MOST_RUNS), random_below(solution, 5)
-    index, customer = 0, centre
-    while runs or end_rank(solution, pool) > 1:
-        if runs:
-            one, other = _run_through(solution, customer, _LONGEST_RUN), Segment(pool, wide(1), wide(1))
+    customer, index = centre, wide(0)
+    while customer or end_rank(solution, pool) > 1:
+        if customer:
+            one, other = _run_through(solution, customer, _LONGEST_REMOVED), Segment(pool, wide(1), wide(1))
         else:
             u = _next_to_insert(solution, rule)
             one = Segment(pool, cell(solution, u, RANK), cell(solution, u, RANK) + 1)
             other = _cheapest_gap(solution, near, u)
         exchange(solution, one, other, False)
-        runs = max(runs - 1, 0)
-        while runs:
-            customer = (
-                wide(start_of(near.stops)[centre * near.stops.shape[1] + index])
-                if index < near.stops.shape[1]
-                else 0
-            )
-            route, index = cell(solution, max(customer, 0), ROUTE), index + 1
-            if index > near.stops.shape[1]:
-                runs = 0
-            elif (
-                customer > 0
-                and route != pool
-                and not (total(solution, route, CHANGED) and random_below(solution, 8))
-            ):
-                break
+        runs = runs - 1 if customer else 0
+        customer, index = _next_to_remove(solution, near, centre, index) if runs else (wide(0), index)

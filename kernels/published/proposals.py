@@ -1,8 +1,8 @@
 """The annealer's random moves, in *batches* of one kind, which a warp prices at once.
 
-A batch has up to 32 moves, which share their first customer (for inversions, each eight share an arc) and take
-consecutive second ones from a random start. So every pair is as likely as in independent draws, at a fraction of
-the work. Most moves fail on distance alone, and only the others are checked against the limits.
+A batch has up to 32 moves, which share their first customer (for inversions, each eight share an arc) and
+take consecutive second ones from a random start. So every pair is as likely as in independent draws, at a
+fraction of the work. Most moves fail on distance alone, and only the others are checked against the limits.
 """
 
 from typing import NamedTuple

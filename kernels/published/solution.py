@@ -101,22 +101,22 @@ def open_solution(problem: Problem, fleet: int, scratch: np.ndarray, lane: int, 
 
 @inline
 def arc(solution: Solution, origin: int, destination: int) -> int:
-    return wide(solution.arcs[origin * solution.nodes + destination])  # type: ignore[no-any-return]
+    return wide(solution.arcs[origin * solution.nodes + destination])
 
 
 @inline
 def cell(solution: Solution, row: int, column: int) -> int:
-    return wide(solution.rows[row * ROW + column])  # type: ignore[no-any-return]
+    return wide(solution.rows[row * ROW + column])
 
 
 @inline
 def sum_to(solution: Solution, row: int, column: int) -> int:
-    return solution.sums[row * SUMS + column]  # type: ignore[no-any-return]
+    return solution.sums[row * SUMS + column]
 
 
 @inline
 def total(solution: Solution, route: int, column: int) -> int:
-    return solution.routes[route * TOTALS + column]  # type: ignore[no-any-return]
+    return solution.routes[route * TOTALS + column]
 
 
 @inline
@@ -129,7 +129,7 @@ def end_rank(solution: Solution, route: int) -> int:
 def penalty(solution: Solution, load: int, length: int) -> int:
     overload, overrun = max(load - solution.capacity, 0), max(length - solution.max_length, 0)
     if not solution.limited:
-        return overload * solution.tally[LOAD_PENALTY]  # type: ignore[no-any-return]
+        return overload * solution.tally[LOAD_PENALTY]
     return penalty_for(overload, overrun, solution.tally[LOAD_PENALTY], solution.tally[LENGTH_PENALTY])
 
 

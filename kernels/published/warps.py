@@ -1,4 +1,4 @@
-"""What the lanes of a warp work out together. All of them must call each function; a CPU's one lane is all."""
+"""What the lanes of a warp work out together. All of them must call each function. A CPU has one."""
 
 from ..lanes import ballot, count_bits, lowest_bit, shuffle, warp
 from ..pointers import Pointer
@@ -18,7 +18,7 @@ def running_sum(value: int, lane: int) -> int:
 
 @inline
 def last_of(value: int) -> int:
-    return shuffle(value, warp() - 1)  # type: ignore[no-any-return]
+    return shuffle(value, warp() - 1)
 
 
 @inline

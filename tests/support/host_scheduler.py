@@ -1,7 +1,7 @@
 """The LLVM code that runs a block's threads in turns. In Python, a warp's shuffles would take minutes.
 
-A thread waits by saving its registers and jumping home. `@position` holds its number first, and third how many
-there are. A thread's state is 0 before it starts, then the kind of its last wait, and 4 once it has ended.
+A thread waits by saving its registers and jumping home. `@position` holds its number first, and third how
+many there are. Its state is 0 before it starts, then the kind of its last wait, and 4 once it has ended.
 """
 
 STACK_BYTES = 1 << 16

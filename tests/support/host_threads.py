@@ -1,8 +1,8 @@
 """Executes the LLVM IR that numba-cuda made for a GPU on the host, with a stack for each thread.
 
-A thread runs alone from one barrier, vote or shuffle to the next, and blocks run one after another, both in an
-order that the test chooses. A missing barrier, or one block reading another's output, then changes the result.
-Threads that share a word between two such points can still go unnoticed if every order gives the same.
+A thread runs alone from one barrier, vote or shuffle to the next, and blocks run one after another, both in
+an order that the test chooses. A missing barrier, or one block reading another's output, then changes the
+result. Threads that share a word between two such points can go unnoticed if every order gives the same.
 """
 
 import ctypes

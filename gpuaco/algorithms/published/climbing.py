@@ -16,8 +16,9 @@ from gpuaco.algorithms.published.scored import (
     picked,
     replaced,
 )
-from gpuaco.kernels.published.moves import ALL_MOVES, NO_EMPTYING
+from gpuaco.kernels.published.moves import ALL_MOVES, NO_EMPTYING, RELOCATE, TAILS, TWO_OPT
 
+NEIGHBOURHOODS = (TWO_OPT | TAILS | RELOCATE, ALL_MOVES)  # of the variable neighbourhood descent
 _HALVINGS = 4  # a sidestep's penalties are the fair ones, halved up to so many times
 _FIRM = 4  # times the fair ones, on the way back
 
@@ -48,7 +49,9 @@ class Climber:
         nearest = lowest(xp, summits.distance + excess.astype(np.int64), size)
         starts = joined(xp, picked(xp, summits, nearest), archive)
         # A sidestep accepts excess for a shorter distance, at a random rate. Then the search climbs again.
-        halvings = 1 + (self._operators.uniform((*starts.merit.shape, 1)) * _HALVINGS).astype(np.int64)
+        halvings = 1 + (self._operators.uniform((len(nearest), starts.tours.shape[1], 1)) * _HALVINGS).astype(
+            np.int64
+        )
         aside = self.climb(starts, penalties=(fair >> halvings) + 1)
         halfway = self.climb(aside, penalties=fair * _FIRM)
         found, _ = better_of(xp, starts, self.climb(halfway))

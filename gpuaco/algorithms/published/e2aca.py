@@ -50,6 +50,7 @@ class E2acaParameters(WalkParameters):
 class E2aca(Walking):
     parameter_class = E2acaParameters
     kernels = *Walking.kernels, DRAW
+    cores_for_a_colony, threads_for_a_colony = 0.5, 10
 
     def prepare(self) -> None:
         self.visible = self.visibility(self.closeness(), self.parameters.beta)
@@ -112,7 +113,7 @@ class E2aca(Walking):
         return Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
 
     def solve_each_route(self, best: Scored, weights: Any, greed: Any) -> Scored:
-        """The final stage: ants and local search reorder the routes of the best, and each keeps its shortest."""
+        """The final stage: ants and local search reorder each route of the best, and the shortest wins."""
         routes = IsolatedRoutes(self.xp, best.tours, self.customers + 1)
         tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE)
         versions = self.xp.concatenate(

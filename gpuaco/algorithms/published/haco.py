@@ -2,14 +2,13 @@
 
 import dataclasses
 import math
-from typing import Any
 
 import numpy as np
 
 from gpuaco.algorithms.base import State
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published import pheromone
-from gpuaco.algorithms.published.climbing import Climber
+from gpuaco.algorithms.published.climbing import NEIGHBOURHOODS
 from gpuaco.algorithms.published.scored import (
     Scored,
     best_of,
@@ -18,18 +17,14 @@ from gpuaco.algorithms.published.scored import (
     joined,
     lowest,
     picked,
-    replaced,
 )
 from gpuaco.algorithms.published.search import MOST_ANTS, Memory
-from gpuaco.algorithms.published.walking import Walking, WalkParameters
+from gpuaco.algorithms.published.swarming import Swarming
+from gpuaco.algorithms.published.walking import WalkParameters
 from gpuaco.errors import InputError
 from gpuaco.kernels.published.construction import FITTING_OR_DEPOT
-from gpuaco.kernels.published.drawing import DRAW
 from gpuaco.kernels.published.loading import LOAD
-from gpuaco.kernels.published.moves import ALL_MOVES, RELOCATE, TAILS, TWO_OPT
-from gpuaco.kernels.published.swarm import FLY, INDEX_BITS
 
-_NEIGHBOURHOODS = (TWO_OPT | TAILS | RELOCATE, ALL_MOVES)
 _TIE_BREAK = 2**-10
 
 
@@ -93,9 +88,10 @@ class HacoParameters(WalkParameters):
         return bool(self.strengthened or self.steps)
 
 
-class Haco(Walking):
+class Haco(Swarming):
     parameter_class = HacoParameters
-    kernels = *Walking.kernels, LOAD, FLY, DRAW
+    kernels = *Swarming.kernels, LOAD
+    cores_for_a_colony, threads_for_a_colony = 1.0, 16
 
     def prepare(self) -> None:
         # Only the trail guides an ant, but between equal trails it takes the nearer stop.
@@ -115,19 +111,7 @@ class Haco(Walking):
         }
 
     def is_sound(self, state: State) -> bool:
-        """A particle's customers and swaps must lie within its routes."""
-        given, positions = self.parameters, np.arange(self.customers + self.fleet + 1)
-        fleets = np.full(self.colonies, self.fleet) if given.strengthened else state["fleets"]
-        ends = (self.customers + fleets)[:, None, None]
-        swaps = np.divmod(state["velocities"], 1 << INDEX_BITS)
-        particles = (
-            state[name] for name in ("positions", "personal_bests", "swarm_best", "archive") if name in state
-        )
-        return bool(
-            ((fleets >= 1) & (fleets <= self.fleet) & (state["rho"] <= 1)).all()
-            and all((((index > 0) & (index < ends)) | (state["velocities"] == 0)).all() for index in swaps)
-            and not any((tours * (positions >= ends)).any() for tours in particles)
-        )
+        return super().is_sound(state) and bool((state["rho"] <= 1).all())
 
     def step(self, memory: Memory, iteration: int) -> Memory:
         age = self.parameters.swarm_age(iteration)
@@ -147,7 +131,7 @@ class Haco(Walking):
         descents = math.ceil(given.descents * remaining)
         leaders = lowest(xp, ants.fitness, min(given.searched, descents))
         starts = picked(xp, ants, leaders[:, xp.arange(descents) % leaders.shape[1]])
-        leader = best_of(xp, self.search(starts.tours, _NEIGHBOURHOODS))
+        leader = best_of(xp, self.search(starts.tours, NEIGHBOURHOODS))
         # Step 6: the best since the restart, and the best of all.
         restart_best, improved = better_of(
             xp, either(xp, restarts[:, None], leader, memory["restart_best"]), leader
@@ -175,83 +159,4 @@ class Haco(Walking):
             "restarts": restarts,
             "rho": xp.where(restarts, given.rho, rho),
             "stagnation": xp.where(stagnant, 0, stagnation),
-        }
-
-    def found_swarm(self, best: Scored) -> Memory:
-        """Step 9: the colony's best is particle 0, and the others are shuffles of it, with as many routes."""
-        given = self.parameters
-        fleets = self.all_routes() if given.strengthened else best.vehicles[:, 0].copy()
-        swarm = self.operators.score(self.operators.found_swarm(best.tours, fleets, given.particles))
-        template = swarm.ants(slice(1))
-        if given.strengthened:
-            return self.swarm_at(swarm, template)
-        # A shuffle with an empty route has no fitness, so it is no personal best.
-        bests = either(self.xp, swarm.vehicles == fleets[:, None], swarm, template)
-        return self.swarm_at(swarm, template) | {"fleets": fleets, "personal_bests": bests}
-
-    def swarm_at(self, swarm: Scored, best: Scored) -> Memory:
-        given = self.parameters
-        memory = {
-            "positions": swarm.tours,
-            "personal_bests": swarm,
-            "velocities": self.xp.zeros(swarm.tours.shape, np.int64),
-        }
-        memory |= {} if given.strengthened else {"fleets": self.all_routes(), "swarm_best": best}
-        memory |= {"archive": best.repeated(given.archive)} if given.archive else {}
-        return memory | self.start_walk(best) if given.walks else memory
-
-    def all_routes(self) -> Any:
-        return self.xp.full(self.colonies, self.fleet, np.int64)
-
-    def swarm_step(self, memory: Memory, age: int) -> Memory:
-        given, xp, progress = self.parameters, self.xp, age / self.parameters.swarm_iterations
-        fleets, summit = (
-            (self.all_routes(), memory["best"])
-            if given.strengthened
-            else (memory["fleets"], memory["swarm_best"])
-        )
-        # Steps 11 and 12: equations (20) to (22).
-        inertia = given.omega_max - progress * (given.omega_max - given.omega_min)
-        positions, velocities = self.operators.fly(
-            memory["positions"],
-            memory["velocities"],
-            memory["personal_bests"].tours,
-            summit.tours,
-            fleets,
-            (inertia, given.c1, given.c2),
-        )
-        # Step 13: hill climbing with sidesteps, in turns if not all may climb.
-        climbers = min(given.climbers, given.particles)
-        turn = xp.tile((age * climbers + xp.arange(climbers)) % given.particles, (self.colonies, 1))
-        particles = self.operators.score(positions)
-        climber = Climber(self.operators, fleets, allows_empty_routes=given.strengthened)
-        changes: Memory = {}
-        if given.archive:
-            climbed, changes["archive"] = climber.climb_and_sidestep(
-                picked(xp, particles, turn), memory["archive"]
-            )
-        else:
-            climbed = climber.climb(picked(xp, particles, turn), _NEIGHBOURHOODS)
-        particles = replaced(xp, particles, turn, climbed.ants(slice(climbers)))
-        # Step 10: the personal bests and the swarm's.
-        summit, record = better_of(
-            xp, summit, best_of(xp, climber.counted(joined(xp, particles, climbed), summit))
-        )
-        best, _ = better_of(xp, memory["best"], self.keep(summit))
-        if given.walks:
-            changes |= self.walk_on(memory, either(xp, record, summit, memory["walk_best"]), progress)
-            best, _ = better_of(xp, best, changes["walk_best"])
-        if given.strengthened:
-            particles = replaced(
-                xp, particles, turn[:, :1], better_of(xp, climbed.ants(slice(1)), changes["walk_best"])[0]
-            )
-        own_bests, _ = better_of(
-            xp, memory["personal_bests"], climber.counted(particles, memory["personal_bests"])
-        )
-        changes |= {} if given.strengthened else {"swarm_best": summit}
-        return changes | {
-            "best": best,
-            "positions": particles.tours,
-            "velocities": velocities,
-            "personal_bests": own_bests,
         }

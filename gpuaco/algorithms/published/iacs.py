@@ -72,17 +72,17 @@ class Iacs(PublishedSearch):
         third = self.lengths(picked(xp, colony, lowest(xp, colony.fitness, 3)[:, 2:]))
         leader = best_of(xp, ants)
         best, improved = better_of(xp, best, leader)
-        gain = sum(xp.maximum(1 - self.lengths(layer) / third, 0) for layer in (best, leader))
-        crossings = self.deposits(joined(xp, best, leader))
+        layers = joined(xp, best, leader)
+        gain, crossings = xp.maximum(1 - self.lengths(layers) / third, 0).sum(axis=1), self.deposits(layers)
         if not given.twice:
             xp.minimum(crossings, 1.0, out=crossings)
         trail = pheromone.floored(
-            xp, pheromone.iacs_global_update(trail, given.gamma, gain[:, :, None], crossings), given.alpha
+            xp, pheromone.iacs_global_update(trail, given.gamma, gain[:, None, None], crossings), given.alpha
         )
         # The reset.
         stagnation = xp.where(improved[:, 0], 0, memory["stagnation"] + 1) % given.patience
-        for colony in np.flatnonzero(self.fetch(~improved[:, 0] & (stagnation == 0))).tolist():
-            trail[colony] = self.initial_trail
+        for stagnant in np.flatnonzero(self.fetch(~improved[:, 0] & (stagnation == 0))).tolist():
+            trail[stagnant] = self.initial_trail
         return {"trail": trail, "best": best, "stagnation": stagnation}
 
     def construct(self, trail: Any, elite: Scored) -> tuple[Scored, Any]:

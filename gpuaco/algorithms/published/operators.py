@@ -69,7 +69,7 @@ class Operators:
             (1 + np.argsort(packed.problem.arcs[0, 1:], kind="stable")).astype(np.int32)
         )
         highest = np.array([problem.load_penalty, problem.length_penalty], np.int64)
-        # A mean demand too many costs as much as a short arc, or as its share of a vehicle's way out and back.
+        # A mean demand too many costs as much as a short arc, or as its share of a round trip.
         # Excess length costs as much as length.
         per_load = max(
             packed.spacing / max(packed.problem.demands[1:].mean(), 1), packed.round_trip / problem.capacity

@@ -59,6 +59,7 @@ class _Annealed(PublishedSearch):
     parameter_class = BaselineParameters
     kernels = *PublishedSearch.kernels, ANNEAL
     fixed_fleet = True
+    threads_for_a_colony = 3
 
     def prepare(self) -> None:
         given = self.parameters

@@ -46,7 +46,7 @@ class Records:
             self.fetch(self._device.xp.zeros(len(self.known.tours), bool))
 
     def settle(self) -> None:
-        """At the end of a whole iteration. What a broken one finds is never saved, since it will be run again."""
+        """After a whole iteration. What a broken one finds is never saved, since it will be run again."""
         self.catch_up()
         self._settled = self.known
 

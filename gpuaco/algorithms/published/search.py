@@ -1,6 +1,7 @@
 """What the published algorithms share: set-up, records, interruption and checkpoints."""
 
 import dataclasses
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
@@ -30,6 +31,7 @@ from gpuaco.kernels.runtime import Kernel
 Memory = dict[str, Any]
 MOST_ANTS = 100_000
 _STRONGEST_TRAIL = 1e30
+_CORES_FOR_A_MULTIPROCESSOR = 0.4  # once colonies fill it; modelled
 _MILD = 2  # times the fair penalties
 
 
@@ -76,7 +78,17 @@ class PublishedSearch(ABC):
     parameter_class: ClassVar[type[Parameters]]
     kernels: ClassVar[tuple[Kernel, ...]] = (CONSTRUCT, ITERATE)  # the second also repairs a first solution
     fixed_fleet: ClassVar[bool] = False
+    # From the warp model (docs/algorithms/README.md), on the cautious side: how many cores a card is worth
+    # with one colony. Then the threads that a colony keeps busy: the solutions in its local search.
+    cores_for_a_colony: ClassVar[float] = 0.25
+    threads_for_a_colony: ClassVar[int] = 1
     parameters: Any
+
+    @classmethod
+    def gpu_speed_up(cls, settings: Settings, threads: int, multiprocessors: int) -> float:
+        colonies = settings.colonies or 1
+        on_gpu = min(colonies * cls.cores_for_a_colony, multiprocessors * _CORES_FOR_A_MULTIPROCESSOR)
+        return on_gpu / min(threads, colonies * cls.threads_for_a_colony)
 
     @classmethod
     def default_budget(cls, instance: Instance, parameters: Mapping[str, Any]) -> tuple[None, int]:
@@ -135,7 +147,7 @@ class PublishedSearch(ABC):
         return self.score(self.operators.search(tours, stages, **options).bests)
 
     def iterate_locally(self, tours: Any, moves: int, steps: Steps) -> Scored:
-        """Penalties are mild, so that a kick may overload a route. A last descent mends what is left of that."""
+        """Penalties are mild, so that a kick may overload a route. A last descent mends what is left."""
         found = self.operators.search(tours, [moves], steps, penalties=self.operators.fair_penalties * _MILD)
         return better_of(self.xp, self.score(found.bests), self.search(found.ends, [moves]))[0]
 
@@ -170,10 +182,9 @@ class PublishedSearch(ABC):
             if not self._memory:
                 self.settle_fleet()
             self.operators.crews.begin(budget.iteration)
-            if self._has_one_solution():
-                changes, _ = {}, self._records.note(self.start())
-            else:
-                changes = self.step(self._memory, budget.iteration)
+            if self._has_one_solution:
+                self.keep(self.start())
+            changes = {} if self._has_one_solution else self.step(self._memory, budget.iteration)
         except CutShort as cut:
             if self._memory and cut.tours is not None:
                 self.score(cut.tours)
@@ -260,9 +271,9 @@ class PublishedSearch(ABC):
         return min(max(roomy, len(self.initial)), limit or self.customers, self.customers)
 
     def settle_fleet(self) -> None:
-        """Before the first iteration, which calls it. A repair waits for the device after each of its rounds."""
+        """Before the first iteration, which calls it. A repair waits for the device after each round."""
         fewest_vehicles, fleet = self.instance.objective == "vehicles", self.fleet
-        if not self._has_one_solution():
+        if not self._has_one_solution:
             for routes in feasible_solutions(self.operators, self._origin, fleet, fewest_vehicles):
                 self._fall_back_on(routes)
                 fleet = len(routes) if fewest_vehicles else fleet
@@ -282,6 +293,7 @@ class PublishedSearch(ABC):
         """Scores them now, so that the best routes can be told when the device has failed."""
         self._fallback_merit, self._fallback = self._merit_of(routes), routes
 
+    @functools.cached_property
     def _has_one_solution(self) -> bool:
         problem = self.packed.problem
         return self.customers == 1 or np.partition(problem.demands[1:], 1)[:2].sum() > problem.capacity

@@ -64,3 +64,14 @@ def test_a_thread_without_a_block_says_so_while_the_others_work():
 
     assert CpuDevice(2).launch(VISIT, 2, visits, hold_the_first_block, said.set)
     assert visits.all()
+
+
+def append_digit(args, block, lane, lanes, shared):
+    args[0][block] = 10 * args[0][block] + args[1]
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+def test_each_block_gets_its_passes_in_order(threads):
+    numbers = np.zeros(5, np.int64)
+    assert CpuDevice(threads).enqueue(Kernel(append_digit, 1), 5, [(numbers, digit) for digit in range(1, 8)])
+    assert numbers.tolist() == [1234567] * 5

@@ -199,6 +199,20 @@ def test_launches_grow_only_while_they_stay_short(host_cuda, monkeypatch, allowa
     assert [blocks for _, blocks in host_cuda.launches] == launches
 
 
+def test_queued_launches_are_short_and_the_host_waits_only_when_far_ahead(host_cuda):
+    from gpuaco.devices.cuda import QUEUED_LAUNCHES
+    from tests.support.strict_cupy import WAITS
+
+    gpu = host_cuda.device()
+    args = gpu.upload(example(40))
+    WAITS.clear()
+    assert gpu.enqueue(ADD_UP, 40, [args, args])
+    assert ([blocks for _, blocks in host_cuda.launches], list(WAITS)) == ([16, 16, 8] * 2, [])
+    assert not gpu.enqueue(ADD_UP, 40, [args] * 99, stop=lambda: len(WAITS) == 3)
+    assert len(host_cuda.launches) == QUEUED_LAUNCHES + 2
+    assert np.array_equal(gpu.download(args.sums)[:, 0] // (1 << 40) >= 5, [True] * 40)
+
+
 def test_stop_is_heard_between_launches(host_cuda):
     gpu = host_cuda.device()
     args = gpu.upload(example(30))

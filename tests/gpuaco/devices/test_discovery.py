@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import gpuaco
+from gpuaco.algorithms import NAMES
 from gpuaco.devices import discovery
 from gpuaco.devices.selection import local_device
 
@@ -99,6 +100,39 @@ def test_a_working_gpu_is_chosen(host_cuda):
     ]
     with pytest.raises(gpuaco.InputError, match=r"no GPU number 2\. This machine has cuda:0, cuda:1"):
         local_device("cuda:2", 1)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "colonies", "threads", "device", "expected", "words"),
+    [
+        *((name, None, 1, "auto", "cpu", "No GPU is used: by the model") for name in NAMES[1:]),
+        ("paco", 40, 2, "auto", "cuda:0", "about 5 times as fast there as on cpu (2 threads)"),
+        ("paco", 40, 20, "auto", "cpu", "about 2 times as fast here as on cuda:0"),
+        ("iacs", 2000, 64, "auto", "cpu", "about 1.6 times as fast here"),
+        ("iacs", 1, 2, "cuda", "cuda:0", "multiprocessors)."),
+        ("focused", 1, 2, "auto", "cuda:0", "multiprocessors)."),
+    ],
+)
+def test_auto_takes_the_faster_device_and_says_why(
+    host_cuda, algorithm, colonies, threads, device, expected, words
+):
+    class Chosen(Exception):
+        pass
+
+    def stop_at_the_choice(line):
+        if line.startswith("Device"):
+            raise Chosen(line)
+
+    host_cuda.multiprocessors = 100
+    with pytest.raises(Chosen, match=f"Device: {expected} .*{re.escape(words)}"):
+        gpuaco.solve(
+            gpuaco.generate(9),
+            algorithm=algorithm,
+            colonies=colonies,
+            threads=threads,
+            device=device,
+            log=stop_at_the_choice,
+        )
 
 
 def test_a_gpu_that_computes_nonsense_is_not_used(host_cuda):

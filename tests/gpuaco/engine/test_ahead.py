@@ -66,7 +66,7 @@ def test_an_absent_gpu_gets_each_kernel_that_it_will_ask_for(host_cuda, monkeypa
     assert compile_ahead(["focused", "haco"], [(7, 5)], print) == ["cpu", "sm_75"]
     for algorithm in ("focused", "haco"):
         gpuaco.solve(gpuaco.generate(9), algorithm=algorithm, iterations=1, colonies=1, device="cuda")
-    assert len(needed) == 8
+    assert len(needed) == 9
     assert needed < built
 
 
