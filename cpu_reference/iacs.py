@@ -1,5 +1,7 @@
 """IACS (Chen and Ting, 2006), with the local update after each ant as in the paper."""
 
+from typing import Any
+
 import numpy as np
 
 from .ants import FAINTEST, construct
@@ -30,6 +32,10 @@ def global_update(
 
 
 class Iacs(Colony):
+    def __init__(self, model: Model, parameters: Any, ants: int) -> None:
+        super().__init__(model, parameters, ants)
+        model.has_symmetric_trail &= bool(parameters.symmetric)
+
     def first_memory(self, start: Tour, warm: bool) -> Memory:
         return {"trail": self.model.level_trail(self.tau0), "best": start, "stagnation": 0}
 

@@ -40,7 +40,7 @@ class Model:
         self.capacity, self.max_length = capacity * _SLACK, max_length * _SLACK
         self.penalty, self.pause = penalty, pause
         self.customers = len(demands) - 1
-        self.symmetric = bool((self.distances == self.distances.T).all())
+        self.has_symmetric_trail = bool((self.distances == self.distances.T).all())
         self.best: Tour = []  # of all the tours passed to `note`
         self._lists = self.distances.tolist(), demands.tolist(), service_times.tolist()
         nearest = np.sort(self.distances[1:, 1:], axis=1)[:, 1:6]
@@ -128,7 +128,7 @@ class Model:
     def edges(self, tour: Tour) -> set[tuple[int, int]]:
         """The entries of the pheromone matrix that belong to a tour."""
         arcs = {(here, stop) for here, stop in pairwise(tour) if here != stop}
-        return arcs | {(stop, here) for here, stop in arcs} if self.symmetric else arcs
+        return arcs | {(stop, here) for here, stop in arcs} if self.has_symmetric_trail else arcs
 
     def restricted_to(self, route: list[int]) -> "Model":
         """The travelling salesman problem of one route, whose customers it numbers from 1."""

@@ -145,7 +145,7 @@ class Paco(PsAco):
             memory["trail"] = elite_update(model, trail, given.rho, elite)
             return
         selection, options, deltas = random.random((3, *trail.shape))
-        memory["trail"] = disturb(trail, selection < given.mu, options, deltas, model.symmetric)
+        memory["trail"] = disturb(trail, selection < given.mu, options, deltas, model.has_symmetric_trail)
         memory["stagnation"] = 0
         for ant, tour in enumerate(memory["personal_bests"]):
             if given.reset and model.fitness(tour) - model.fitness(elite[0]) <= given.delta_f:

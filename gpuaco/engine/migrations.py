@@ -8,7 +8,7 @@ _DEFAULTS_OF_VERSION_1: dict[str, dict[str, int]] = {
     "paco": {"redraws": 0},
     "acs": {"redraws": 0},
     "ps-aco": {"redraws": 0},
-    "iacs": {"random_start": 1, "twice": 0},
+    "iacs": {"random_start": 1, "twice": 0, "symmetric": 1},
     "e2aca": {"strengthened": 1, "steps": 100},
     "haco": {
         "strengthened": 1,

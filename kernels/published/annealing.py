@@ -97,7 +97,10 @@ def anneal(args: Annealing, block: int, lane: int, lanes: int, shared: np.ndarra
             tolerance = tolerances[(batch.bits >> 3 * PICK_BITS) & (TOLERANCES - 1)]
             bar = (start_of(args.temperatures)[stage] * tolerance) >> FRACTION_BITS
             passed, change, counts = _try_batch(solution, batch, bar, penalties)
-            batches, progress = batches + 1, progress + min(passed + 1, size) * (args.worth if counts else 1)
+            batches, progress = (
+                batches + 1,
+                progress + min(passed + 1, batch.size) * (args.worth if counts else 1),
+            )
             if passed != NONE:
                 if above_best == 0 and change > 0:
                     write_tour(solution, args.bests[item])

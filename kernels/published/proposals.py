@@ -1,11 +1,13 @@
 """The annealer's random moves, in *batches* of one kind, which a warp prices at once.
 
 A batch has up to 32 moves, which share their first customer (for inversions, each eight share an arc) and
-take consecutive second ones from a random start. So every pair is as likely as in independent draws, at a
+take evenly spaced second ones from a random start. So every pair is as likely as in independent draws, at a
 fraction of the work. Most moves fail on distance alone, and only the others are checked against the limits.
 """
 
 from typing import NamedTuple
+
+import numpy as np
 
 from ..lanes import WARP, warp
 from ..pointers import advance, wide
@@ -46,7 +48,7 @@ class Batch(NamedTuple):
     # But for inversions: customer u swaps with row v, or goes behind it, which may be a route's start.
     u: int
     first_v: int
-    end_v: int
+    step: int
 
 
 @inline
@@ -65,8 +67,15 @@ def draw_batch(solution: Solution, kind: int, bits: int, size: int) -> Batch:
     customers = solution.nodes - 1
     rows = customers if kind == SWAP else customers + solution.fleet
     ranges = -(-customers // size) if kind == SWAP else -(-(customers + solution.fleet) // size)
-    first = 1 + size * pick(bits, 1, ranges)
-    return Batch(kind, bits, size, 1 + pick(bits, 0, customers), first, min(first + size, rows + 1))
+    # Files often list neighbours together. In one batch, all but the first of their moves would be lost.
+    first = 1 + pick(bits, 1, ranges)
+    size = size if kind == INVERSION else 1 + wide(np.uint32(rows - first) // np.uint32(ranges))
+    return Batch(kind, bits, size, 1 + pick(bits, 0, customers), first, ranges)
+
+
+@inline
+def _pair(batch: Batch, number: int) -> tuple[int, int]:
+    return batch.u, batch.first_v + number * batch.step
 
 
 @inline
@@ -105,22 +114,20 @@ def segments_of(solution: Solution, batch: Batch, number: int) -> tuple[Segment,
         other = _rank_of(one, _onward(partner, number % _SHARING, partners), arcs) if partners > 0 else one
         end = 1 + max(one, other)
         return Segment(route, 1 + min(one, other), end), Segment(route, end, end)
-    u, first = batch.u, batch.first_v
-    rank, other_rank = cell(solution, u, RANK), cell(solution, first + number, RANK)
-    target = Segment(
-        cell(solution, first + number, ROUTE), other_rank + (batch.kind == INSERTION), other_rank + 1
-    )
+    u, v = _pair(batch, number)
+    rank, other_rank = cell(solution, u, RANK), cell(solution, v, RANK)
+    target = Segment(cell(solution, v, ROUTE), other_rank + (batch.kind == INSERTION), other_rank + 1)
     return Segment(cell(solution, u, ROUTE), rank, rank + 1), target
 
 
 @inline
 def can_carry(solution: Solution, batch: Batch, number: int) -> bool:
     """Whether a move's routes have room for their new loads."""
-    u, v = batch.u, min(batch.first_v + number, batch.end_v - 1)
+    u, v = _pair(batch, 0 if batch.kind == INVERSION else number)
     source, target = cell(solution, u, ROUTE), cell(solution, v, ROUTE)
     load = cell(solution, u, DEMAND) - (batch.kind == SWAP) * cell(solution, v, DEMAND)
     heavier = max(total(solution, target, LOAD) + load, total(solution, source, LOAD) - load)
-    carries = (batch.first_v + number < batch.end_v) & ((source == target) | (heavier <= solution.capacity))
+    carries = (u != v) & ((source == target) | (heavier <= solution.capacity))
     return carries | (batch.kind == INVERSION)
 
 
@@ -143,13 +150,12 @@ def price(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
     """Whether a move is valid, and its change in fitness. It is not if it is idle, or raises the penalty."""
     if batch.kind == INVERSION:
         return _price_inversion(solution, batch, number)
-    u, first, end = batch.u, batch.first_v, batch.end_v
-    v = min(first + number, end - 1)
+    u, v = _pair(batch, number)
     here, before, after = v if v < solution.nodes else 0, cell(solution, v, BEFORE), cell(solution, v, AFTER)
     load, service = cell(solution, u, DEMAND), cell(solution, u, SERVICE)
     at_u = -cell(solution, u, LEG_IN) - cell(solution, u, LEG_OUT)
     at_v = arc(solution, u, after) - cell(solution, v, LEG_OUT)
-    valid = (v != u) & (first + number < end)
+    valid = v != u
     if batch.kind == SWAP:
         at_u += arc(solution, cell(solution, u, BEFORE), v) + arc(solution, v, cell(solution, u, AFTER))
         at_v += arc(solution, before, u) - cell(solution, v, LEG_IN)
@@ -172,24 +178,24 @@ def price(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
 
 @inline
 def _sift_transfers(solution: Solution, batch: Batch, bar: int, swap: bool) -> int:
-    nodes = solution.nodes
-    u, first, end = batch.u, batch.first_v, batch.end_v
+    nodes, u = solution.nodes, batch.u
     before, after = cell(solution, u, BEFORE), cell(solution, u, AFTER)
     # Where it makes no difference, an arc is read from the row of the stop that the batch shares.
     stride, apart = (nodes, 1) if solution.directed else (1, nodes)
     from_u, from_before = advance(solution.arcs, u * nodes), advance(solution.arcs, before * nodes)
     to_u, to_after = advance(solution.arcs, u * apart), advance(solution.arcs, after * apart)
     bar += cell(solution, u, LEG_IN) + cell(solution, u, LEG_OUT) - (0 if swap else from_before[after])
-    hopeful = 0
-    for v in range(first + solution.lane, end, warp()):
+    hopeful, bit, v = 0, 1 << solution.lane, _pair(batch, solution.lane)[1]
+    while 0 < bit < 1 << batch.size:
         change = from_u[cell(solution, v, AFTER)] - cell(solution, v, LEG_OUT)
         if swap:
             change += to_u[cell(solution, v, BEFORE) * stride] - cell(solution, v, LEG_IN)
             change += from_before[v] + to_after[v * stride]
         else:
             change += to_u[v * stride if v < nodes else 0]
-        hopeful |= (change <= bar) << (v - first)
-    return hopeful & ~(1 << (u - first) if first <= u < end else 0)
+        hopeful |= bit if change <= bar else 0
+        bit, v = bit << warp(), v + batch.step
+    return hopeful
 
 
 @inline

@@ -29,6 +29,7 @@ class IacsParameters(Parameters):
     relocate: int = parameter(0, 0, 1)
     random_start: int = parameter(0, 0, 1)
     twice: int = parameter(1, 0, 1)
+    symmetric: int = parameter(0, 0, 1)
     batched: int = parameter(1, 0, 1)
 
     STRENGTHENED = {"relocate": 1}  # noqa: RUF012
@@ -48,6 +49,7 @@ class Iacs(PublishedSearch):
         savings = np.maximum(arcs[:, :1] + arcs[:1] - arcs, self.packed.spacing / 100)
         savings[0], savings[:, 0] = 1, 0  # no savings lead out of the depot, so there the trail alone decides
         self.visible = self.visibility(savings, self.parameters.beta)
+        self.has_symmetric_trail &= bool(self.parameters.symmetric)
         self.initial_trail = 1 / (self.customers * self.packed.greedy_length)
         self.stages = [SWAP, ALL_MOVES if self.parameters.relocate else SWAP | TWO_OPT | TAILS]
 

@@ -36,10 +36,6 @@ class Packed:
     def customers(self) -> int:
         return len(self.problem.demands) - 1
 
-    @property
-    def symmetric(self) -> bool:
-        return not self.problem.directed
-
 
 def refuse_if_too_large(customers: int, colonies: int, ants: int, free_memory: int) -> None:
     arcs = (customers + 1) ** 2

@@ -164,4 +164,4 @@ class Paco(PsAco):
         nodes = len(trail)
         draws = self.operators.uniform((1, 3 * nodes, nodes), colony).reshape(3, nodes, nodes)
         chosen = draws[0] < self.parameters.mu
-        return pheromone.disturb(self.xp, trail, chosen, draws[1], draws[2], self.packed.symmetric)
+        return pheromone.disturb(self.xp, trail, chosen, draws[1], draws[2], self.has_symmetric_trail)

@@ -107,7 +107,7 @@ class PublishedSearch(ABC):
         )
         self.operators = Operators(self.packed, device, settings.seed, instance.objective == "vehicles")
         self.initial = [route for route in settings.initial or [] if route]
-        self.ants = 0
+        self.ants, self.has_symmetric_trail = 0, not self.packed.problem.directed
         self.fleet = self._roomy_fleet()
         self._origin = min(
             (routes for routes in (self.initial, self.packed.greedy) if routes), key=self._merit_of
@@ -160,7 +160,7 @@ class PublishedSearch(ABC):
         return self.xp.maximum(group.fitness, 1) / self.packed.unit
 
     def deposits(self, group: Scored, amounts: Any = None) -> Any:
-        return pheromone.deposits(self.xp, group.tours, amounts, self.customers + 1, self.packed.symmetric)
+        return pheromone.deposits(self.xp, group.tours, amounts, self.customers + 1, self.has_symmetric_trail)
 
     def visibility(self, appeal: np.ndarray, beta: float) -> Any:
         problem = self.packed.problem

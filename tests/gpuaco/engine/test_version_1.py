@@ -23,7 +23,7 @@ ANNEALED = {"redraws": 0, "strengthened": 0}
 WALKED = {"strengthened": 1, "steps": 100, "neighbours": 20}
 RULES = {
     **dict.fromkeys(("paco", "acs", "ps-aco"), ANNEALED),
-    "iacs": {"random_start": 1, "twice": 0, "relocate": 0},
+    "iacs": {"random_start": 1, "twice": 0, "symmetric": 1, "relocate": 0},
     "e2aca": WALKED,
     "haco": WALKED | {"climbers": 1, "archive": 0, "descents": 2},
 }

@@ -199,6 +199,12 @@ def test_an_edge_of_both_of_iacs_bests_gains_twice(reference):
     assert np.ptp(once) > 0
 
 
+@both_paths
+def test_iacs_lays_pheromone_in_the_direction_of_travel_unless_told_otherwise(reference):
+    trails = [states("iacs", reference, 1, symmetric=symmetric)[0]["trail"][0] for symmetric in (0, 1)]
+    assert [np.allclose(trail, trail.T) for trail in trails] == [False, True]
+
+
 def test_iacs_ants_in_order_see_each_others_local_updates(monkeypatch):
     seen, construct = [], Operators.construct
     monkeypatch.setattr(
