@@ -10,7 +10,7 @@ from benchmarks.warp_model import CARDS
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.engine.ahead import rehearse
 
-COLONIES = {"CMT5": 2000, "Golden_12": 1000}  # the larger takes about 14 GB
+COLONIES = {"CMT5": 2000, "Golden_12": 1000}  # both fit in 30 GB
 # Shortened runs that have every phase in the paper's proportions.
 RUNS = {
     "paco": (100, {}),

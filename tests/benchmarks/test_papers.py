@@ -12,7 +12,7 @@ from benchmarks.instances import catalogue
 
 @pytest.mark.parametrize(
     ("name", "instance", "runs"),
-    [("paco", "A-n46-k7", 4), ("e2aca", "CMT1", 4), ("haco", "C1", 1), ("iacs", "CMT6", 10)],
+    [("paco", "A-n46-k7", 4), ("e2aca", "CMT1", 4), ("haco", "C1", 1), ("iacs", "CMT8", 10)],
 )
 def test_a_default_run_reaches_its_papers_figure(data, name, instance, runs):
     study, known = papers.STUDIES[name], catalogue(data)[instance]

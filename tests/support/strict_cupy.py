@@ -156,7 +156,7 @@ class _Ufunc:
         return _strict(getattr(np, self._name), getattr(cupy, self._name), lists=False)(*args, **options)
 
     def at(self, array, index, values):
-        if self._name not in ("add", "maximum", "minimum") or array.itemsize < 4:
+        if self._name not in ("add", "maximum", "minimum") or array.itemsize < 4 or array.dtype == np.int64:
             raise TypeError(f"CuPy has no atomic {self._name} on {array.dtype}")
         _strict(getattr(np, self._name).at, lists=False)(array, index, values)
 

@@ -80,8 +80,8 @@ class HacoParameters(WalkParameters):
     def ants_in(self, iteration: int, colony_size: int) -> int:
         return colony_size if self.swarm_age(iteration) < 0 else self.particles
 
-    def most_solutions(self, colony_size: int) -> int:
-        return max(colony_size, self.particles + self.archive, self.descents)
+    def most_searched(self, colony_size: int) -> int:
+        return max(self.particles, 2 * self.archive, self.descents)
 
     @property
     def walks(self) -> bool:

@@ -40,6 +40,9 @@ class IacsParameters(Parameters):
     def papers_iterations(self, customers: int) -> int:
         return 2 * customers
 
+    def most_searched(self, colony_size: int) -> int:
+        return min(self.searched, colony_size)
+
 
 class Iacs(PublishedSearch):
     parameter_class = IacsParameters

@@ -30,10 +30,14 @@ class IsolatedRoutes:
         origins, destinations = versions[:, :, :-1], versions[:, :, 1:]
         cells = xp.arange(colonies * count).reshape(colonies, count, 1) * positions
         cells = (cells + xp.maximum(routes[:, :, :-1], routes[:, :, 1:])).ravel()
-        lengths, starts = xp.zeros((2, colonies * count * positions), np.int64)
-        xp.add.at(lengths, cells, arcs[origins, destinations].astype(np.int64).ravel())
-        xp.add.at(starts, cells, (((origins == 0) & (destinations != 0)) * xp.arange(positions - 1)).ravel())
-        lengths, starts = (table.reshape(versions.shape) for table in (lengths, starts))
+        lengths, starts = xp.zeros(
+            (2, colonies * count * positions), np.float64
+        )  # CuPy cannot add.at in int64
+        xp.add.at(lengths, cells, arcs[origins, destinations].astype(np.float64).ravel())
+        xp.add.at(
+            starts, cells, (((origins == 0) & (destinations != 0)) * xp.arange(positions - 1.0)).ravel()
+        )
+        lengths, starts = (table.astype(np.int64).reshape(versions.shape) for table in (lengths, starts))
         # Version 0 is the tour itself, so its starts tell each position's rank in its route.
         route = self._route_at * (self._tour != 0)
         winner = lengths.argmin(axis=1)[self._colonies, route]

@@ -13,9 +13,10 @@ from gpuaco.instance import Instance
 from gpuaco.kernels.published.descent import GROUP_SIZE, Neighbours
 from gpuaco.kernels.published.problem import DEAREST_FULL_LOAD, FRACTION_BITS, MOST_CUSTOMERS, Problem
 
-_BYTES_PER_ARC = 48  # while the distances are scaled
+_BYTES_PER_ARC = 100  # while the distances are scaled, or a trail is disturbed
 _BYTES_PER_TRAIL_ARC = 48  # the old trail and the new, weights and temporaries
-_BYTES_PER_ANT_STOP = 256  # tours, memories and a local search's tables
+_BYTES_PER_ANT_STOP = 64  # tours, memories and deposits
+_BYTES_PER_SEARCHED_STOP = 256  # a local search's tables, and a particle's
 _PAPERS_MEAN_ARC = 30
 LEAST_CAPACITY = 100
 _NEIGHBOURS_IN_SPACING = 5
@@ -37,10 +38,11 @@ class Packed:
         return len(self.problem.demands) - 1
 
 
-def refuse_if_too_large(customers: int, colonies: int, ants: int, free_memory: int) -> None:
+def refuse_if_too_large(customers: int, colonies: int, ants: int, searched: int, free_memory: int) -> None:
     arcs = (customers + 1) ** 2
     needed = arcs * _BYTES_PER_ARC
-    needed += colonies * (arcs * _BYTES_PER_TRAIL_ARC + ants * (customers + 1) * _BYTES_PER_ANT_STOP)
+    per_stop = ants * _BYTES_PER_ANT_STOP + searched * _BYTES_PER_SEARCHED_STOP
+    needed += colonies * (arcs * _BYTES_PER_TRAIL_ARC + (customers + 1) * per_stop)
     if needed > free_memory or customers > MOST_CUSTOMERS:
         limit = f"{free_memory / 2**30:,.1f} GiB is free"
         raise InputError(

@@ -44,6 +44,9 @@ class BaselineParameters(Parameters):
     def papers_iterations(self, customers: int) -> int:
         return 1000
 
+    def most_searched(self, colony_size: int) -> int:
+        return min(self.elite, colony_size)
+
 
 @dataclasses.dataclass(frozen=True)
 class PacoParameters(BaselineParameters):

@@ -64,8 +64,8 @@ class Parameters(ABC):
         """Iterations of one phase do the same kind of work."""
         return 0
 
-    def most_solutions(self, colony_size: int) -> int:
-        """That a colony works on at once."""
+    def most_searched(self, colony_size: int) -> int:
+        """Solutions of a colony that are in local search at once."""
         return colony_size
 
 
@@ -100,7 +100,11 @@ class PublishedSearch(ABC):
         self.customers, self.colonies, self.seed = instance.customers, settings.colonies or 1, settings.seed
         self.colony_size = given.ants or given.papers_ants(self.customers)
         refuse_if_too_large(
-            self.customers, self.colonies, given.most_solutions(self.colony_size), device.free_memory()
+            self.customers,
+            self.colonies,
+            self.colony_size,
+            given.most_searched(self.colony_size),
+            device.free_memory(),
         )
         self.packed = pack(
             instance, penalty=given.penalty, unit=given.unit, neighbours=getattr(given, "neighbours", 20)

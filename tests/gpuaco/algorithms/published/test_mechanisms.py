@@ -194,7 +194,9 @@ def test_iacs_starts_at_the_depot_unless_told_otherwise(reference):
 
 @both_paths
 def test_an_edge_of_both_of_iacs_bests_gains_twice(reference):
-    once, twice = (states("iacs", reference, 1, twice=twice, rho=0)[0]["trail"] for twice in (0, 1))
+    once, twice = (
+        states("iacs", reference, 1, twice=twice, rho=0, symmetric=1)[0]["trail"] for twice in (0, 1)
+    )
     assert np.ptp(twice) == pytest.approx(2 * np.ptp(once))
     assert np.ptp(once) > 0
 
