@@ -5,6 +5,7 @@
 With a commit, a full run of `paco` is also timed on that commit's code, turn by turn with today's.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -30,11 +31,11 @@ RUNS: dict[str, dict[str, Any]] = {
     "iacs": {},
 }
 _FULL_PACO = """
-import sys, time, gpuaco
+import json, sys, time, gpuaco
 instance = gpuaco.read(sys.argv[1], vehicles=17)
 gpuaco.solve(instance, algorithm="paco", device="cpu", iterations=2)
 began = time.monotonic()
-gpuaco.solve(instance, algorithm="paco", device="cpu", threads=2)
+gpuaco.solve(instance, algorithm="paco", device="cpu", threads=2, set=json.loads(sys.argv[2]))
 print(time.monotonic() - began)
 """
 
@@ -60,20 +61,19 @@ def limit_cell(instance: gpuaco.Instance, name: str) -> str:
 
 
 def full_paco(known: Known, commit: str | None) -> str:
-    def seconds(folder: Path) -> float:
-        command = [sys.executable, "-Pc", _FULL_PACO, str(known.path)]
+    def seconds(folder: Path, parameters: dict[str, int]) -> float:
+        command = [sys.executable, "-Pc", _FULL_PACO, str(known.path), json.dumps(parameters)]
         return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(folder)}))
 
-    turns = [
-        [seconds(folder) for folder in (ROOT, *([export(commit)] if commit else []))] for _ in range(REPEATS)
-    ]
-    usual = median(turn[0] for turn in turns)
-    text = f"A full `paco` run on CMT5 with 17 vehicles takes {usual:.1f} s on two threads"
-    if commit is None:
-        return f"{text}."
-    shares = sorted(ours / theirs for ours, theirs in turns)
-    spread = f"{shares[0]:.2f}-{shares[-1]:.2f} in {REPEATS} turns"
-    return f"{text}: {median(shares):.2f} of the time at commit {commit} ({spread})."
+    runs = {"Default": (ROOT, {}), "`redraws=0`": (ROOT, {"redraws": 0})}
+    runs |= {f"Commit {commit}": (export(commit), {})} if commit else {}
+    turns = [[seconds(*run) for run in runs.values()] for _ in range(REPEATS)]
+    rows = []
+    for column, title in enumerate(runs):
+        shares = sorted(turn[column] / turn[-1 if commit else 0] for turn in turns)
+        spread = f"{median(shares):.2f} ({shares[0]:.2f}-{shares[-1]:.2f})"
+        rows.append([title, f"{median(turn[column] for turn in turns):.1f}", spread])
+    return table(["A full `paco` run on CMT5, two threads", "Seconds", f"Share, in {REPEATS} turns"], rows)
 
 
 def main() -> None:
@@ -97,7 +97,8 @@ def main() -> None:
         "algorithms/README.md",
         "timed",
         table(header, rows),
-        f"{full_paco(known['CMT5'], arguments.beside)} On {hardware()}.",
+        full_paco(known["CMT5"], arguments.beside),
+        f"On {hardware()}.",
     )
 
 

@@ -5,7 +5,7 @@ import contextlib
 import math
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -91,8 +91,8 @@ class CpuDevice:
             work()
         finally:
             helpers = [helper for helper in helpers if not helper.cancel()]
-            if helpers:
-                wait(helpers)
+            for helper in helpers:
+                helper.exception()  # waits, whatever has gone wrong
         for helper in helpers:
             helper.result()
         return not skipped

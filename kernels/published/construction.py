@@ -15,6 +15,7 @@ from ..runtime import Kernel, inline
 from ..streams import mix
 from .problem import CERTAIN, Crew, Problem, block_end, stream_of
 from .ranking import FAVOURITES, LIMIT, REST, SHARES, Choices
+from .scoring import score_tour
 
 # What an ant chooses among. With UNVISITED, a customer who turns out not to fit sends it back to the depot.
 # With REACHABLE it ignores the limits, and goes back when no usable arc leads on.
@@ -41,6 +42,8 @@ class Construction(NamedTuple):
     end_position: int
     greed: np.ndarray  # int32 [item]: q0, out of CERTAIN
     tours: np.ndarray  # int32 [item, position]: zeros at first
+    fewest_vehicles: int
+    scores: np.ndarray  # int64 [item, SCORES]: out, from the last launch
     work: Scratch
 
 
@@ -233,6 +236,10 @@ def build_tours(args: Construction, block: int, lane: int, lanes: int, shared: n
         _build_tour(
             args, min(first + lane, last), args.end_position if first + lane <= last else 0, waiting, sums
         )
+        if first + lane <= last and args.end_position == args.tours.shape[1]:
+            score_tour(
+                args.problem, args.fewest_vehicles, args.tours[first + lane], args.scores[first + lane]
+            )
 
 
 CONSTRUCT = Kernel(build_tours, WARP)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lanes import WARP, warp
-from ..pointers import advance, wide
+from ..pointers import Pointer, advance, wide
 from ..runtime import inline
 from ..streams import mix
 from .solution import (
@@ -135,12 +135,7 @@ def can_carry(solution: Solution, batch: Batch, number: int) -> bool:
 def _price_inversion(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
     route, first_rank, end = segments_of(solution, batch, number)[0]
     stops = advance(solution.tour, total(solution, route, START))
-    first, last = wide(stops[first_rank]), wide(stops[end - 1])
-    change = arc(solution, cell(solution, first, BEFORE), last) + arc(
-        solution, first, cell(solution, last, AFTER)
-    )
-    change -= cell(solution, first, LEG_IN) + cell(solution, last, LEG_OUT)
-    change += sum_to(solution, last, SKEW_TO) - sum_to(solution, first, SKEW_TO)
+    change = _inversion(solution, stops, first_rank - 1, end - 1, True)
     extra = penalty_change(solution, route, 0, change)
     return (end - first_rank > 1) & (extra <= 0), change + extra
 
@@ -205,25 +200,27 @@ def _leg(solution: Solution, tail: int, head: int) -> int:
 
 
 @inline
+def _inversion(solution: Solution, stops: Pointer, one: int, other: int, directed: bool) -> int:
+    """The change in distance, for the arcs that leave these two ranks of a route."""
+    one, other = (other, one) if directed and other < one else (one, other)
+    x, head, y, z = wide(stops[one]), wide(stops[one + 1]), wide(stops[other]), wide(stops[other + 1])
+    change = arc(solution, x, y) + arc(solution, head, z) - _leg(solution, x, head) - _leg(solution, y, z)
+    return change + sum_to(solution, y, SKEW_TO) - sum_to(solution, head, SKEW_TO) if directed else change
+
+
+@inline
 def _sift_inversions(solution: Solution, batch: Batch, bar: int, directed: bool) -> int:
     hopeful, lane = 0, solution.lane
     for group in range(lane // _SHARING, (batch.size + _SHARING - 1) // _SHARING, max(warp() // _SHARING, 1)):
         route, arcs, one, partners, partner = _cuts(solution, batch, group)
         if partners <= 0:
             continue
-        stops = advance(solution.tour, total(solution, route, START))
-        x, head, partner = wide(stops[one]), wide(stops[one + 1]), _onward(partner, lane % _SHARING, partners)
-        most = bar + _leg(solution, x, head)
+        stops, partner = (
+            advance(solution.tour, total(solution, route, START)),
+            _onward(partner, lane % _SHARING, partners),
+        )
         for member in range(lane % _SHARING, _SHARING, min(warp(), _SHARING)):
-            other = _rank_of(one, partner, arcs)
-            y, z = wide(stops[other]), wide(stops[other + 1])
-            change = arc(solution, x, y) + arc(solution, head, z)
-            if directed:
-                change += sum_to(solution, y, SKEW_TO) - sum_to(solution, head, SKEW_TO)
-                if other < one:
-                    change = arc(solution, y, x) + arc(solution, z, head)
-                    change += sum_to(solution, x, SKEW_TO) - sum_to(solution, z, SKEW_TO)
-            if change - _leg(solution, y, z) <= most:
+            if _inversion(solution, stops, one, _rank_of(one, partner, arcs), directed) <= bar:
                 hopeful |= 1 << (group * _SHARING + member)
             partner = partner + 1 if partner + 1 < partners else 0
     return hopeful & ((1 << batch.size) - 1)

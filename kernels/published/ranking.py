@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lanes import WARP
-from ..pointers import start_of
+from ..pointers import Pointer, start_of
 from ..runtime import Kernel, inline
 from .problem import Crew, block_end
 
@@ -24,7 +24,19 @@ class Choices(NamedTuple):
 
 class Ranking(NamedTuple):
     crew: Crew  # an item is a row of weights
+    near: np.ndarray  # int32 [node, k]: different stops that are likely favourites, and then -1
     choices: Choices
+
+
+@inline
+def _floor(weights: Pointer, near: np.ndarray) -> float:
+    """No lighter arc needs ranking, as enough others weigh at least this."""
+    if len(near) <= LIMIT or near[LIMIT] < 0:
+        return 0.0
+    floor = weights[near[0]]
+    for rank in range(1, LIMIT + 1):
+        floor = min(floor, weights[near[rank]])
+    return floor
 
 
 @inline
@@ -36,10 +48,13 @@ def rank_arcs(args: Ranking, block: int, lane: int, lanes: int, shared: np.ndarr
         for rank in range(SHARES):
             favourites[rank], shares[rank] = nodes, 0.0
         limit = rest = 0.0
+        floor = _floor(weights, args.near[row % nodes])
         for node in range(nodes):
             weight = weights[node]
-            rest += weight if weight < limit else limit  # what is left out, or pushed out
-            if weight > limit:
+            if weight < floor or weight <= limit:
+                rest += weight
+            else:
+                rest += limit  # which is pushed out
                 rank = LIMIT
                 while rank and shares[rank - 1] < weight:
                     favourites[rank], shares[rank] = favourites[rank - 1], shares[rank - 1]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lanes import WARP
+from ..pointers import start_of, wide
 from ..runtime import Kernel, inline
 from .problem import INFEASIBLE, ROUTE_MERIT, Crew, Problem, block_end, penalty_for
 
@@ -21,32 +22,33 @@ class Scoring(NamedTuple):
 
 
 @inline
+def score_tour(problem: Problem, fewest_vehicles: int, tour: np.ndarray, scores: np.ndarray) -> None:
+    arcs, stops, nodes = start_of(problem.arcs), start_of(tour), len(problem.demands)
+    distance = vehicles = overload = overrun = load = length = here = longest = 0
+    for position in range(1, len(tour)):
+        stop = wide(stops[position])
+        arc = wide(arcs[here * nodes + stop])
+        distance, longest = distance + arc, max(longest, arc)
+        length += arc + start_of(problem.services)[stop]
+        load += start_of(problem.demands)[stop]
+        if stop == 0 and here != 0:
+            vehicles += 1
+            overload += max(load - problem.capacity, 0)
+            overrun += max(length - problem.max_length, 0)
+            load = length = 0
+        here = stop
+    fitness = distance + penalty_for(overload, overrun, problem.load_penalty, problem.length_penalty)
+    scores[DISTANCE], scores[VEHICLES], scores[FITNESS] = distance, vehicles, fitness
+    if longest == problem.forbidden or overload > 0 or overrun > 0:
+        scores[MERIT] = INFEASIBLE + fitness
+    else:
+        scores[MERIT] = distance + fewest_vehicles * vehicles * ROUTE_MERIT
+
+
+@inline
 def score_tours(args: Scoring, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
-    problem = args.problem
     for item in range(block * args.crew.per_block + lane, block_end(args.crew, block), lanes):
-        distance = vehicles = overload = overrun = load = length = 0
-        here, blocked = np.uint32(0), False
-        for position in range(1, args.tours.shape[1]):
-            stop = np.uint32(args.tours[item, position])
-            arc = problem.arcs[here, stop]
-            blocked |= arc == problem.forbidden
-            distance += arc
-            length += arc + problem.services[stop]
-            load += problem.demands[stop]
-            if stop == 0 and here != 0:
-                vehicles += 1
-                overload += max(load - problem.capacity, 0)
-                overrun += max(length - problem.max_length, 0)
-                load = length = 0
-            here = stop
-        fitness = distance + penalty_for(overload, overrun, problem.load_penalty, problem.length_penalty)
-        args.scores[item, DISTANCE] = distance
-        args.scores[item, VEHICLES] = vehicles
-        args.scores[item, FITNESS] = fitness
-        if blocked or overload > 0 or overrun > 0:
-            args.scores[item, MERIT] = INFEASIBLE + fitness
-        else:
-            args.scores[item, MERIT] = distance + args.fewest_vehicles * vehicles * ROUTE_MERIT
+        score_tour(args.problem, args.fewest_vehicles, args.tours[item], args.scores[item])
 
 
 SCORE = Kernel(score_tours, WARP)

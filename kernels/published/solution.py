@@ -24,7 +24,7 @@ ASLEEP = -1  # as a GROUP: the customer is not in the queue
 LOAD_TO, LENGTH_TO, SKEW_TO, SUMS = range(5, 9)
 # `routes`. After the fleet's comes the pool, which holds removed customers, and then only a last START.
 START, LOAD, LENGTH, SKEW, PENALTY, CHANGED = range(6)
-TOTALS = 8
+TOTALS = 8  # a line of memory
 # `tally`: what each lane knows for itself. FRONT and BACK count what has left and joined the queue.
 FRONT, BACK, LOAD_PENALTY, LENGTH_PENALTY, EMPTY_ROUTE, RANDOM = range(6)
 

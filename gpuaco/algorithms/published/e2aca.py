@@ -71,13 +71,14 @@ class E2aca(Walking):
         # Steps 3 to 5, and section 3.1: construction and iterated local search.
         walk: Memory = {}
         if given.strengthened:
-            summit = self.search(best_of(xp, self.score(self.construct(weights, greed))).tours, [ALL_MOVES])
+            summit = self.search(best_of(xp, self.keep(self.construct(weights, greed))).tours, [ALL_MOVES])
             restart = {"walk": best.tours, "walk_best": best} if age == cycle else {}
             walk = self.walk_on(memory | restart, summit, progress)
             leader = walk["walk_best"]
         elif not given.phase_of(iteration, self.customers):
             leader = best_of(
-                xp, self.iterate_locally(self.construct(weights, greed), ALL_MOVES, self.steps(progress))
+                xp,
+                self.iterate_locally(self.construct(weights, greed).tours, ALL_MOVES, self.steps(progress)),
             )
         else:
             leader = self.solve_each_route(best, weights, greed)
@@ -104,7 +105,7 @@ class E2aca(Walking):
         settled = self.xp.maximum(1 - entropy / math.exp(1 - 1 / self.customers), 0)
         return settled / math.sqrt(self.parameters.lam), 1 - settled / math.sqrt(self.parameters.omega)
 
-    def construct(self, weights: Any, greed: Any) -> Any:
+    def construct(self, weights: Any, greed: Any) -> Scored:
         return self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
 
     def steps(self, progress: float) -> Steps:
@@ -115,7 +116,7 @@ class E2aca(Walking):
     def solve_each_route(self, best: Scored, weights: Any, greed: Any) -> Scored:
         """The final stage: ants and local search reorder each route of the best, and the shortest wins."""
         routes = IsolatedRoutes(self.xp, best.tours, self.customers + 1)
-        tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE)
+        tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE).tours
         versions = self.xp.concatenate(
             [best.tours, self.iterate_locally(tours, ALL_MOVES | WITHIN_ROUTES, self.steps(1)).tours], axis=1
         )

@@ -125,8 +125,8 @@ class Haco(Swarming):
         # Steps 3 and 4: a start loads the vehicles at random; after it, ants follow the trail.
         weights = pheromone.weights(memory["trail"], given.alpha, self.visible)
         greed = xp.full((self.colonies, self.colony_size), given.q0)
-        tours = self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
-        ants = self.score(self.operators.load_at_random(tours, restarts))
+        ants = self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
+        ants = self.score(self.operators.load_at_random(ants.tours, restarts))
         # Step 5: variable neighbourhood descents from the best ant, fewer as the run goes on.
         descents = math.ceil(given.descents * remaining)
         leaders = lowest(xp, ants.fitness, min(given.searched, descents))

@@ -97,7 +97,7 @@ class Iacs(PublishedSearch):
         def build(trail: Any, ants: int) -> Scored:
             weights = pheromone.weights(trail, given.alpha, self.visible)
             greed = self.xp.full((self.colonies, ants), given.q0)
-            return self.score(
+            return self.keep(
                 self.operators.construct(weights, greed, self.fleet, UNVISITED, given.random_start)
             )
 

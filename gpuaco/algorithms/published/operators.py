@@ -112,13 +112,13 @@ class Operators:
 
     def construct(
         self, weights: Any, greed: Any, fleet: int, candidates: int, random_start: bool = False
-    ) -> Any:
+    ) -> Scored:
         """Tours from the arcs' `weights` [colony, from, to], by ants whose q0 is `greed` [colony, ant]."""
         nodes, xp, crews = self._nodes, self.xp, self.crews
         rows = crews.of(weights.shape, nodes // 2)
         ranks = rows.items, ranking.SHARES
         choices = ranking.Choices(self._rows(weights), xp.empty(ranks, np.int32), xp.empty(ranks, np.float64))
-        crews.run(ranking.RANK, ranking.Ranking(rows, choices))
+        crews.run(ranking.RANK, ranking.Ranking(rows, self._near.stops, choices))
         crew = crews.seeded(
             crews.of(greed.shape, nodes * (_WORK_PER_BUILT_CUSTOMER + nodes // 8)), _CONSTRUCTING
         )
@@ -133,13 +133,15 @@ class Operators:
             end_position=0,
             greed=(greed * CERTAIN).astype(np.int32).reshape(-1),
             tours=xp.zeros((crew.items, nodes + fleet), np.int32),
+            fewest_vehicles=self._fewest_vehicles,
+            scores=xp.zeros((crew.items, scoring.SCORES), np.int64),
             work=construction.Scratch(xp.empty(words, np.int32), xp.empty(words, np.float64)),
         )
         slices = crews.slices(crew, 1, nodes + fleet, nodes // 2)
         crews.run(
             construction.CONSTRUCT, *(args._replace(first_position=a, end_position=b) for a, b in slices)
         )
-        return args.tours.reshape(*greed.shape, nodes + fleet)
+        return Scored(*(rows.reshape(*greed.shape, rows.shape[1]) for rows in (args.tours, args.scores)))
 
     def load_at_random(self, tours: Any, wanted: Any) -> Any:
         """The tours, but with randomly loaded vehicles in each `wanted` colony."""

@@ -82,7 +82,7 @@ class _Annealed(PublishedSearch):
         given, xp = self.parameters, self.xp
         greed = xp.full((self.colonies, self.colony_size), given.q0)
         weights = pheromone.weights(trail, given.alpha, self.visible)
-        ants = self.operators.score(self.operators.construct(weights, greed, self.fleet, UNVISITED))
+        ants = self.operators.construct(weights, greed, self.fleet, UNVISITED)
         leaders = lowest(xp, ants.fitness, given.elite)
         tours = self.operators.anneal(picked(xp, ants, leaders).tours, self.schedule)
         if given.strengthened:

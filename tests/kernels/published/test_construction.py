@@ -16,7 +16,9 @@ TRAIL[0, 1] = 1e6  # every ant starts with customer 1
 
 def build(search, trail, q0, ants, candidates=UNVISITED, fleet=None, alpha=ALPHA, beta=BETA):
     weights = pheromone.weights(trail[None], alpha, search.visibility(search.closeness(), beta))
-    return search.operators.construct(weights, np.full((1, ants), q0), fleet or search.fleet, candidates)[0]
+    return search.operators.construct(
+        weights, np.full((1, ants), q0), fleet or search.fleet, candidates
+    ).tours[0]
 
 
 def assert_frequencies(chosen, instance, trail, here, candidates, q0):

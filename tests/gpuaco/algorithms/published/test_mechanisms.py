@@ -225,8 +225,13 @@ def test_with_alpha_at_zero_the_trail_has_no_say(name):
         search = run(search_of(name, problem(customers=40), parameters=BRIEF[name] | {"alpha": alpha}), 1)
         state = search.state()
         search.restore(state | {"trail": state["trail"] * factors})
-        built, score = [], search.operators.score
-        search.operators.score = lambda tours: built.append(tours.tolist()) or score(tours)
+        built, construct = [], search.operators.construct
+
+        def noting(*given, **options):
+            built.append((ants := construct(*given, **options)).tours.tolist())
+            return ants
+
+        search.operators.construct = noting
         run(search, 2, 1)
         return built
 
