@@ -64,6 +64,7 @@ class Study(NamedTuple):
 
 STRENGTHENED, BLIND = {"strengthened": 1}, {"alpha": 0}
 ABLATED = ("CMT1",)
+TIGHT = "CMT5", "CMT9", "CMT10", "CMT13"  # where ours is well ahead of the paper's
 SWEPT = tuple(read_rows(SWEEPS)[0])[2:]
 PRELIMINARY = {"beta": "4", "q0": "0.5", "rho": "0.5", "gamma": "0.5", "ants": "n/10", "searched": "1"}
 
@@ -85,13 +86,13 @@ STUDIES = {
     "paco-no-disturbance": Study("paco", "paco", 20, 0, {"mu": 0}, ABLATED),
     "paco-no-reset": Study("paco", "paco", 20, 0, {"reset": 0}, ABLATED),
     "paco-neither": Study("paco", "paco", 20, 0, {"mu": 0, "reset": 0}, ABLATED),
-    "paco-no-redraws": Study("paco", "paco", 20, 0, {"redraws": 0}, ABLATED),
+    "paco-no-redraws": Study("paco", "paco", 20, 0, {"redraws": 0}, (*ABLATED, *TIGHT)),
     "paco-acs": Study("acs", "paco", 20, instances=ABLATED),
     "paco-ps-aco": Study("ps-aco", "paco", 20, instances=ABLATED),
     "e2aca": Study("e2aca", "e2aca", 10, 3),
     "e2aca-strengthened": Study("e2aca", "e2aca", 10, 3, STRENGTHENED),
     "e2aca-blind": Study("e2aca", "e2aca", 3, 1, BLIND),
-    "e2aca-no-steps": Study("e2aca", "e2aca", 10, 0, {"steps": 0}, ("CMT1", "CMT2", "CMT3", "CMT4")),
+    "e2aca-no-steps": Study("e2aca", "e2aca", 10, 0, {"steps": 0}, ("CMT1", "CMT3", "CMT5", "CMT10")),
     "haco": Study("haco", "haco", 10, 3),
     "haco-strengthened": Study("haco", "haco", 4, 2, STRENGTHENED),
     "haco-blind": Study("haco", "haco", 2, 1, BLIND),
@@ -102,6 +103,7 @@ STUDIES = {
     "iacs": Study("iacs", "iacs", 10),
     "iacs-strengthened": Study("iacs", "iacs", 10, 0, STRENGTHENED),
     "iacs-blind": Study("iacs", "iacs", 10, 0, BLIND),
+    "iacs-once": Study("iacs", "iacs", 10, 0, {"twice": 0, "symmetric": 1}),
     "iacs-in-order": Study("iacs", "iacs", 10, 0, {"batched": 0}),
     "iacs-preliminary": Study("iacs", "iacs-preliminary", 10, 0, {"gamma": 0.5}),
 } | {

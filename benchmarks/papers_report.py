@@ -27,17 +27,17 @@ SETS = [
     ("iacs", "CMT", "CMT"),
 ]
 VARIANTS = {
-    "paco": {
+    ("paco", "variants"): {
         "paco": "`paco`",
         "paco-no-disturbance": "without the disturbance (`mu=0`)",
         "paco-no-reset": "without the reset (`reset=0`)",
         "paco-neither": "without both",
-        "paco-no-redraws": "with invalid moves counted (`redraws=0`)",
         "paco-ps-aco": "`ps-aco`",
         "paco-acs": "`acs`",
     },
-    "e2aca": {"e2aca": "`e2aca`", "e2aca-no-steps": "with descents but no kicks (`steps=0`)"},
-    "haco": {"haco": "`haco`", "haco-no-swarm": "the colony alone (`swarm_iterations=0`)"},
+    ("paco", "redraws"): {"paco": "`paco`", "paco-no-redraws": "with invalid moves counted (`redraws=0`)"},
+    ("e2aca", "variants"): {"e2aca": "`e2aca`", "e2aca-no-steps": "with descents but no kicks (`steps=0`)"},
+    ("haco", "variants"): {"haco": "`haco`", "haco-no-swarm": "the colony alone (`swarm_iterations=0`)"},
 }
 
 
@@ -142,7 +142,11 @@ def variant_table(variants: Mapping[str, str]) -> str:
         [title, *(pair(mean_gaps([found[name]])) if name in found else "not run" for name in instances)]
         for title, found in zip(variants.values(), map(outcomes, variants), strict=True)
     ]
-    return table(["Gap in %, best / average run", *instances], lines)
+    papers = outcomes(next(iter(variants)))
+    figures = [
+        [papers[name].gap(papers[name].paper[column]) for column in ("best", "average")] for name in instances
+    ]
+    return table(["Gap in %, best / average run", *instances], [*lines, ["The paper", *map(pair, figures)]])
 
 
 def sweep_table() -> str:
@@ -165,6 +169,9 @@ def batching_table() -> str:
     studies = {
         "Together (`batched=1`)": outcomes("iacs"),
         "One ant after another (`batched=0`)": outcomes("iacs-in-order"),
+        "Together, on a symmetric trail with single deposits (`symmetric=1`, `twice=0`)": outcomes(
+            "iacs-once"
+        ),
     }
     lines = [
         [
@@ -177,7 +184,7 @@ def batching_table() -> str:
         if found
     ]
     return table(
-        ["Local updates", "Gap in %, best / average run", "Standard error of the average", "Seconds a run"],
+        ["Updates", "Gap in %, best / average run", "Standard error of the average", "Seconds a run"],
         lines,
     )
 
@@ -202,8 +209,8 @@ def main() -> None:
     publish("algorithms/README.md", "gaps", table(header, [summary_row(*entry) for entry in SETS]))
     for study in ("paco", "e2aca", "haco", "iacs"):
         publish(f"algorithms/{study}.md", "instances", instance_table(study))
-    for page, variants in VARIANTS.items():
-        publish(f"algorithms/{page}.md", "variants", variant_table(variants))
+    for (page, section), variants in VARIANTS.items():
+        publish(f"algorithms/{page}.md", section, variant_table(variants))
     publish("algorithms/haco.md", "distance", instance_table("haco-distance"))
     publish("algorithms/haco.md", "records", records_table())
     publish("algorithms/iacs.md", "preliminary", instance_table("iacs-preliminary"))

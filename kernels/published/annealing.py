@@ -28,7 +28,6 @@ from .proposals import (
     sift,
 )
 from .solution import PENALTY, Solution, exchange, open_solution, read_tour, total, write_tour
-from .warps import sum_of
 
 # What an annealing run remembers between launches. All start at zero.
 _PROGRESS, _BATCHES, _ABOVE_BEST, TALLIES = range(4)
@@ -50,21 +49,21 @@ class Annealing(NamedTuple):
 
 
 @inline
-def _penalties(solution: Solution) -> int:
+def _is_strained(solution: Solution) -> bool:
     own = 0
     for route in range(solution.lane, solution.fleet, warp()):
-        own += total(solution, route, PENALTY)
-    return sum_of(own, solution.lane)
+        own |= total(solution, route, PENALTY)
+    return ballot(own != 0) != 0
 
 
 @inline
-def _try_batch(solution: Solution, batch: Batch, bar: int, penalties: int) -> tuple[int, int, bool]:
+def _try_batch(solution: Solution, batch: Batch, bar: int, strained: bool) -> tuple[int, int, bool]:
     """The first move that passes, or NONE, and its change. Then whether a move taken at random is valid.
 
     That sample stands for the batch when valid moves are counted, which spares pricing them all.
     """
-    hopeful, sample = sift(solution, batch, bar + penalties), pick(batch.bits, 2, batch.size)
-    only_loads = not (penalties | solution.limited)  # can make a move invalid
+    hopeful, sample = sift(solution, batch, bar, strained), pick(batch.bits, 2, batch.size)
+    only_loads = not (strained or solution.limited)  # can make a move invalid
     pending = hopeful | (1 << sample if not only_loads and sample % warp() == solution.lane else 0)
     passed, gain, counts = NONE, 0, only_loads & can_carry(solution, batch, sample)
     while pending:
@@ -89,14 +88,14 @@ def anneal(args: Annealing, block: int, lane: int, lanes: int, shared: np.ndarra
         tally, key = args.tallies[item], stream_of(args.crew, item)
         progress, batches, above_best = tally[_PROGRESS], tally[_BATCHES], tally[_ABOVE_BEST]
         read_tour(solution, args.problem, args.tours[item])
-        stage, penalties = 0, _penalties(solution)
+        stage, strained = 0, _is_strained(solution)
         while progress < args.pause:
             while progress >= (stage + 1) * args.stage:
                 stage += 1
             batch = draw_batch(solution, wide(np.uint64(batches) % np.uint64(KINDS)), mix(key, batches), size)
             tolerance = tolerances[(batch.bits >> 3 * PICK_BITS) & (TOLERANCES - 1)]
             bar = (start_of(args.temperatures)[stage] * tolerance) >> FRACTION_BITS
-            passed, change, counts = _try_batch(solution, batch, bar, penalties)
+            passed, change, counts = _try_batch(solution, batch, bar, strained)
             batches, progress = (
                 batches + 1,
                 progress + min(passed + 1, batch.size) * (args.worth if counts else 1),
@@ -107,7 +106,7 @@ def anneal(args: Annealing, block: int, lane: int, lanes: int, shared: np.ndarra
                 above_best = max(above_best + change, 0)
                 one, other = segments_of(solution, batch, passed)
                 exchange(solution, one, other, batch.kind == INVERSION)
-                penalties = _penalties(solution) if penalties else 0
+                strained = strained and _is_strained(solution)
         write_tour(solution, args.tours[item])
         if above_best == 0:
             write_tour(solution, args.bests[item])

@@ -20,6 +20,7 @@ from .solution import (
     LEG_IN,
     LEG_OUT,
     LOAD,
+    PENALTY,
     RANK,
     ROUTE,
     SERVICE,
@@ -172,7 +173,7 @@ def price(solution: Solution, batch: Batch, number: int) -> tuple[bool, int]:
 
 
 @inline
-def _sift_transfers(solution: Solution, batch: Batch, bar: int, swap: bool) -> int:
+def _sift_transfers(solution: Solution, batch: Batch, bar: int, strained: bool, swap: bool) -> int:
     nodes, u = solution.nodes, batch.u
     before, after = cell(solution, u, BEFORE), cell(solution, u, AFTER)
     # Where it makes no difference, an arc is read from the row of the stop that the batch shares.
@@ -180,6 +181,7 @@ def _sift_transfers(solution: Solution, batch: Batch, bar: int, swap: bool) -> i
     from_u, from_before = advance(solution.arcs, u * nodes), advance(solution.arcs, before * nodes)
     to_u, to_after = advance(solution.arcs, u * apart), advance(solution.arcs, after * apart)
     bar += cell(solution, u, LEG_IN) + cell(solution, u, LEG_OUT) - (0 if swap else from_before[after])
+    bar += total(solution, cell(solution, u, ROUTE), PENALTY)
     hopeful, bit, v = 0, 1 << solution.lane, _pair(batch, solution.lane)[1]
     while 0 < bit < 1 << batch.size:
         change = from_u[cell(solution, v, AFTER)] - cell(solution, v, LEG_OUT)
@@ -188,6 +190,8 @@ def _sift_transfers(solution: Solution, batch: Batch, bar: int, swap: bool) -> i
             change += from_before[v] + to_after[v * stride]
         else:
             change += to_u[v * stride if v < nodes else 0]
+        if strained:
+            change -= total(solution, cell(solution, v, ROUTE), PENALTY)
         hopeful |= bit if change <= bar else 0
         bit, v = bit << warp(), v + batch.step
     return hopeful
@@ -215,24 +219,25 @@ def _sift_inversions(solution: Solution, batch: Batch, bar: int, directed: bool)
         route, arcs, one, partners, partner = _cuts(solution, batch, group)
         if partners <= 0:
             continue
-        stops, partner = (
-            advance(solution.tour, total(solution, route, START)),
-            _onward(partner, lane % _SHARING, partners),
-        )
+        stops = advance(solution.tour, total(solution, route, START))
+        partner, most = _onward(partner, lane % _SHARING, partners), bar + total(solution, route, PENALTY)
         for member in range(lane % _SHARING, _SHARING, min(warp(), _SHARING)):
-            if _inversion(solution, stops, one, _rank_of(one, partner, arcs), directed) <= bar:
+            if _inversion(solution, stops, one, _rank_of(one, partner, arcs), directed) <= most:
                 hopeful |= 1 << (group * _SHARING + member)
             partner = partner + 1 if partner + 1 < partners else 0
     return hopeful & ((1 << batch.size) - 1)
 
 
 @inline
-def sift(solution: Solution, batch: Batch, bar: int) -> int:
-    """A bit for each of this lane's moves that may add no more than `bar` to the distance."""
+def sift(solution: Solution, batch: Batch, bar: int, strained: bool) -> int:
+    """A bit for each of this lane's moves that adds no more distance than `bar` and its routes' penalties.
+
+    Unless `strained`, no route has one.
+    """
     if batch.kind == INVERSION:
         if solution.directed:  # a call with a constant gets machine code of its own
             return _sift_inversions(solution, batch, bar, True)
         return _sift_inversions(solution, batch, bar, False)
     if batch.kind == SWAP:
-        return _sift_transfers(solution, batch, bar, True)
-    return _sift_transfers(solution, batch, bar, False)
+        return _sift_transfers(solution, batch, bar, strained, True)
+    return _sift_transfers(solution, batch, bar, strained, False)
