@@ -54,7 +54,7 @@ class Swarming(Walking):
     def swarm_step(self, memory: Memory, age: int) -> Memory:
         given, xp, progress = self.parameters, self.xp, age / self.parameters.swarm_iterations
         fleets = self._all_routes() if given.strengthened else memory["fleets"]
-        summit, own_bests = memory.get("swarm_best", memory["best"]), memory["personal_bests"]
+        summit, own_bests = memory["best" if given.strengthened else "swarm_best"], memory["personal_bests"]
         # Steps 11 and 12: equations (20) to (22).
         weights = given.omega_max - progress * (given.omega_max - given.omega_min), given.c1, given.c2
         flight = memory["positions"], memory["velocities"], own_bests.tours, summit.tours, fleets, weights
