@@ -35,7 +35,8 @@ def _floor(weights: Pointer, near: np.ndarray) -> float:
         return 0.0
     floor = weights[near[0]]
     for rank in range(1, LIMIT + 1):
-        floor = min(floor, weights[near[rank]])
+        if weights[near[rank]] < floor:  # `min` of floats would call CUDA's maths library
+            floor = weights[near[rank]]
     return floor
 
 
