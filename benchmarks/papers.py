@@ -118,15 +118,18 @@ def file_of(study: str) -> Path:
     return RESULTS / f"{study.partition('-')[0]}.jsonl"
 
 
+def _results_in(path: Path) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
+
+
 def stored(study: str) -> dict[str, Any]:
-    lines = file_of(study).read_text().splitlines() if file_of(study).exists() else []
-    return {row["instance"]: row for row in map(json.loads, lines) if row["study"] == study}
+    return {row["instance"]: row for row in _results_in(file_of(study)) if row["study"] == study}
 
 
 def store(result: dict[str, Any]) -> None:
     path = file_of(result["study"])
     path.parent.mkdir(parents=True, exist_ok=True)
-    rows = [*map(json.loads, path.read_text().splitlines() if path.exists() else []), result]
+    rows = [*_results_in(path), result]
     latest = {(row["study"], row["instance"]): row for row in rows}
     with replace_atomically(path) as file:
         file.write("".join(f"{json.dumps(latest[key])}\n" for key in sorted(latest)).encode())

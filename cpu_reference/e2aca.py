@@ -7,7 +7,7 @@ import numpy as np
 
 from .ants import construct, transition_probabilities
 from .colony import Colony, Memory
-from .local_search import annealed_walk, descend, iterated_local_search, runs_exchanged
+from .local_search import annealed_walk, descend, iterated_local_search, mild_search, runs_exchanged
 from .model import Model, Tour, routes_of
 
 
@@ -55,7 +55,7 @@ class E2aca(Colony):
                     memory["walk"] = memory["walk_best"] = memory["best"]
                 found = self._walk_on(memory, descend(model, model.best_of(tours)), progress, random)
             else:
-                found = model.best_of(self._iterate_locally(model, tour, progress, random) for tour in tours)
+                found = model.best_of(self._iterate_locally(tour, progress, random) for tour in tours)
         if model.merit(found) < model.merit(memory["best"]):
             memory["best"], memory["improvements"] = found, memory["improvements"] + 1
 
@@ -66,22 +66,11 @@ class E2aca(Colony):
             model, trail, given.rho ** (memory["improvements"] / given.c), layer, low, high
         )
 
-    def _iterate_locally(
-        self, model: Model, tour: Tour, progress: float, random: np.random.Generator
-    ) -> Tour:
-        """Section 3.1, with mild penalties and then a descent at the full one."""
-        given = self.parameters
-        temperature = self.model.spacing * given.temperature(progress) if given.hot or given.cold else 0
-        end, best = iterated_local_search(
-            model,
-            tour,
-            lambda tour: runs_exchanged(model, tour, random),
-            given.steps,
-            temperature,
-            random,
-            2 * model.fair_weight,
-        )
-        return model.note(model.best_of([best, descend(model, end)]))
+    def _iterate_locally(self, tour: Tour, progress: float, random: np.random.Generator) -> Tour:
+        """Section 3.1."""
+        given, kick = self.parameters, functools.partial(runs_exchanged, self.model, random=random)
+        temperature = given.temperature(progress) if given.hot or given.cold else 0
+        return mild_search(self.model, tour, kick, given.steps, temperature, random)[1]
 
     def _solve_each_route(
         self, best: Tour, trail: np.ndarray, greed: list[float], random: np.random.Generator

@@ -10,6 +10,7 @@ from .model import Model, Tour, accepts, routes_of, tour_of
 Arcs = np.ndarray  # numbers of a tour's arcs: arc i leads from position i to i + 1
 _MOST_REMOVED = 12
 _LONGEST_RUN = 4
+_MILD = 2  # times the fair penalties
 
 
 class Moves(NamedTuple):
@@ -226,17 +227,29 @@ def iterated_local_search(
     return tour, model.best_of([best, tour])
 
 
+def mild_search(
+    model: Model,
+    tour: Tour,
+    kick: Callable[[Tour], Tour],
+    steps: int,
+    temperature: float,
+    random: np.random.Generator,
+) -> tuple[Tour, Tour]:
+    """At mild penalties, with a last descent to mend what they let through.
+
+    The temperature is in short arcs.
+    """
+    weight = _MILD * model.fair_weight
+    end, best = iterated_local_search(model, tour, kick, steps, temperature * model.spacing, random, weight)
+    return end, model.note(model.best_of([best, descend(model, end)]))
+
+
 def annealed_walk(
     model: Model, tour: Tour, steps: int, temperature: float, random: np.random.Generator
 ) -> tuple[Tour, Tour]:
-    """What the strengthened forms add: ruin and recreate. The temperature is in short arcs.
-
-    Penalties are mild, and a last descent mends what they have let through.
-    """
-    weight = 2 * model.fair_weight
+    """What the strengthened forms add: ruin and recreate."""
 
     def kick(tour: Tour) -> Tour:
-        return ruined_and_recreated(model, tour, random, weight)
+        return ruined_and_recreated(model, tour, random, _MILD * model.fair_weight)
 
-    end, best = iterated_local_search(model, tour, kick, steps, temperature * model.spacing, random, weight)
-    return end, model.note(model.best_of([best, descend(model, end)]))
+    return mild_search(model, tour, kick, steps, temperature, random)

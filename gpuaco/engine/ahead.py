@@ -70,13 +70,9 @@ class _StandIn(CpuDevice):
         except Exception as error:  # the compilers have no common class of errors
             raise InputError(f"cannot compile for {self.name}: {cause(error)}") from error
 
-    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
-        self._build(kernel, args)
-        return super().launch(kernel, blocks, args, stop, idle)
-
-    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+    def _run(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop, idle: Idle) -> bool:
         self._build(kernel, passes[0])
-        return super().enqueue(kernel, blocks, passes, stop)
+        return super()._run(kernel, blocks, passes, stop, idle)
 
     def _build(self, kernel: Kernel, args: Any) -> None:
         binary_for(kernel.compiled_as, argument_type(args), self._capability, self._toolkit)

@@ -44,7 +44,7 @@ class Crews:
         else:
             blocks = 1 if self._device.width == 1 else self._device.width * _BLOCKS_PER_THREAD
             per_block = min(max(-(-items // blocks), _WORTH_A_THREAD // work), self.effort // work)
-        return Crew(items, max(per_block, 1), shape[1], self._seed % (1 << 63), 0)
+        return Crew(items, max(per_block, 1), shape[1], seed=0, turn=0)
 
     def seeded(self, crew: Crew, purpose: int, turn: int | None = None) -> Crew:
         """Streams of its own, for each time that an iteration asks with this purpose."""

@@ -40,11 +40,14 @@ class E2acaParameters(WalkParameters):
     def papers_ants(self, customers: int) -> int:
         return 10
 
+    def cycle_for(self, customers: int) -> int:
+        return self.cycle or 2 * customers
+
     def papers_iterations(self, customers: int) -> int:
-        return (self.cycle or 2 * customers) + self.final
+        return self.cycle_for(customers) + self.final
 
     def phase_of(self, iteration: int, customers: int) -> int:
-        return int(iteration % self.papers_iterations(customers) >= (self.cycle or 2 * customers))
+        return int(iteration % self.papers_iterations(customers) >= self.cycle_for(customers))
 
 
 class E2aca(Walking):
@@ -62,7 +65,7 @@ class E2aca(Walking):
 
     def step(self, memory: Memory, iteration: int) -> Memory:
         given, xp, best = self.parameters, self.xp, memory["best"]
-        age, cycle = iteration % given.papers_iterations(self.customers), given.cycle or 2 * self.customers
+        age, cycle = iteration % given.papers_iterations(self.customers), given.cycle_for(self.customers)
         progress = min(age / cycle, 1)
         # Equations (11) to (13): how settled the trail is. A share H_local of the ants may exploit it.
         weights = pheromone.weights(memory["trail"], given.alpha, self.visible)
@@ -75,7 +78,7 @@ class E2aca(Walking):
             restart = {"walk": best.tours, "walk_best": best} if age == cycle else {}
             walk = self.walk_on(memory | restart, summit, progress)
             leader = walk["walk_best"]
-        elif not given.phase_of(iteration, self.customers):
+        elif age < cycle:
             leader = best_of(
                 xp,
                 self.iterate_locally(self.construct(weights, greed).tours, ALL_MOVES, self.steps(progress)),

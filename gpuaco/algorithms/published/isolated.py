@@ -13,9 +13,9 @@ class IsolatedRoutes:
     def __init__(self, xp: Any, tours: Any, nodes: int) -> None:
         self._xp, self._tour = xp, tours[:, 0]
         self._colonies = xp.arange(len(tours))[:, None]
-        self._route_at = xp.cumsum(self._tour == 0, axis=1)  # counted from 1
-        self._route_of = xp.zeros((len(tours), nodes), np.int64)  # 0 for the depot
-        self._route_of[self._colonies, self._tour] = self._route_at * (self._tour != 0)
+        self._route_at = xp.cumsum(self._tour == 0, axis=1) * (self._tour != 0)  # from 1; 0 for the depot
+        self._route_of = xp.zeros((len(tours), nodes), np.int64)
+        self._route_of[self._colonies, self._tour] = self._route_at
 
     def within(self, weights: Any) -> Any:
         """Weights [colony, from, to] under which an ant can only build a version."""
@@ -30,16 +30,15 @@ class IsolatedRoutes:
         origins, destinations = versions[:, :, :-1], versions[:, :, 1:]
         cells = xp.arange(colonies * count).reshape(colonies, count, 1) * positions
         cells = (cells + xp.maximum(routes[:, :, :-1], routes[:, :, 1:])).ravel()
-        lengths, starts = xp.zeros(
-            (2, colonies * count * positions), np.float64
-        )  # CuPy cannot add.at in int64
+        # CuPy cannot add.at in int64.
+        lengths, starts = xp.zeros((2, colonies * count * positions), np.float64)
         xp.add.at(lengths, cells, arcs[origins, destinations].astype(np.float64).ravel())
         xp.add.at(
             starts, cells, (((origins == 0) & (destinations != 0)) * xp.arange(positions - 1.0)).ravel()
         )
         lengths, starts = (table.astype(np.int64).reshape(versions.shape) for table in (lengths, starts))
         # Version 0 is the tour itself, so its starts tell each position's rank in its route.
-        route = self._route_at * (self._tour != 0)
+        route = self._route_at
         winner = lengths.argmin(axis=1)[self._colonies, route]
         shift = starts[self._colonies, winner, route] - starts[:, 0][self._colonies, route]
         return (versions[self._colonies, winner, xp.arange(positions) + shift] * (self._tour != 0))[:, None]

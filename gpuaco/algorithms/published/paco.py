@@ -86,8 +86,10 @@ class _Annealed(PublishedSearch):
         leaders = lowest(xp, ants.fitness, given.elite)
         tours = self.operators.anneal(picked(xp, ants, leaders).tours, self.schedule)
         if given.strengthened:
-            tours = self.iterate_locally(tours, ALL_MOVES, _STRENGTHENING).tours
-        return self.keep(replaced(xp, ants, leaders, self.operators.score(tours)))
+            annealed = self.iterate_locally(tours, ALL_MOVES, _STRENGTHENING)
+        else:
+            annealed = self.operators.score(tours)
+        return self.keep(replaced(xp, ants, leaders, annealed))
 
 
 class Acs(_Annealed):

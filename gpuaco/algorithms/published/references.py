@@ -79,7 +79,7 @@ class Reference(PublishedSearch):
             }
             for colony in range(self.colonies)
         ]
-        found = self.start().tours
+        found = self.start_tours()
         for colony, own in enumerate(memories):
             self.model.best = []
             try:

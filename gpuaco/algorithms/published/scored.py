@@ -44,9 +44,8 @@ def joined(xp: Any, *groups: Scored) -> Scored:
 def either(xp: Any, condition: Any, chosen: Scored, otherwise: Scored) -> Scored:
     """`condition` is [colony, ant], or [colony, 1] for all its ants."""
     ants = chosen.tours.shape[1]
-    if (
-        ants > 1 and chosen.tours.shape == otherwise.tours.shape
-    ):  # NumPy copies rows faster than it selects items
+    if ants > 1 and chosen.tours.shape == otherwise.tours.shape:
+        # NumPy copies rows faster than it selects items.
         return picked(xp, joined(xp, otherwise, chosen), xp.arange(ants) + ants * condition)
     where = condition[:, :, None]
     return Scored(

@@ -113,13 +113,12 @@ class PublishedSearch(ABC):
         self.initial = [route for route in settings.initial or [] if route]
         self.ants, self.has_symmetric_trail = 0, not self.packed.problem.directed
         self.fleet = self._roomy_fleet()
-        self._origin = min(
-            (routes for routes in (self.initial, self.packed.greedy) if routes), key=self._merit_of
-        )
-        self._origin = to_routes(to_tour(self._origin, self.fleet))
+        starts = self.initial, self.packed.greedy
+        origin = min(starts, key=self._merit_of) if self.initial else self.packed.greedy
+        self._origin = to_routes(to_tour(origin, self.fleet))
         self._fall_back_on(self._origin)
         self._memory: Memory = {}  # empty until the fleet is settled
-        self._records = Records(device, self.start().tours)
+        self._records = Records(device, self.start_tours())
         self.prepare()
         self.operators.load(self.kernels, self.fleet)
 
@@ -187,8 +186,10 @@ class PublishedSearch(ABC):
                 self.settle_fleet()
             self.operators.crews.begin(budget.iteration)
             if self._has_one_solution:
-                self.keep(self.start())
-            changes = {} if self._has_one_solution else self.step(self._memory, budget.iteration)
+                self.score(self.start_tours())
+                changes = {}
+            else:
+                changes = self.step(self._memory, budget.iteration)
         except CutShort as cut:
             if self._memory and cut.tours is not None:
                 self.score(cut.tours)
@@ -236,7 +237,8 @@ class PublishedSearch(ABC):
             if not 1 <= fleet <= min(self.instance.vehicles or self.customers, self.customers):
                 raise _damaged("fallback")
             self.fleet = fleet
-            self._records, first = Records(self.device, self.start().tours), self.first_memory(self.start())
+            start = self.operators.score(self.start_tours())
+            self._records, first = Records(self.device, start.tours), self.first_memory(start)
             expected |= first | self._records.state() | {"fallback": to_tour(self.packed.greedy, fleet)}
         for name in sorted(expected.keys() | state.keys()):
             if (
@@ -282,7 +284,7 @@ class PublishedSearch(ABC):
                 self._fall_back_on(routes)
                 fleet = len(routes) if fewest_vehicles else fleet
         self.fleet = fleet
-        start = self.start()
+        start = self.operators.score(self.start_tours())
         self._records = Records(self.device, start.tours)
         if self.initial:
             self._records.note(start)
@@ -302,9 +304,9 @@ class PublishedSearch(ABC):
         problem = self.packed.problem
         return self.customers == 1 or np.partition(problem.demands[1:], 1)[:2].sum() > problem.capacity
 
-    def start(self) -> Scored:
+    def start_tours(self) -> Any:
         tours = np.tile(to_tour(self.initial or self.packed.greedy, self.fleet), (self.colonies, 1, 1))
-        return self.operators.score(self.device.upload(tours))
+        return self.device.upload(tours)
 
     def _routes_of(self, colony: int) -> Routes:
         """The fallback is not the algorithm's work: after one iteration, a feasible record outranks it."""

@@ -1,11 +1,10 @@
 """The annealer of the strengthened E2ACA and HACO: one walk by ruin and recreate, carried through the run."""
 
 import dataclasses
-from typing import Any
 
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.algorithms.published.operators import Steps
-from gpuaco.algorithms.published.scored import Scored, better_of
+from gpuaco.algorithms.published.scored import Scored
 from gpuaco.algorithms.published.search import Memory, Parameters, PublishedSearch
 from gpuaco.kernels.published.moves import ALL_MOVES
 
@@ -31,8 +30,8 @@ class Walking(PublishedSearch):
 
     def walk_on(self, memory: Memory, challengers: Scored, progress: float) -> Memory:
         """Take more steps. A challenger that beats the best of the last steps, "walk_best", takes over."""
-        _, wins = better_of(self.xp, memory["walk_best"], challengers)
-        start: Any = self.xp.where(wins[:, :, None], challengers.tours, memory["walk"])
+        wins = challengers.merit < memory["walk_best"].merit
+        start = self.xp.where(wins[:, :, None], challengers.tours, memory["walk"])
         steps = Steps(self.parameters.steps, temperature=self.parameters.temperature(progress), steered=True)
         found = self.operators.search(start, [ALL_MOVES], steps, penalties=memory["prices"][:, None])
         return {"walk": found.ends, "prices": found.penalties[:, 0], "walk_best": self.score(found.bests)}
