@@ -13,6 +13,7 @@ import json
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -192,8 +193,11 @@ def main() -> None:
         figures, plans = run(study, instance, study.runs_on(problem.name), arguments.threads)
         best_known = float(row["best_known"] or problem.cost)
         store({"study": name, "instance": problem.name, **figures, "best_known": best_known, "code": code})
+        found_by = f"python -m benchmarks.papers {name}, with {code}"
         if not row["best_known"]:
-            keep_if_record(problem, plans, f"python -m benchmarks.papers {name}, with {code}")
+            keep_if_record(problem, plans, found_by)
+        elif row["table"] == "haco-distance":
+            keep_if_record(replace(problem, cost=best_known, vehicles=None), plans, found_by, "distance")
         print(name, problem.name, figures["costs"], flush=True)
 
 

@@ -196,8 +196,8 @@ def records_table() -> str:
             f"`{name}.sol`",
             record["vehicles"],
             f"{record['cost']:.2f}",
-            known[name]["cost"],
-            known[name]["source"],
+            f"{record['compared_with']:.2f}",
+            known[name]["source"] if name in known else "The distance-only table of Ge, Han and Bian",
         ]
         for name, record in kept_records().items()
     ]

@@ -16,23 +16,28 @@ _ROUNDING = 0.011  # of a published cost
 
 
 def kept_records() -> dict[str, Any]:
-    """By instance: the cost, and what found it."""
+    """By the name of the file: the cost, what it was compared with, and what found it."""
     return json.loads(_INDEX.read_text()) if _INDEX.exists() else {}
 
 
-def keep_if_record(known: Known, plans: Iterable[Routes], found_by: str) -> None:
-    """The best plan, if the checker passes it with no more vehicles than the best-known solution has."""
-    instance, records = known.read(), kept_records()
+def keep_if_record(known: Known, plans: Iterable[Routes], found_by: str, variant: str = "") -> None:
+    """The best plan, if the checker passes it with no more vehicles than the best-known solution has.
+
+    A `variant` of an instance has a best-known cost of its own, and so a file of its own.
+    """
+    instance, records, name = known.read(), kept_records(), f"{known.name}-{variant}".removesuffix("-")
     for routes in plans:
         report = gpuaco.check(instance, routes)
-        to_beat = records.get(known.name, {}).get("cost", known.cost) - _ROUNDING
+        to_beat = records.get(name, {}).get("cost", known.cost) - _ROUNDING
         if (
             report.feasible
             and report.cost < to_beat
             and report.vehicles <= (known.vehicles or report.vehicles)
         ):
             RECORDS.mkdir(parents=True, exist_ok=True)
-            records[known.name] = {
+            records[name] = {
+                "instance": known.name,
+                "compared_with": known.cost,
                 "cost": round(report.cost, 2),
                 "vehicles": report.vehicles,
                 "found_by": found_by,
@@ -41,7 +46,7 @@ def keep_if_record(known: Known, plans: Iterable[Routes], found_by: str) -> None
                 f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, 1)
             ]
             texts = {
-                RECORDS / f"{known.name}.sol": "\n".join([*lines, f"Cost {report.cost:.2f}"]),
+                RECORDS / f"{name}.sol": "\n".join([*lines, f"Cost {report.cost:.2f}"]),
                 _INDEX: json.dumps(records, indent=2, sort_keys=True),
             }
             for path, text in texts.items():

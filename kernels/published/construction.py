@@ -203,7 +203,7 @@ def _build_tour(args: Construction, item: int, end: int, waiting: Pointer, sums:
                 stop = 1 + ((luck & (CERTAIN - 1)) * (nodes - 1)) // CERTAIN
         # A scan is long, so the lanes that need one wait until most do. That changes no ant's tour.
         if (
-            warp() == 1 or 3 * count_bits(ballot(stop == _UNDECIDED)) >= 2 * count_bits(working)
+            warp() == 1 or 6 * count_bits(ballot(stop == _UNDECIDED)) >= 5 * count_bits(working)
         ) and stop == _UNDECIDED:
             stop = _scan(args, waiting, sums, choice, ranks, favoured, ball - favoured)
         if warp() > 1 and (position >= end or stop == _UNDECIDED):

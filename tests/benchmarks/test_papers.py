@@ -26,11 +26,13 @@ def test_a_default_run_reaches_its_papers_figure(data, name, instance, runs):
 def test_each_kept_record_passes_the_checker_below_its_best_known_cost(data):
     assert {"C5", "O4"} <= records.kept_records().keys()
     for name, record in records.kept_records().items():
-        known = catalogue(data)[name]
+        known = catalogue(data)[record["instance"]]
         report = gpuaco.check(known.read(), gpuaco.read_solution(records.RECORDS / f"{name}.sol"))
         assert (report.feasible, round(report.cost, 2)) == (True, record["cost"])
-        assert report.cost < known.cost
-        assert report.vehicles <= (known.vehicles or report.vehicles)
+        assert report.cost < record["compared_with"]
+        if name == known.name:
+            assert record["compared_with"] == known.cost
+            assert report.vehicles <= (known.vehicles or report.vehicles)
 
 
 def test_the_summary_shows_a_miss_a_failed_run_and_what_has_not_run(tmp_path, monkeypatch):

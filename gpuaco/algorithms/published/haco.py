@@ -91,7 +91,7 @@ class HacoParameters(WalkParameters):
 class Haco(Swarming):
     parameter_class = HacoParameters
     kernels = *Swarming.kernels, LOAD
-    cores_for_a_colony, threads_for_a_colony = 1.0, 16
+    cores_for_a_colony, threads_for_a_colony = 2.0, 16
 
     def prepare(self) -> None:
         # Only the trail guides an ant, but between equal trails it takes the nearer stop.

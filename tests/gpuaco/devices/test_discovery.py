@@ -105,7 +105,9 @@ def test_a_working_gpu_is_chosen(host_cuda):
 @pytest.mark.parametrize(
     ("algorithm", "colonies", "threads", "device", "expected", "words"),
     [
-        *((name, None, 1, "auto", "cpu", "No GPU is used: by the model") for name in NAMES[1:]),
+        *((name, None, 4, "auto", "cpu", "No GPU is used: by the model") for name in NAMES[1:]),
+        ("paco", None, 1, "auto", "cpu", "about 4 times as fast here"),
+        ("haco", None, 1, "auto", "cuda:0", "about 2 times as fast there"),
         ("paco", 40, 2, "auto", "cuda:0", "about 5 times as fast there as on cpu (2 threads)"),
         ("paco", 40, 20, "auto", "cpu", "about 2 times as fast here as on cuda:0"),
         ("iacs", 2000, 64, "auto", "cpu", "about 1.6 times as fast here"),
