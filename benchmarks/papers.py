@@ -13,7 +13,6 @@ import json
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -197,7 +196,7 @@ def main() -> None:
         if not row["best_known"]:
             keep_if_record(problem, plans, found_by)
         elif row["table"] == "haco-distance":
-            keep_if_record(replace(problem, cost=best_known, vehicles=None), plans, found_by, "distance")
+            keep_if_record(problem._replace(cost=best_known, vehicles=None), plans, found_by, "distance")
         print(name, problem.name, figures["costs"], flush=True)
 
 
