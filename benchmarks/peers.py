@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 import gpuaco
+from benchmarks.pyvrp_model import problem_data
+from gpuaco.plan import Route
 
 Routes = list[list[int]]
 _FINE_UNITS = 10_000
@@ -17,8 +19,8 @@ def _matrix(instance: gpuaco.Instance) -> np.ndarray:
     return instance.distance(rows[:, None], rows)
 
 
-def pyvrp_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes:
-    """The model is built here because PyVRP's reader drops DISTANCE. Its clock starts once that is done.
+def _plain_data(instance: gpuaco.Instance) -> Any:
+    """The model is built here because PyVRP's reader drops DISTANCE.
 
     It takes integers. Loads are scaled with the distances, which keeps its penalties in their range, and
     lengths are rounded up, so that its routes also keep the limit in real numbers.
@@ -45,10 +47,23 @@ def pyvrp_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes
         instance.vehicles or instance.customers, [round(instance.capacity * scale)], **limits
     )
     places = [pyvrp.Location(x, y) for x, y in instance.coordinates]
-    data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [distances], [durations])
+    return pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [distances], [durations])
+
+
+def pyvrp_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes:
+    """Its clock starts once its model is built."""
+    import pyvrp
+
+    data = problem_data(instance) if instance.features else _plain_data(instance)
     deadline = time.monotonic() + seconds
     best = pyvrp.solve(data, lambda _: time.monotonic() >= deadline, seed=seed, collect_stats=False).best
-    return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
+    return [
+        Route(
+            (visit.idx + instance.depots for visit in route if visit.is_client()),
+            instance.fleet[route.vehicle_type()].name,
+        )
+        for route in best.routes()
+    ]
 
 
 def hgs_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes:

@@ -1,40 +1,19 @@
 """The judge of every plan: it recomputes costs and limits from the user's own numbers, by its own code."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
-TOLERANCE = 1e-9  # relative, on capacity and length: 0.1 + 0.2 fits in 0.3
+from .geometry import arc_lengths
+from .problem import TOLERANCE, Problem, Vehicle
+from .trips import broken_rules, drive
+
 _MOST_NAMED = 10
-
-
-class Problem(Protocol):
-    """Row 0 is the depot."""
-
-    @property
-    def coordinates(self) -> np.ndarray | None: ...
-    @property
-    def distances(self) -> np.ndarray | None: ...
-    @property
-    def demands(self) -> np.ndarray: ...
-    @property
-    def service_times(self) -> np.ndarray: ...
-    @property
-    def capacity(self) -> float: ...
-    @property
-    def max_length(self) -> float: ...
-    @property
-    def vehicles(self) -> int | None: ...
-    @property
-    def open(self) -> bool: ...
-    @property
-    def metric(self) -> str: ...
-    @property
-    def rounding(self) -> str: ...
-    def describe(self, row: int) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -42,20 +21,24 @@ class Report:
     """What the checker found.
 
     Attributes:
-        cost: The distance of all routes.
+        cost: The distance of all routes; or the vehicles' costs and the prizes of unserved stops.
         vehicles: The number of routes that visit a customer.
         violations: A sentence for each broken constraint.
-        loads: Each route's sum of demands.
+        loads: The most that each route carries; a tuple where there are several kinds of load.
         lengths: Each route's distance plus its service times.
         distances: Each route's distance.
+        unserved: The customers that no route visits.
+        missed: How many of those have no prize.
     """
 
     cost: float
     vehicles: int
     violations: tuple[str, ...]
-    loads: tuple[float, ...]
+    loads: tuple[Any, ...]
     lengths: tuple[float, ...]
     distances: tuple[float, ...]
+    unserved: tuple[int, ...] = ()
+    missed: int = 0
 
     @property
     def feasible(self) -> bool:
@@ -64,20 +47,13 @@ class Report:
 
 
 def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Report:
-    """Routes list customers, 1 to n, without the depot."""
-    customers = len(problem.demands) - 1
-    known = [[stop for stop in route if 1 <= stop <= customers] for route in routes]
-    violations = [
-        f"route {number} visits {_some([str(stop) for stop in route if not 1 <= stop <= customers])}, "
-        f"but the customers are numbered 1 to {customers}"
-        for number, (route, kept) in enumerate(zip(routes, known, strict=True), 1)
-        if len(kept) < len(route)
-    ]
+    """For one depot, one kind of vehicle and one kind of load. Routes list customers, without the depot."""
+    known, violations = _known_stops(problem, routes)
     # One walk through all routes, each closed by the depot; an arc belongs to the route of its head.
     heads = np.fromiter(chain.from_iterable([*route, 0] for route in known), np.int64)
     tails = np.roll(heads, 1)
     owners = np.repeat(np.arange(len(known)), [len(route) + 1 for route in known])
-    arcs = _arc_lengths(problem, tails, heads)
+    arcs = arc_lengths(problem, tails, heads)
     arcs[(tails == heads) | ((heads == 0) & problem.open)] = 0
     distances, loads, services = (
         np.bincount(owners, values, len(known)).astype(float)
@@ -86,13 +62,14 @@ def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Report:
     lengths = distances + services
     vehicles = sum(1 for route in known if route)
 
-    violations += _visit_violations(problem, np.bincount(heads, minlength=customers + 1))
+    visits = np.bincount(heads, minlength=len(problem.demands))
+    violations += _visit_violations(problem, visits, visits == 0)
     for arc in np.flatnonzero(np.isinf(arcs)):
         ends = f"from {problem.describe(tails[arc])} to {problem.describe(heads[arc])}"
         violations.append(f"route {owners[arc] + 1} uses the forbidden arc {ends}")
     violations += _limit_violations(problem, loads, lengths)
-    if problem.vehicles is not None and vehicles > problem.vehicles:
-        violations.append(f"the plan uses {vehicles} vehicles, but the fleet has only {problem.vehicles}")
+    violations += _fleet_violations(vehicles, problem.vehicles, "vehicles")
+    unserved = _customers(problem, visits == 0).tolist()
     return Report(
         cost=float(distances.sum()),
         vehicles=vehicles,
@@ -100,7 +77,56 @@ def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Report:
         loads=tuple(loads.tolist()),
         lengths=tuple(lengths.tolist()),
         distances=tuple(distances.tolist()),
+        unserved=tuple(unserved),
+        missed=len(unserved),
     )
+
+
+def check_trips(problem: Problem, routes: Sequence[Sequence[int]], vehicles: Sequence[Vehicle]) -> Report:
+    """For any problem, with each route's vehicle. Every route is driven, stop by stop."""
+    known, violations = _known_stops(problem, routes)
+    trips = [drive(problem, vehicle, route) for route, vehicle in zip(known, vehicles, strict=True)]
+    visits = np.bincount(np.fromiter(chain.from_iterable(known), np.int64), minlength=len(problem.demands))
+    prizes = np.zeros(len(visits)) if problem.prizes is None else problem.prizes
+    missed = (visits == 0) & (prizes == 0)
+    violations += _visit_violations(problem, visits, missed & (not problem.allow_unserved))
+    for number, trip in enumerate(trips, 1):
+        route = f"route {number}" + f" ({trip.vehicle.name})" * (len(problem.fleet) > 1)
+        violations += (f"{route} {words}" for words in broken_rules(problem, trip))
+    used = Counter(trip.vehicle.name for trip in trips if trip.visits)
+    for kind in problem.fleet if len(problem.fleet) > 1 else ():
+        violations += _fleet_violations(used[kind.name], kind.count, f"of the vehicle {kind.name!r}")
+    violations += _fleet_violations(used.total(), problem.vehicles, "vehicles")
+    return Report(
+        cost=math.fsum([*(trip.cost for trip in trips), *prizes[visits == 0]]),
+        vehicles=used.total(),
+        violations=tuple(violations),
+        loads=tuple(trip.peak if len(trip.peak) > 1 else trip.peak[0] for trip in trips),
+        lengths=tuple(trip.length for trip in trips),
+        distances=tuple(trip.distance for trip in trips),
+        unserved=tuple(_customers(problem, visits == 0).tolist()),
+        missed=len(_customers(problem, missed)),
+    )
+
+
+def _known_stops(problem: Problem, routes: Sequence[Sequence[int]]) -> tuple[list[list[int]], list[str]]:
+    first, last = problem.depots, len(problem.demands) - 1
+    known = [[stop for stop in route if first <= stop <= last] for route in routes]
+    return known, [
+        f"route {number} visits {_some([str(stop) for stop in route if not first <= stop <= last])}, "
+        f"but the customers are numbered {first} to {last}"
+        for number, (route, kept) in enumerate(zip(routes, known, strict=True), 1)
+        if len(kept) < len(route)
+    ]
+
+
+def _customers(problem: Problem, marked: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(marked[problem.depots :]) + problem.depots
+
+
+def _fleet_violations(used: int, most: int | None, what: str) -> Iterator[str]:
+    if most is not None and used > most:
+        yield f"the plan uses {used} {what}, but the fleet has only {most}"
 
 
 def _some(names: list[str], total: int = 0) -> str:
@@ -108,9 +134,9 @@ def _some(names: list[str], total: int = 0) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {hidden:,} more" if hidden > 0 else "")
 
 
-def _visit_violations(problem: Problem, visits: np.ndarray) -> Iterator[str]:
-    for fault, broken in (("not visited", visits[1:] == 0), ("visited more than once", visits[1:] > 1)):
-        rows = np.flatnonzero(broken) + 1
+def _visit_violations(problem: Problem, visits: np.ndarray, missed: np.ndarray) -> Iterator[str]:
+    for fault, broken in (("not visited", missed), ("visited more than once", visits > 1)):
+        rows = _customers(problem, broken)
         if len(rows):
             names = _some([problem.describe(row) for row in rows[:_MOST_NAMED]], len(rows))
             yield f"{names} {'is' if len(rows) == 1 else 'are'} {fault}"
@@ -123,48 +149,3 @@ def _limit_violations(problem: Problem, loads: np.ndarray, lengths: np.ndarray) 
     ):
         for route in np.flatnonzero(values > limit * (1 + TOLERANCE)):
             yield f"route {route + 1} has a {amount} of {values[route]:.12g}, over the {name} of {limit:.12g}"
-
-
-def _arc_lengths(problem: Problem, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    if problem.distances is not None:
-        exact = problem.distances[tails, heads]
-    else:
-        assert problem.coordinates is not None
-        exact = _measure(problem, problem.coordinates[tails], problem.coordinates[heads])
-    match problem.rounding:
-        case "nearest":
-            return np.trunc(exact + 0.5)
-        case "up":
-            return np.trunc(exact + 1) if problem.metric == "geo" else np.ceil(exact)
-        case "down":
-            return np.trunc(exact)
-    return exact
-
-
-def _measure(problem: Problem, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    dx, dy = (ends - starts).T
-    match problem.metric:
-        case "euclidean":
-            return np.abs(dx + 1j * dy) if problem.rounding == "none" else np.sqrt(dx * dx + dy * dy)
-        case "manhattan":
-            return abs(dx) + abs(dy)
-        case "att":
-            return np.sqrt((dx * dx + dy * dy) / 10)
-        case "great_circle":
-            return 6371.0088 * _angle(starts * np.pi / 180, ends * np.pi / 180)
-        case "geo":
-            return 6378.388 * _angle(_tsplib_radians(starts), _tsplib_radians(ends))
-    raise ValueError(f"unknown metric {problem.metric!r}")
-
-
-def _tsplib_radians(degrees_and_minutes: np.ndarray) -> np.ndarray:
-    minutes, degrees = np.modf(degrees_and_minutes)
-    return 3.141592 * (degrees + minutes * 100 / 60) / 180
-
-
-def _angle(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Between points on a sphere, by Vincenty's formula."""
-    (sin_start, sin_end), (cos_start, cos_end) = (f([starts[:, 0], ends[:, 0]]) for f in (np.sin, np.cos))
-    turn = ends[:, 1] - starts[:, 1]
-    across = np.hypot(cos_end * np.sin(turn), cos_start * sin_end - sin_start * cos_end * np.cos(turn))
-    return np.arctan2(across, sin_start * sin_end + cos_start * cos_end * np.cos(turn))

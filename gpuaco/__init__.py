@@ -14,6 +14,7 @@ __all__ = [
     "Progress",
     "Report",
     "Result",
+    "Vehicle",
     "check",
     "generate",
     "read",
@@ -24,7 +25,7 @@ __all__ = [
 if TYPE_CHECKING:
     from gpuaco.errors import InputError
     from gpuaco.formats.reading import read, read_solution
-    from gpuaco.instance import Instance
+    from gpuaco.instance import Instance, Vehicle
     from gpuaco.instance.generation import generate
     from gpuaco.plan import Report, check
     from gpuaco.result import Progress, Result
@@ -37,6 +38,7 @@ else:
         "Progress": "result",
         "Report": "plan",
         "Result": "result",
+        "Vehicle": "instance",
         "check": "plan",
         "generate": "instance.generation",
         "read": "formats.reading",

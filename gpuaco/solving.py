@@ -104,6 +104,12 @@ def solve(
             "independent: start a run on each device, each with its own seed"
         )
 
+    if algorithm != "focused" and instance.features:
+        raise InputError(
+            f"{algorithm} follows its paper, which does not cover {', '.join(instance.features)}; "
+            "focused, the default algorithm, does"
+        )
+
     messages = _Messages(log)
     if initial is not None:
         routes, repairs = read_start(instance, initial)
@@ -113,7 +119,7 @@ def solve(
     if checkpoint is not None or resume is not None:
         identity = checkpoints.identify(instance, algorithm, settings, reference=device == "reference")
     if resume is not None:
-        saved = checkpoints.load(resume, identity)
+        saved = checkpoints.load(resume, identity, instance.depots)
         saved.require(settings.colonies, settings.initial)
         identity["defaults"] = saved.defaults
         settings = _resumed_settings(saved, settings, messages)

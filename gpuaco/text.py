@@ -21,6 +21,14 @@ def amount(value: float) -> str:
     return f"{value:.2f}".removesuffix(".00")
 
 
+def clock_time(minutes: float) -> str:
+    """510 as 08:30, with seconds where it has them. Hours count on past midnight."""
+    if not math.isfinite(minutes):
+        return str(minutes)
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
 def exact(value: float) -> int | float:
     """The same number, as an integer where it is one."""
     return int(value) if abs(value) < 2**53 and value == round(value) else float(value)

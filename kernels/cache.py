@@ -36,7 +36,9 @@ def source_stamp(source: Path) -> str:
     """A digest of what a function in `source` may call: its own subpackage and the top of `kernels`."""
     if not source.is_relative_to(KERNELS):
         return _digest(_folder_stamp(KERNELS), source.read_bytes())
-    return _digest(_folder_stamp(KERNELS), _folder_stamp(source.parent))
+    package = KERNELS / source.relative_to(KERNELS).parts[0]
+    folders = [package, *sorted(init.parent for init in package.glob("*/__init__.py"))] * (package != source)
+    return _digest(*map(_folder_stamp, [KERNELS, *folders]))
 
 
 @functools.cache

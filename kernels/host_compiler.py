@@ -24,7 +24,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 
 from .compilation import note_function
-from .helpers import HELPERS
+from .helpers import HELPERS, variant_for
 
 # For parts of Python that a kernel cannot use: closures, `with`, `raise`, array expressions and the like.
 _IDLE_PASSES = {
@@ -166,6 +166,8 @@ def _helpers_context() -> Any:
 
 @functools.cache
 def _compile_helper(helper: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
+    if (variant := variant_for(helper, kinds)) is not helper:
+        return _compile_helper(variant, kinds)
     flags: Any = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.nrt, flags.error_model = False, "numpy"

@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -15,6 +16,7 @@ from .bounds import Bounded, bounded, checked_item, moved
 
 Pointer = Any  # indexed like a flat array, without bounds unless CHECKED
 VARIABLES = 16
+_VECTOR = 4  # words that a GPU moves at once
 CHECKED = bool(vars(numba.config)["BOUNDSCHECK"])
 
 
@@ -85,6 +87,24 @@ def _pointer_to(typing: Any, address: Any, size: Any) -> Any:
     return _pointer_type(typing, types.int32)(types.int64, types.int64), generate
 
 
+@intrinsic(target="generic", prefer_literal=True)
+def _copy_words(_: Any, source: Any, target: Any, words: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        count = words.literal_value
+        vector, cells = ir.VectorType(ir.IntType(32), _VECTOR).as_pointer(), []
+        for pointer in args[:2]:
+            item_of(context, builder, source, pointer, ir.IntType(64)(count - 1))
+            cells.append(
+                builder.bitcast(item_of(context, builder, source, pointer, ir.IntType(64)(0)), vector)
+            )
+        steps = [ir.IntType(64)(step) for step in range(count // _VECTOR)]
+        loaded = [builder.load(builder.gep(cells[0], [step]), align=4 * _VECTOR) for step in steps]
+        for step, value in zip(steps, loaded, strict=True):
+            builder.store(value, builder.gep(cells[1], [step]), align=4 * _VECTOR)
+
+    return types.void(source, target, words), generate
+
+
 def _variables_of(kind: Any) -> Any:
     @intrinsic(target="generic")
     def variables(_: Any) -> Any:
@@ -102,6 +122,8 @@ advance: Any = _advance  # (pointer, items) -> pointer
 as_int64: Any = _as_int64  # (pointer to an even int32) -> pointer to int64
 address_of: Any = _address_of  # (pointer) -> int64
 pointer_to: Any = _pointer_to  # (address, the bytes that may be reached from it) -> pointer to int32
+# (pointer to int32, another, a constant multiple of 4). Both must lie on a multiple of 16 bytes.
+copy_words: Any = _copy_words
 # () -> pointer to VARIABLES integers that last until the caller returns. Constant indexes name registers.
 int32_variables: Any = _variables_of(types.int32)
 int64_variables: Any = _variables_of(types.int64)

@@ -9,7 +9,7 @@ from numba.extending import overload
 
 from .cache import HostCache
 from .compilation import compiling
-from .helpers import HELPERS
+from .helpers import HELPERS, VARIANTS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,6 +45,16 @@ def inline(function: Function) -> Function:
     """Mark a function that compiled code calls, on either device."""
     HELPERS.append(function)
     return function
+
+
+def variant_of(general: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Like `inline`. It also stands in for `general`, wherever that gets the NamedTuple of its first parameter."""
+
+    def register(function: Function) -> Function:
+        VARIANTS[general, next(iter(function.__annotations__.values()))] = function
+        return inline(function)
+
+    return register
 
 
 @functools.cache

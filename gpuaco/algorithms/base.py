@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-Routes = list[list[int]]  # customers are numbered 1..n; the depot is left out
+Routes = list[list[int]]  # customers by their rows; the depots are left out
 State = dict[str, np.ndarray]
 
 
@@ -17,7 +17,7 @@ class Settings:
     seed: int = 0
     colonies: int | None = None  # None: the algorithm chooses
     parameters: Mapping[str, Any] = field(default_factory=dict)  # what the user set, not yet validated
-    initial: Routes | None = None  # visits every customer once, but may break limits
+    initial: Routes | None = None  # may break limits; in a plain problem it visits every customer once
     time_limit: float | None = None
     iterations: int | None = None
     host_threads: int = 0  # that may search beside this machine's GPUs
@@ -29,6 +29,7 @@ class Standing(NamedTuple):
     cost: float  # in the user's units
     vehicles: int
     feasible: bool
+    missed: int = 0  # unserved stops without a prize, which count before all else
 
 
 class Budget(Protocol):

@@ -17,7 +17,7 @@ FORBIDDEN_ARC = (1 << 31) - 1
 LARGEST_CAPACITY = 1 << 24
 NO_LIMIT = 1 << 60
 _FINEST_TYPICAL_ARC = 1 << 10
-_FLOAT_NOISE = 1e-13
+FLOAT_NOISE = 1e-13
 
 
 class Loads(NamedTuple):
@@ -36,7 +36,7 @@ def scale_loads(instance: Instance) -> Loads:
     shares = instance.demands / instance.capacity if instance.capacity else instance.demands
     if shares.sum() <= 1:
         return Loads(np.zeros(len(shares), np.int32), 1)
-    if steps := _common_denominator(shares, LARGEST_CAPACITY):
+    if steps := common_denominator(shares, LARGEST_CAPACITY):
         return Loads(np.rint(shares * steps).astype(np.int32), steps)
     demands = np.minimum(np.ceil(shares * LARGEST_CAPACITY), LARGEST_CAPACITY)
     return Loads(demands.astype(np.int32), LARGEST_CAPACITY)
@@ -81,23 +81,23 @@ def _limited_lengths(instance: Instance, real: np.ndarray, allowed: np.ndarray, 
     reference = max(longest, float(instance.service_times.max()))
     real = np.where(allowed, real, 0) / reference
     services, limit = instance.service_times / reference, instance.max_length / reference
-    steps = _common_denominator(np.concatenate([services, real.ravel()]), LARGEST_CAPACITY)
+    steps = common_denominator(np.concatenate([services, real.ravel()]), LARGEST_CAPACITY)
     top = LONGEST_ARC if allowed.all() else int(max(LONGEST_ARC / max(limit, 1), LONGEST_ARC >> 8))
     top, whole = (max(top // steps, 1) * steps, np.rint) if steps else (top, np.ceil)
     arcs = np.where(allowed, whole(real * top), FORBIDDEN_ARC).astype(np.int32)
     services = whole(services * top).astype(np.int32)
-    max_length = int(limit * top * (1 + _FLOAT_NOISE))
+    max_length = int(limit * top * (1 + FLOAT_NOISE))
     # Rounding up must not put a customer out of reach whose round trip just meets the limit.
     alone = arcs[0].astype(np.int64) + arcs[:, 0] + services
     max_length = int(alone.max(where=alone <= max_length + 3, initial=max_length))
     return Lengths(arcs, services, max_length, top / reference)
 
 
-def _common_denominator(shares: np.ndarray, largest: int) -> int | None:
+def common_denominator(shares: np.ndarray, largest: int) -> int | None:
     """The least number, up to `largest`, that makes every share whole."""
     steps = 1
     for values in (shares[:: len(shares) // 1000 + 1], shares):  # a sample settles most cases
-        while (uneven := np.abs(values * steps - np.rint(values * steps)) > _FLOAT_NOISE * steps).any():
+        while (uneven := np.abs(values * steps - np.rint(values * steps)) > FLOAT_NOISE * steps).any():
             factor = Fraction(values[uneven.argmax()] * steps).limit_denominator(largest // steps).denominator
             if factor == 1:
                 return None

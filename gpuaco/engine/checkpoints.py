@@ -21,6 +21,8 @@ from gpuaco.engine.progress import Progress
 from gpuaco.errors import InputError
 from gpuaco.files import PathLike
 from gpuaco.instance import Instance
+from gpuaco.instance.attributes import ATTRIBUTES
+from gpuaco.plan import Route
 
 SHORTEST_INTERVAL = 3.0  # seconds
 LARGEST_SHARE = 0.01  # of the run's time that saving may take
@@ -48,12 +50,27 @@ def identify(instance: Instance, algorithm: str, settings: Settings, *, referenc
             "coordinates or distances": _digest(places),
             "demands": _digest(instance.demands),
             "service times": _digest(instance.service_times),
+            **(_rich_digests(instance) if instance.features else {}),
         },
         "options": {
             **{name: str(getattr(instance, name)) for name in rules},
             "algorithm": algorithm + " on the reference device" * reference,
             "seed": str(settings.seed),
             "set": str(options.comparable(settings.parameters)),
+        },
+    }
+
+
+def _rich_digests(instance: Instance) -> dict[str, str]:
+    skills = [] if instance.skills is None else list(map(sorted, instance.skills))
+    fleet = [{**vars(kind), "skills": sorted(kind.skills)} for kind in instance.fleet]
+    rules = instance.depots, instance.speed, instance.backhauls_last, instance.allow_unserved
+    arrays = {name: getattr(instance, name) for name in ("durations", *ATTRIBUTES) if name != "skills"}
+    return {
+        **{name.replace("_", " "): _digest(() if array is None else array) for name, array in arrays.items()},
+        **{
+            name: hashlib.sha256(repr(value).encode()).hexdigest()
+            for name, value in (("skills", skills), ("vehicles", fleet), ("depots, speed or rules", rules))
         },
     }
 
@@ -70,6 +87,7 @@ class Saver:
     ) -> None:
         self._path, self._identity, self._warn = path, identity, warn
         self._initial = np.array([stop for route in initial or () for stop in (*route, 0)], np.int32)
+        self._vehicles = [route.vehicle for route in initial or () if isinstance(route, Route)]
         self._due = -math.inf
 
     def __call__(self, driver: Driver, final: bool) -> None:
@@ -91,6 +109,7 @@ class Saver:
             "iteration": budget.iteration,
             "last_improvement": budget.last_improvement,
             "seconds": budget.elapsed(),
+            "initial_vehicles": self._vehicles,
         }
         rows = [[getattr(entry, name) for name in _HISTORY_COLUMNS] for entry in driver.history]
         history = np.array(rows, np.float64).reshape(-1, len(_HISTORY_COLUMNS))
@@ -128,12 +147,12 @@ class Checkpoint:
         driver.budget.earlier_seconds = self.seconds
 
 
-def load(path: PathLike, identity: Identity) -> Checkpoint:
+def load(path: PathLike, identity: Identity, depots: int = 1) -> Checkpoint:
     with _refusing(path):
         header, arrays = read_archive(path)
         try:
             _require_same_run(header, identity)
-            return _validated(path, migrated(header), arrays)
+            return _validated(path, migrated(header), arrays, depots)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -145,15 +164,17 @@ def _require_same_run(saved: Identity, ours: Identity) -> None:
         raise InputError(
             f"it is for another instance, of {saved['customers']!r} customers, not {ours['customers']}"
         )
-    for name, digest in ours["data"].items():
-        if saved["data"][name] != digest:
+    for name in (*ours["data"], *saved["data"]):
+        if saved["data"].get(name) != ours["data"].get(name):
             raise InputError(f"it is for another instance: the {name} differ")
     for name, value in ours["options"].items():
         if saved["options"][name] != value:
             raise InputError(f"it was saved with {name} {saved['options'][name]}, not {value}")
 
 
-def _validated(path: PathLike, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Checkpoint:
+def _validated(
+    path: PathLike, header: dict[str, Any], arrays: dict[str, np.ndarray], depots: int
+) -> Checkpoint:
     limits = Limits(
         options.seconds(header["limits"]["time_limit"], "its time limit"),
         options.count(header["limits"]["iterations"], "its iterations"),
@@ -176,18 +197,26 @@ def _validated(path: PathLike, header: dict[str, Any], arrays: dict[str, np.ndar
         iteration=iteration,
         last_improvement=options.whole(header["last_improvement"], "its last improvement", 0, iteration),
         seconds=options.seconds(header["seconds"] or None, "its elapsed time") or 0.0,
-        initial=_split_routes(arrays["initial"], header["customers"]),
+        initial=_split_routes(arrays["initial"], header["customers"], header["initial_vehicles"], depots),
         history=history,
         state={name.removeprefix(_STATE): array for name, array in arrays.items() if name.startswith(_STATE)},
     )
 
 
-def _split_routes(stops: np.ndarray, customers: int) -> Routes | None:
+def _split_routes(stops: np.ndarray, customers: int, vehicles: list[str], depots: int) -> Routes | None:
+    """Only routes with `vehicles`, which are a rich problem's, may leave customers out."""
     if not stops.size:
         return None
-    if stops.ndim != 1 or not np.array_equal(np.sort(stops[stops != 0]), np.arange(1, customers + 1)):
+    visits = np.bincount(stops[stops != 0].clip(0, depots + customers), minlength=depots + customers + 1)
+    inside = visits[depots:-1]
+    if stops.ndim != 1 or inside.sum() < visits.sum() or inside.max() > 1 or not (vehicles or inside.all()):
         raise ValueError("the initial solution does not visit each customer once")
-    return [list(map(int, route)) for visits, route in itertools.groupby(stops.tolist(), bool) if visits]
+    routes = [list(map(int, route)) for visited, route in itertools.groupby(stops.tolist(), bool) if visited]
+    return (
+        [Route(route, str(name)) for route, name in zip(routes, vehicles, strict=True)]
+        if vehicles
+        else routes
+    )
 
 
 @contextlib.contextmanager

@@ -11,6 +11,7 @@ from gpuaco.engine.budget import RunBudget
 from gpuaco.engine.progress import Progress
 from gpuaco.instance import Instance
 from gpuaco.plan import Report, check
+from gpuaco.plan.routes import like
 
 _FLOAT_NOISE = 1e-12
 
@@ -22,6 +23,7 @@ class Driver:
         self.search, self.budget = search, budget
         self.history: list[Progress] = []
         self.fault: Exception | None = None  # a CUDA error or a lack of memory that ended the search
+        self._missed: int | None = None  # by the last solution in the history
         self._instance, self._device = instance, device
         self._start = None if initial is None else (initial, check(instance, initial))
 
@@ -95,7 +97,7 @@ class Driver:
         return routes, report
 
     def _best_routes(self) -> Routes:
-        return [list(route) for route in self._checked_best()[0]]
+        return [like(route, route) for route in self._checked_best()[0]]
 
     def _standing(self) -> Standing | None:
         standing = self.search.standing
@@ -109,18 +111,27 @@ class Driver:
         if standing is not None and (not self.history or self._is_news(standing, self.history[-1])):
             self.history.append(self._progress(standing))
             self.budget.last_improvement = self.budget.iteration
+        self._missed = None if standing is None else standing.missed
 
-    def _is_news(self, standing: Standing, last: Progress) -> bool:
+    def _is_news(self, standing: Standing, latest: Progress) -> bool:
+        last = Standing(
+            latest.cost,
+            latest.vehicles,
+            latest.feasible,
+            standing.missed if self._missed is None else self._missed,
+        )
         if standing.feasible or last.feasible:
             return self._beats(standing, last)
         # A search replaces its infeasible best only by one that is less so, whatever that costs.
         return (standing.cost, standing.vehicles) != (last.cost, last.vehicles)
 
     def _beats(
-        self, first: Standing | Report, second: Standing | Report | Progress, margin: float = _FLOAT_NOISE
+        self, first: Standing | Report, second: Standing | Report, margin: float = _FLOAT_NOISE
     ) -> bool:
         if first.feasible != second.feasible:
             return first.feasible
+        if first.missed != second.missed:
+            return first.missed < second.missed
         if self._instance.objective == "vehicles" and first.vehicles != second.vehicles:
             return first.vehicles < second.vehicles
         return first.cost < second.cost * (1 - margin)
@@ -144,4 +155,4 @@ class Driver:
 
 
 def _standing_of(report: Report) -> Standing:
-    return Standing(report.cost, report.vehicles, report.feasible)
+    return Standing(report.cost, report.vehicles, report.feasible, report.missed)

@@ -25,4 +25,4 @@ def migrated(header: dict[str, Any]) -> dict[str, Any]:
     if header["version"] > 1:
         return header
     algorithm = str(header["options"]["algorithm"]).removesuffix(" on the reference device")
-    return header | {"defaults": _DEFAULTS_OF_VERSION_1.get(algorithm, {})}
+    return header | {"defaults": _DEFAULTS_OF_VERSION_1.get(algorithm, {}), "initial_vehicles": []}

@@ -9,36 +9,45 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading import read_solution
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan, check
+from gpuaco.plan.routes import Route, like, vehicles_of
 
 
 def read_start(instance: Instance, initial: Any) -> tuple[Routes, list[str]]:
-    """The routes, and a note on each repair."""
-    unvisited = set(range(1, instance.customers + 1))
+    """The routes, and a note on each repair. In a rich problem the search itself places who is left out."""
+    unvisited = set(range(instance.depots, instance.rows))
     routes: Routes = []
     repeated = []
     for route in _offered_routes(instance, initial):
-        routes.append([])
+        routes.append(like(route, ()))
         for customer in route:
             if customer in unvisited:
                 unvisited.remove(customer)
                 routes[-1].append(customer)
-            elif 1 <= customer <= instance.customers:
+            elif instance.depots <= customer < instance.rows:
                 repeated.append(customer)
             else:
                 raise InputError(
                     f"route {len(routes)} of the initial solution names customer {customer}, but customers "
-                    f"are numbered 1 to {instance.customers}, without the depot"
+                    f"are numbered {instance.depots} to {instance.rows - 1}, without the depot"
                 )
-    if unvisited and not any(routes):
+    optional = instance.optional()
+    missing = sorted(customer for customer in unvisited if not optional[customer])
+    if missing and not any(routes):
         raise InputError("the initial solution visits no customer")
-    missing = sorted(unvisited)
-    routes = [route for route in routes if route] + [[customer] for customer in missing]
+    if instance.features:
+        vehicles = vehicles_of(instance, routes)
+        routes = [
+            Route(route, vehicle.name) for route, vehicle in zip(routes, vehicles, strict=True) if route
+        ]
+    else:
+        routes = [list(route) for route in routes if route] + [[customer] for customer in missing]
     notes = []
     if repeated:
         notes.append(f"The initial solution repeats {_some(instance, repeated)}; first visits are kept.")
     if missing:
-        notes.append(f"The initial solution omits {_some(instance, missing)}; each starts on a new route.")
-    if violations := check(instance, routes).violations:
+        remedy = "is put where it costs least" if instance.features else "starts on a new route"
+        notes.append(f"The initial solution omits {_some(instance, missing)}; each {remedy}.")
+    if violations := check(instance, routes).violations[bool(missing and instance.features) :]:
         notes.append(f"The initial solution is infeasible, so the search must repair it: {violations[0]}.")
     return routes, notes
 
@@ -49,7 +58,7 @@ def _offered_routes(instance: Instance, initial: Any) -> Routes:
     if isinstance(initial, str | os.PathLike):
         return read_solution(initial, instance)
     try:
-        return [list(map(operator.index, route)) for route in initial]
+        return [like(route, map(operator.index, route)) for route in initial]
     except TypeError:
         raise InputError("initial must be a Result, a path, or routes like [[1, 2], [3]]") from None
 

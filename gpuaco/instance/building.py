@@ -1,6 +1,7 @@
 """A routing problem, validated, in the user's own units."""
 
 import math
+import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -9,35 +10,55 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.errors import InputError
-from gpuaco.instance import metrics, validation
+from gpuaco.instance import attributes, metrics, validation
+from gpuaco.instance.attributes import ATTRIBUTES
 from gpuaco.instance.facts import Facts
+from gpuaco.instance.features import features_of
+from gpuaco.instance.fleet import Vehicle, at_each_depot, capacities, validated_fleet
 from gpuaco.instance.impossibility import refuse_impossible
 
 ROUNDING_NOTE = "Distances are"  # how every note on rounding begins
 _OBJECTIVES = ("distance", "vehicles")
+_UNSERVABLE_NOTE = "No plan can serve"
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance(Facts):
-    """A depot in row 0, and customers in rows 1 to n. Bad or plainly impossible input raises InputError.
+    """Depots in the first rows, then customers. Bad or plainly impossible input raises InputError.
 
     Args:
         coordinates: A row of (x, y) for each stop, or (latitude, longitude) with a geographic metric.
         distances: A square matrix, [from, to], with inf for forbidden arcs. Its diagonal is ignored.
             Coordinates may accompany it, for pictures.
         demands: One for each row, 0 for the depot; or one number for every customer.
-        capacity: The most that one vehicle carries.
+            With several kinds of load, a column for each.
+        capacity: The most that one vehicle carries; a number for each kind of load.
         max_length: The limit on a route's distance plus its service times.
         service_time: One for each row, or one number for every customer. It is no part of the cost.
         vehicles: A hard limit on the number of routes.
         open: Routes end at their last customer.
         objective: "distance", or "vehicles" for the fewest routes first and then distance.
-        round: "none", "nearest", "up" or "down". "auto" rounds only "att" and "geo", as TSPLIB does.
+        round: "none", "nearest", "up", "down", or "dimacs", which cuts to one decimal.
+            "auto" rounds only "att" and "geo", as TSPLIB does.
         metric: "euclidean", "manhattan", "great_circle" (degrees in, kilometres out), "att" or "geo".
         name: The instance's name, for the output.
         ids: The user's own identifier of each row. Default: the row numbers.
         labels: The stops' names.
         notes: Messages about how the input was understood.
+        depots: How many rows are depots. Without a `fleet`, each has vehicles of its own.
+        fleet: The kinds of vehicle, in place of `capacity` and `open`.
+        durations: Travel times, as a matrix like `distances`. It is not rounded.
+        speed: Distance for each unit of time, in place of `durations`. Default: time equals distance.
+        time_windows: For each row, the first and the last time at which service may start; None for any.
+            A depot's window holds for leaving it and for returning. An early vehicle waits.
+        release_times: When each stop's goods are ready at the depot.
+        pickups: What is taken back to the depot, like `demands`.
+        backhauls_last: All deliveries of a route come before its pickups, and none has only pickups.
+        prizes: What leaving each stop out costs. One with 0, nan or inf must be served.
+        skills: For each row, the skills that its vehicle must have.
+        allow_unserved: Where not all stops fit, serve as many as possible of those without a prize.
+        clock: Times are minutes since midnight, and are shown like 08:30.
+        sol_by_ids: A .sol file names the stops by their ids, as Cordeau's do, and not by their rows.
     """
 
     def __init__(
@@ -46,7 +67,7 @@ class Instance(Facts):
         coordinates: ArrayLike | None = None,
         distances: ArrayLike | None = None,
         demands: ArrayLike | None = None,
-        capacity: float | None = math.inf,
+        capacity: ArrayLike | None = math.inf,
         max_length: float | None = math.inf,
         service_time: ArrayLike | None = 0,
         vehicles: float | None = None,
@@ -58,38 +79,71 @@ class Instance(Facts):
         ids: Iterable[object] | None = None,
         labels: Iterable[object] | None = None,
         notes: Iterable[str] = (),
+        depots: int = 1,
+        fleet: Iterable[Vehicle] | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        time_windows: Any = None,
+        release_times: ArrayLike | None = None,
+        pickups: ArrayLike | None = None,
+        backhauls_last: bool = False,
+        prizes: Any = None,
+        skills: Iterable[Any] | None = None,
+        allow_unserved: bool = False,
+        clock: bool = False,
+        sol_by_ids: bool = False,
     ) -> None:
         validation.choice(metric, "metric", (*metrics.METRICS, "matrix"))
         validation.choice(round, "round", ("auto", *metrics.ROUNDINGS))
         self._set(
-            capacity=validation.limit(capacity, "capacity"),
+            capacity=capacities(capacity),
             max_length=validation.limit(max_length, "max_length"),
             vehicles=validation.fleet(vehicles),
             open=validation.flag(open, "open"),
             objective=validation.choice(objective, "objective", _OBJECTIVES),
             name=str(name),
-            notes=tuple(notes),
+            notes=tuple(note for note in notes if not note.startswith(_UNSERVABLE_NOTE)),
+            backhauls_last=validation.flag(backhauls_last, "backhauls_last"),
+            allow_unserved=validation.flag(allow_unserved, "allow_unserved"),
+            clock=validation.flag(clock, "clock"),
+            sol_by_ids=validation.flag(sol_by_ids, "sol_by_ids"),
         )
         points = None if coordinates is None else validation.points(coordinates)
         matrix = None if distances is None else validation.square(distances)
-        self._set_rows(_count_rows(points, matrix, metric), ids, labels)
+        times = None if durations is None else validation.square(durations, "durations")
+        if points is None and matrix is None:
+            matrix = times
+        self._set_rows(_count_rows(points, matrix, metric), depots, ids, labels)
         self._set_geometry(points, matrix, metric, round)
+        self._set_travel_times(times, speed)
+        self._set_attributes(
+            time_windows=time_windows,
+            release_times=release_times,
+            pickups=pickups,
+            prizes=prizes,
+            skills=skills,
+        )
         self._set_amounts(demands, service_time)
-        refuse_impossible(self)
+        self._set_fleet(fleet)
+        self._set_unservable(refuse_impossible(self))
 
     def replace(self, **options: Any) -> "Instance":
         """A new instance with some of the constructor's arguments changed."""
         kept = "coordinates demands capacity max_length vehicles open objective name ids labels notes"
-        arguments = {name: getattr(self, name) for name in kept.split()}
+        kept += " depots durations backhauls_last allow_unserved clock sol_by_ids"
+        arguments = {name: getattr(self, name) for name in (*kept.split(), *ATTRIBUTES)}
         arguments |= self._given | {"service_time": self.service_times}
         if unknown := options.keys() - arguments.keys():
             raise InputError(f"an instance has no option {min(unknown)!r}; it has {', '.join(arguments)}")
         if "round" in options:
             arguments["notes"] = [note for note in self.notes if not note.startswith(ROUNDING_NOTE)]
+        if options.get("fleet") is not None:
+            arguments |= {"capacity": None, "open": False}
         return Instance(**arguments | options)
 
     def __repr__(self) -> str:
         shown = "name customers capacity max_length vehicles open objective metric rounding"
+        shown += " features" * bool(self.features)
         return f"Instance({', '.join(f'{name}={getattr(self, name)!r}' for name in shown.split())})"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -101,9 +155,16 @@ class Instance(Facts):
                 value.flags.writeable = False
         vars(self).update(attributes)
 
-    def _set_rows(self, rows: int, ids: Iterable[object] | None, labels: Iterable[object] | None) -> None:
+    def _set_rows(
+        self, rows: int, depots: Any, ids: Iterable[object] | None, labels: Iterable[object] | None
+    ) -> None:
+        if not isinstance(depots, int | np.integer) or not 1 <= depots <= rows:
+            raise InputError(
+                f"depots must be how many of the {rows} rows are depots, not {reprlib.repr(depots)}"
+            )
         self._set(
-            customers=rows - 1,
+            depots=int(depots),
+            customers=rows - int(depots),
             ids=validation.texts(range(rows) if ids is None else ids, "ids", rows),
             labels=None if labels is None else validation.texts(labels, "labels", rows),
         )
@@ -127,19 +188,74 @@ class Instance(Facts):
             matrix = metrics.rounded(matrix, round)
         self._set(coordinates=points, distances=matrix, rounding=round)
 
+    def _set_travel_times(self, times: np.ndarray | None, speed: float | None) -> None:
+        if times is not None:
+            if speed is not None:
+                raise InputError("give either durations or a speed, not both")
+            if len(times) != self.rows:
+                raise InputError(f"the durations have {len(times)} rows, but there are {self.rows} stops")
+            validation.require_arcs(times, self.describe, "duration")
+        self._given["speed"] = speed
+        self._set(durations=times, speed=1.0 if speed is None else validation.limit(speed, "speed"))
+        if math.isinf(self.speed):
+            raise InputError("speed must be finite")
+
+    def _set_attributes(self, **given: Any) -> None:
+        self._set(**{name: attribute.read(given[name], self) for name, attribute in ATTRIBUTES.items()})
+
     def _set_amounts(self, demands: ArrayLike | None, service_time: ArrayLike | None) -> None:
-        loads = validation.amounts(demands, "demand", self.customers + 1, self.describe)
-        services = validation.amounts(service_time, "service time", self.customers + 1, self.describe)
-        if loads[0]:
-            raise InputError(
-                f"row 0 is the depot, so its demand must be 0, not {validation.show(loads[0])}; "
-                "is the depot missing, or in another row?"
-            )
-        if services[0]:
-            note = f"The depot's service time of {validation.show(services[0])} is ignored."
+        loads = attributes.loads(demands, "demand", self)
+        services = attributes.amounts(service_time, "service time", self)
+        if ignored := services[: self.depots].max():
+            note = f"The depot's service time of {validation.show(ignored)} is ignored."
             self._set(notes=(*self.notes, note))
-            services[0] = 0
+            services[: self.depots] = 0
+        if self.pickups is not None:
+            loads = loads if loads.any() else np.zeros_like(self.pickups)
+            self._require_like_loads(loads, self.pickups)
         self._set(demands=loads, service_times=services)
+        if self.has_own_times and services.any() and math.isfinite(self.max_length):
+            raise InputError(
+                "max_length adds service times to distances, but here time has its own unit; "
+                "give the vehicles a max_distance or a max_duration"
+            )
+
+    def _require_like_loads(self, demands: np.ndarray, pickups: np.ndarray) -> None:
+        if demands.shape != pickups.shape:
+            raise InputError(
+                f"demands and pickups need a column for each kind of load, but have the shapes "
+                f"{demands.shape} and {pickups.shape}"
+            )
+        both = demands.reshape(self.rows, -1).any(axis=1) & pickups.reshape(self.rows, -1).any(axis=1)
+        if self.backhauls_last and both.any():
+            raise InputError(
+                f"{self.describe(int(both.argmax()))} has a demand and a pickup, but with backhauls last "
+                "a stop has one or the other"
+            )
+
+    def _set_fleet(self, given: Iterable[Vehicle] | None) -> None:
+        short_way = {"capacity": self.capacity, "open": self.open, "vehicles": self.vehicles}
+        if given is None:
+            vehicle = Vehicle("vehicle", count=None, capacity=self.capacity, end=None if self.open else 0)
+            kinds: Any = at_each_depot(vehicle, self.ids[: self.depots])
+        elif self.open or self.capacity != math.inf:
+            name, field = ("open", "end=None") if self.open else ("capacity", "its own capacity")
+            raise InputError(f"{name} does not go with a fleet; give each Vehicle {field}")
+        else:
+            kinds = given
+        self._set(fleet=validated_fleet(kinds, self.depots, self.load_kinds))
+        self._set(features=tuple(features_of(self)))
+        self._given.update(short_way, fleet=None if given is None else self.fleet)
+        if len(self.fleet) == 1:  # a plain problem may be told either way
+            [only] = self.fleet
+            counts = [count for count in (self.vehicles, only.count) if count is not None]
+            self._set(capacity=only.capacity, open=only.end is None, vehicles=min(counts, default=None))
+
+    def _set_unservable(self, reasons: dict[int, str]) -> None:
+        self._set(unservable=tuple(reasons.items()))
+        for row, reason in self.unservable[:1]:
+            others = f" (and {len(reasons) - 1:,} more like it)" * (len(reasons) > 1)
+            self._set(notes=(*self.notes, f"{_UNSERVABLE_NOTE} {self.describe(row)}: it {reason}{others}."))
 
 
 def _count_rows(points: np.ndarray | None, matrix: np.ndarray | None, metric: str) -> int:

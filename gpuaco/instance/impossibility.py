@@ -6,18 +6,57 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.instance.facts import Facts
-from gpuaco.instance.validation import show
+from gpuaco.instance.paths import LOST_BY_ROUNDING, MOST_CUSTOMERS_FOR_PATHS, shortest_paths
+from gpuaco.instance.unservable import find_unservable
+from gpuaco.instance.validation import SLACK, show
 
-_SLACK = 1 + 1e-9  # the checker's tolerance
-_LOST_BY_ROUNDING = {"nearest": 0.5, "down": 1.0}
-_MOST_CUSTOMERS_FOR_PATHS = 3000
+_REMEDY = "--allow-unserved plans the rest"
 
 
-def refuse_impossible(instance: Facts) -> None:
+def refuse_impossible(instance: Facts) -> dict[int, str]:
+    """Returns the optional stops that no vehicle can serve, each with the reason."""
+    if instance.features:
+        unservable = _require_vehicles(instance)
+        _require_total_room(instance)
+        return unservable
     _require_room(instance)
     _require_reach(instance)
     if instance.vehicles is not None:
         _require_fleet(instance, instance.vehicles)
+    return {}
+
+
+def _require_vehicles(instance: Facts) -> dict[int, str]:
+    unservable, optional = find_unservable(instance), instance.optional()
+    required = np.array([row for row in unservable if not optional[row]])
+    if len(required):
+        reason = f"{instance.describe(required[0])} {unservable[required[0]]}"
+        raise InputError(f"{reason}{_others(required)}; {_REMEDY}")
+    if instance.backhauls_last and instance.pickups is not None:
+        collects = instance.pickups.reshape(instance.rows, -1).any(axis=1)
+        if collects[instance.depots :].all() and not optional[collects].all():
+            raise InputError("every stop is a pickup, but with backhauls last a route begins with a delivery")
+    return unservable
+
+
+def _require_total_room(instance: Facts) -> None:
+    required, most = ~instance.optional(), min(instance.vehicles or math.inf, instance.customers)
+    required[: instance.depots] = False
+    counts = np.array([min(most, most if kind.count is None else kind.count) for kind in instance.fleet])
+    rooms = np.array([[*kind.room(instance.load_kinds), kind.max_stops] for kind in instance.fleet])
+    totals = [("number of stops", float(required.sum()), rooms[:, -1])]
+    for noun, loads in (("total demand", instance.demands), ("total pickup", instance.pickups)):
+        if loads is not None:
+            sums = np.atleast_1d(loads[required].sum(axis=0))
+            totals += [(noun, float(total), rooms[:, kind]) for kind, total in enumerate(sums)]
+    for noun, total, room in totals:
+        largest = np.argsort(-room)
+        used = np.diff(np.minimum(np.cumsum(counts[largest]), most), prepend=0)
+        if total > (held := float(room[largest][used > 0] @ used[used > 0])) * SLACK:
+            raise InputError(
+                f"the {noun} of {show(total)} does not fit in the fleet, which takes {show(held)} in all; "
+                "--allow-unserved serves as many stops as fit"
+            )
 
 
 def _others(rows: np.ndarray) -> str:
@@ -25,7 +64,7 @@ def _others(rows: np.ndarray) -> str:
 
 
 def _require_room(instance: Facts) -> None:
-    heavy = np.flatnonzero(instance.demands > instance.capacity * _SLACK)
+    heavy = np.flatnonzero(instance.demands > instance.capacity * SLACK)
     if len(heavy):
         raise InputError(
             f"{instance.describe(heavy[0])} has a demand of {show(instance.demands[heavy[0]])}, "
@@ -35,12 +74,12 @@ def _require_room(instance: Facts) -> None:
 
 def _require_fleet(instance: Facts, vehicles: int) -> None:
     fleet = f"a fleet of {vehicles} vehicle{'s' * (vehicles != 1)}"
-    room = instance.capacity * _SLACK
+    room = instance.capacity * SLACK
     total = float(instance.demands.sum())
     if total > room * vehicles:
         raise InputError(
             f"the total demand of {show(total)} does not fit in {fleet} with a capacity of "
-            f"{show(instance.capacity)}; it takes at least {math.ceil(total / room)}"
+            f"{show(instance.capacity)}; it takes at least {math.ceil(total / room)}, or --allow-unserved"
         )
     bulky = int((instance.demands > room / 2).sum())
     if bulky > vehicles:
@@ -49,7 +88,7 @@ def _require_fleet(instance: Facts, vehicles: int) -> None:
             f"{show(instance.capacity)}, so no two of them can share a vehicle"
         )
     service = float(instance.service_times.sum())
-    if service > instance.max_length * _SLACK * vehicles:
+    if service > instance.max_length * SLACK * vehicles:
         raise InputError(
             f"the total service time of {show(service)} does not fit in {fleet} with a length limit of "
             f"{show(instance.max_length)}"
@@ -60,19 +99,23 @@ def _require_reach(instance: Facts) -> None:
     if instance.distances is None and math.isinf(instance.max_length):
         return
     rows = np.arange(instance.customers + 1)
-    limit = min(instance.max_length * _SLACK, np.finfo(float).max)
+    limit = min(instance.max_length * SLACK, np.finfo(float).max)
     out = instance.distance(0, rows)
     back = np.zeros(len(rows)) if instance.open else instance.distance(rows, 0)
     if (out + instance.service_times + back <= limit).all():
         return
     # Without the triangle inequality, the way past other customers can beat the direct one.
     saving = 0.0
-    lost = _LOST_BY_ROUNDING.get(instance.rounding, 0.0)
-    if instance.distances is not None or (lost and instance.customers <= _MOST_CUSTOMERS_FOR_PATHS):
-        out = _shortest_paths(instance, outward=True)
-        back = back if instance.open else _shortest_paths(instance, outward=False)
+    lost = LOST_BY_ROUNDING.get(instance.rounding, 0.0)
+    if instance.distances is not None or (lost and instance.customers <= MOST_CUSTOMERS_FOR_PATHS):
+        out = shortest_paths(instance.distance, instance.service_times, 0, outward=True)
+        back = (
+            back
+            if instance.open
+            else shortest_paths(instance.distance, instance.service_times, 0, outward=False)
+        )
     elif lost:
-        stops = np.searchsorted(np.sort(instance.demands).cumsum(), instance.capacity * _SLACK, "right")
+        stops = np.searchsorted(np.sort(instance.demands).cumsum(), instance.capacity * SLACK, "right")
         saving = 2 * lost + float(stops) * max(lost - instance.service_times[1:].min(), 0)
     for paths, fault in ((out, "cannot be reached from"), (back, "has no way back to")):
         if len(cut_off := np.flatnonzero(np.isinf(paths))):
@@ -88,18 +131,3 @@ def _require_reach(instance: Facts) -> None:
             f"{instance.describe(far[0])} is too far away for the length limit of "
             f"{show(instance.max_length)}: {trip} takes {show(trips[far[0]])}{service}{_others(far)}"
         )
-
-
-def _shortest_paths(instance: Facts, *, outward: bool) -> np.ndarray:
-    """Dijkstra from or to the depot, a row of distances at a time, with service at the stops between."""
-    rows = np.arange(instance.customers + 1)
-    lengths = np.where(rows > 0, np.inf, 0.0)
-    settled = np.zeros(len(rows), bool)
-    for _ in rows:
-        row = int(np.where(settled, np.inf, lengths).argmin())
-        if settled[row]:
-            break
-        settled[row] = True
-        arcs = instance.distance(row, rows) if outward else instance.distance(rows, row)
-        np.minimum(lengths, lengths[row] + instance.service_times[row] + arcs, out=lengths)
-    return lengths

@@ -9,7 +9,7 @@ TSPLIB_RADIUS_KM = 6378.388
 TSPLIB_PI = 3.141592
 GEOGRAPHIC_METRICS = ("geo", "great_circle")
 _SMALLEST_SQUARABLE = 1e-100
-ROUNDINGS = ("none", "nearest", "up", "down")
+ROUNDINGS = ("none", "nearest", "up", "down", "dimacs")
 
 
 def geo_degrees(coordinates: np.ndarray) -> np.ndarray:
@@ -66,6 +66,8 @@ def rounded(distances: np.ndarray, rounding: str) -> np.ndarray:
         return np.floor(distances + 0.5)
     if rounding == "up":
         return np.ceil(distances)
+    if rounding == "dimacs":
+        return np.floor(distances * 10) / 10
     return np.floor(distances) if rounding == "down" else distances
 
 

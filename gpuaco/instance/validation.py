@@ -13,6 +13,7 @@ from gpuaco.errors import InputError
 MOST_CUSTOMERS = 5_000_000
 MOST_MATRIX_ROWS = 20_000
 LARGEST_NUMBER = 1e150  # its square is still a float
+SLACK = 1 + 1e-9  # the checker's tolerance
 _LARGEST_ARC = 1e300  # sums of larger ones overflow; only "no arc" is ever written so large
 
 RowNamer = Callable[[int], str]
@@ -89,26 +90,26 @@ def points(values: Any) -> np.ndarray:
     return array
 
 
-def square(values: Any) -> np.ndarray:
+def square(values: Any, name: str = "distances") -> np.ndarray:
     shape: tuple[int, ...] = getattr(values, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         require_size(shape[0], matrix=True)  # before the copy
-    array = floats(values, "distances")
+    array = floats(values, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1] or not len(array):
-        raise InputError(f"distances must be a square matrix, the depot first, not the shape {array.shape}")
+        raise InputError(f"{name} must be a square matrix, the depot first, not the shape {array.shape}")
     require_size(len(array), matrix=True)
     np.fill_diagonal(array, 0)
     array[array > _LARGEST_ARC] = np.inf
     return array
 
 
-def require_arcs(distances: np.ndarray, name_row: RowNamer) -> None:
+def require_arcs(distances: np.ndarray, name_row: RowNamer, noun: str = "distance") -> None:
     if not distances.min() >= 0:
         origin, destination = divmod(int(np.argmin(distances >= 0)), len(distances))
         value = distances[origin, destination]
         found = "missing (nan)" if np.isnan(value) else show(value)
         raise InputError(
-            f"the distance from {name_row(origin)} to {name_row(destination)} is {found}; "
+            f"the {noun} from {name_row(origin)} to {name_row(destination)} is {found}; "
             "it must be 0 or more, or inf for a forbidden arc"
         )
 
@@ -122,20 +123,19 @@ def require_points(coordinates: np.ndarray, geographic: bool, name_row: RowNamer
         _require_range(values, axis, -bound, bound, name_row, hint)
 
 
-def amounts(values: Any, name: str, rows: int, name_row: RowNamer) -> np.ndarray:
+def amounts(values: Any, name: str, rows: int, name_row: RowNamer, depots: int = 1) -> np.ndarray:
     """A number, 0 or more, for each row. One number alone stands for every customer's."""
     array = floats(0 if values is None else values, f"{name}s")
     if array.ndim == 0:
         if not 0 <= array <= LARGEST_NUMBER:
             raise InputError(f"the {name} must be 0 or more and finite, not {show(float(array))}")
-        return np.where(np.arange(rows) > 0, array, 0.0)
+        return np.where(np.arange(rows) >= depots, array, 0.0)
     if array.shape not in ((rows,), (rows, 1)):
         found = len(array) if array.ndim == 1 else f"the shape {array.shape}"
         raise InputError(f"expected {rows} {name}s, the depot's first and then each customer's, not {found}")
     array = array.reshape(rows)
-    if np.isnan(array[0]):  # the depot's empty cell in a data frame
-        array[0] = 0
-    hint = " (pickups are not supported)" if name == "demand" and array.min() < 0 else ""
+    array[:depots][np.isnan(array[:depots])] = 0  # a depot's empty cell in a data frame
+    hint = " (what is collected goes in pickups)" if name == "demand" and array.min() < 0 else ""
     _require_range(array, name, 0, LARGEST_NUMBER, name_row, hint)
     return array
 

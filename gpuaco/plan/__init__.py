@@ -2,5 +2,6 @@
 
 from gpuaco.plan.checked import Milestone, Plan
 from gpuaco.plan.checking import Report, check
+from gpuaco.plan.routes import Route
 
-__all__ = ["Milestone", "Plan", "Report", "check"]
+__all__ = ["Milestone", "Plan", "Report", "Route", "check"]

@@ -1,10 +1,15 @@
 """A plan for an instance, and how good it is."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NamedTuple
 
+from gpuaco.cpu_reference.trips import Trip, drive
 from gpuaco.instance import Instance
 from gpuaco.plan.checking import Report
+from gpuaco.plan.routes import vehicles_of
 from gpuaco.text import amount, counted
 
 
@@ -13,12 +18,12 @@ class Plan:
     """Routes, with the independent checker's findings on them."""
 
     instance: Instance
-    routes: list[list[int]]  # customers are numbered 1..n; the depot is left out
+    routes: list[list[int]]  # customers by their rows; the depots are left out
     report: Report
 
     @property
     def cost(self) -> float:
-        """Total distance in the user's units, whether or not the routes are feasible."""
+        """The distance, or the vehicles' costs and the prizes of unserved stops; feasible or not."""
         return self.report.cost
 
     @property
@@ -36,9 +41,67 @@ class Plan:
         """A sentence for each broken constraint."""
         return tuple(self.report.violations)
 
+    @property
+    def route_ids(self) -> list[list[str]]:
+        """The routes, with the user's own ids."""
+        return [[self.instance.ids[stop] for stop in route] for route in self.routes]
+
+    @property
+    def route_vehicles(self) -> list[str]:
+        """The name of each route's vehicle."""
+        return [vehicle.name for vehicle in vehicles_of(self.instance, self.routes)]
+
+    @property
+    def unserved(self) -> list[int]:
+        """The customers that no route visits."""
+        return list(self.report.unserved)
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        instance = self.instance
+        return [
+            drive(instance, vehicle, [stop for stop in route if instance.depots <= stop < instance.rows])
+            for route, vehicle in zip(self.routes, vehicles_of(instance, self.routes), strict=True)
+        ]
+
+    @property
+    def schedule(self) -> list[dict[str, Any]]:
+        """A record for each visit, in driving order.
+
+        It has the `route` from 1, its `vehicle`, the `stop` by its row and by its `id`, the `arrival`, the
+        `waiting` and the `departure`, the `load` on leaving, and the `distance` from the depot.
+        """
+        return [
+            {
+                "route": number,
+                "vehicle": trip.vehicle.name,
+                "stop": int(visit.stop),
+                "id": self.instance.ids[visit.stop],
+                "arrival": visit.arrival,
+                "waiting": visit.start - visit.arrival,
+                "departure": visit.departure,
+                "load": visit.load if len(visit.load) > 1 else visit.load[0],
+                "distance": visit.distance,
+            }
+            for number, trip in enumerate(self.trips, 1)
+            for visit in trip.visits
+        ]
+
+    def to_frame(self) -> Any:
+        """The schedule as a data frame: pandas' if that is installed, else polars'."""
+        columns = "route", "vehicle", "stop", "id", "arrival", "waiting", "departure", "load", "distance"
+        records = self.schedule
+        for library in filter(find_spec, ("pandas", "polars")):
+            return import_module(library).DataFrame(
+                {name: [row[name] for row in records] for name in columns}
+            )
+        raise ImportError("to_frame needs pandas or polars; `schedule` has the same records without either")
+
 
 def verdict(plan: Plan) -> str:
     vehicles = counted(plan.vehicles, "vehicle")
+    if plan.unserved and plan.instance.optional().any():
+        vehicles += f", {len(plan.unserved):,} unserved"
     return f"cost {amount(plan.cost)}, {vehicles}, {'feasible' if plan.feasible else 'NOT FEASIBLE'}"
 
 

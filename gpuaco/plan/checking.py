@@ -7,19 +7,33 @@ from gpuaco.cpu_reference import checker
 from gpuaco.cpu_reference.checker import Report
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
+from gpuaco.plan.routes import Route, like, vehicles_of
 
 __all__ = ["Report", "check"]
 
 
-def check(instance: Instance, routes: Iterable[Iterable[int]]) -> Report:
+def check(
+    instance: Instance, routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None = None
+) -> Report:
     """Recompute a plan's cost and name every broken constraint.
 
-    Each route lists its customers, numbered 1 to n, without the depot.
+    Args:
+        routes: Each lists the rows of its customers, without the depot.
+        vehicles: The name of each route's vehicle, where they differ. The routes of a result or of
+            `read_solution` know theirs. Otherwise the k-th route belongs to the k-th vehicle of the fleet,
+            or, if that has no end, to the one that suits it best.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"check needs an Instance, not {type(instance).__name__}; gpuaco.read makes one")
     try:
-        plan = [list(map(operator.index, route)) for route in routes]
+        plan = [like(route, map(operator.index, route)) for route in routes]
     except TypeError as error:
         raise InputError(f"routes must be lists of customer numbers, like [[1, 2], [3]]: {error}") from None
-    return checker.check(instance, plan)
+    if vehicles is not None:
+        names = [getattr(vehicle, "name", vehicle) for vehicle in vehicles]
+        if len(names) != len(plan):
+            raise InputError(f"vehicles must name one for each of the {len(plan)} routes, not {len(names)}")
+        plan = list(map(Route, plan, names))
+    if not instance.features:
+        return checker.check(instance, plan)
+    return checker.check_trips(instance, plan, vehicles_of(instance, plan))

@@ -13,7 +13,7 @@ from cuda.core import Linker, LinkerOptions, ObjectCode
 from numba import types
 
 from ..compilation import note_function
-from ..helpers import HELPERS
+from ..helpers import HELPERS, variant_for
 from ..runtime import Kernel, barrier
 
 # numba-cuda replaces these modules at run time, so a type checker would read Numba's older ones.
@@ -32,7 +32,8 @@ def _barrier_on_cuda() -> Callable[[], None]:
 @functools.cache
 def _register(helper: Callable[..., Any]) -> None:
     """For CUDA alone. Numba's function of this name would claim the helper for a CPU too."""
-    extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(helper)
+    options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+    extending.overload(helper, jit_options=options, strict=False)(lambda *kinds: variant_for(helper, kinds))
 
 
 def launcher(kernel: Kernel) -> Any:

@@ -1,19 +1,25 @@
 """One ant: an optional roulette edge, then a few short strings removed and put back greedily."""
 
+from typing import Any
+
 from ..lanes import warp
+from ..pointers import int32_variables, int64_variables, start_of, wide
 from ..runtime import inline
 from ..streams import draw, mix
 from .exchange import make_edge, roulette
 from .insertion import insert
-from .layout import CHANCE, NEVER, Knobs
+from .layout import CHANCE, CHANCE_BITS, KEY, NEVER, Knobs, Launch
 from .memory import (
     EMPTY_ROUTE,
     EXCHANGES,
     EXTRA_SENTINEL,
     LEFT,
     NOW,
+    PRED,
+    RANDOM,
     REMOVALS,
     ROUND_KEY,
+    ROUND_TEMPERATURE,
     RULE,
     SENTINEL,
     SIZES,
@@ -21,8 +27,23 @@ from .memory import (
     Ant,
     Colony,
     anchors_of,
+    ant_of,
+    colony_of,
+    row_of,
 )
-from .patch import below, changes_solution, drop_restored_edges, entry_at, row, value_of
+from .merge import submit
+from .patch import (
+    begin,
+    below,
+    changes_solution,
+    clear_cuts,
+    drop_restored_edges,
+    entry_at,
+    finish,
+    note_room,
+    row,
+    value_of,
+)
 from .ruin import rank_removed, ruin, take_first
 
 _SPLIT_ODDS = 64  # one roulette edge in this many leads to an empty route instead
@@ -37,14 +58,20 @@ def _evenly(start: int, step: int, now: int, bound: int) -> int:
 
 
 @inline
-def give_orders(colony: Colony, knobs: Knobs, colony_key: int) -> None:
-    status, now, empty = colony.status, colony.status[NOW], colony.status[EMPTY_ROUTE]
+def give_common_orders(colony: Any, launch: Launch, rules: int) -> None:
+    status, now, colony_key = colony.status, colony.status[NOW], row_of(launch.jobs, colony.block)[KEY]
     status[ROUND_KEY] = key = mix(colony_key, now)
-    status[SIZES], status[RULE] = draw(key, 11)
-    status[EXCHANGES] = _evenly(colony_key >> 31, _EXCHANGE_STEP, now, CHANCE) < knobs.exchange
-    status[REMOVALS] = 1 + _evenly(colony_key, _RUIN_STEP, now, knobs.removed)
+    status[SIZES], status[RULE] = draw(key, rules)
+    status[EXCHANGES] = _evenly(colony_key >> 31, _EXCHANGE_STEP, now, CHANCE) < launch.knobs.exchange
+    status[REMOVALS] = 1 + _evenly(colony_key, _RUIN_STEP, now, launch.knobs.removed)
+
+
+@inline
+def give_orders(colony: Colony, launch: Launch) -> None:
+    give_common_orders(colony, launch, 11)
     # One route is always worth a look: an empty one, or else each in turn.
-    status[EXTRA_SENTINEL] = colony.customers + (now % colony.slots if empty == NEVER else empty)
+    now, empty = colony.status[NOW], colony.status[EMPTY_ROUTE]
+    colony.status[EXTRA_SENTINEL] = colony.customers + (now % colony.slots if empty == NEVER else empty)
 
 
 @inline
@@ -55,7 +82,8 @@ def run_ant(colony: Colony, ant: Ant, knobs: Knobs) -> bool:
     seed = below(ant, colony.customers)
     if orders[EXCHANGES]:
         splits = below(ant, _SPLIT_ODDS) == 0 and row(colony, extra)[SUCC] == extra
-        partner = extra if splits else roulette(colony, ant, seed)
+        its = row(colony, seed)
+        partner = extra if splits else roulette(colony, ant, seed, wide(its[PRED]), wide(its[SUCC]))
         if partner >= 0:
             other = make_edge(colony, ant, seed, partner)
             seed = other if below(ant, 2) & (other < colony.customers) else seed
@@ -69,3 +97,31 @@ def run_ant(colony: Colony, ant: Ant, knobs: Knobs) -> bool:
     if accepted and not orders[EXCHANGES]:
         drop_restored_edges(colony, ant)
     return accepted
+
+
+@inline
+def clear_ants(colony: Colony, knobs: Knobs, lane: int) -> None:
+    ant = ant_of(colony, knobs, lane, 0, lane, int32_variables(), int64_variables())
+    clear_cuts(colony, ant)
+    for route in range(colony.slots):
+        ant.entries[route * warp()] = 0
+
+
+@inline
+def run_ants(colony: Colony, launch: Launch, lane: int, lanes: int) -> None:
+    status, knobs, slot = colony.status, launch.knobs, lane
+    state, tally = int32_variables(), int64_variables()
+    ant = ant_of(colony, knobs, lane, 0, slot, state, tally)
+    for route in range(colony.slots):
+        note_room(colony, ant, route, 0, 0)
+    for number in range(lane, knobs.ants, lanes):
+        colony = colony_of(launch.problem, status)
+        ant = ant_of(colony, knobs, lane, status[NOW] * knobs.ants + number, slot, state, tally)
+        tally[RANDOM] = mix(status[ROUND_KEY], number)
+        threshold = start_of(launch.problem.thresholds)[below(ant, CHANCE)]
+        begin(colony, ant, status[ROUND_TEMPERATURE] * threshold >> CHANCE_BITS)
+        accepted = run_ant(colony, ant, knobs)
+        finish(colony, ant)
+        if accepted:  # a failed ant's patch is used again, being in the cache
+            submit(colony_of(launch.problem, status), ant, number, slot)
+            slot += lanes

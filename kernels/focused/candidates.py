@@ -3,8 +3,8 @@
 from ..pointers import advance, start_of, wide
 from ..runtime import inline
 from .layout import CANDIDATES, NEAR, TRAIL_EDGES, Launch
-from .memory import LOCATION, NODE_TABLE, Colony, anchors_of, near_of
-from .patch import row
+from .memory import NODE_TABLE, Colony, anchors_of, near_of
+from .solution import location_of
 
 _CLOSENESS = 512  # divided by rank, it weighs against pheromone of up to 255
 
@@ -13,12 +13,12 @@ _CLOSENESS = 512  # divided by rank, it weighs against pheromone of up to 255
 def _node_at(colony: Colony, location: int) -> int:
     """-1 for a location outside the part. The table is never cleared, so each entry is checked."""
     node = min(max(colony.nodes[location & NODE_TABLE - 1], 0), colony.customers - 1)
-    return (node + 1) * (row(colony, node)[LOCATION] == location) - 1
+    return (node + 1) * (location_of(colony, node) == location) - 1
 
 
 @inline
 def read_candidates(colony: Colony, launch: Launch, node: int) -> None:
-    location = row(colony, node)[LOCATION]
+    location = location_of(colony, node)
     nearest, near = advance(start_of(launch.problem.near), location * NEAR), near_of(colony, node)
     kept = 0
     for k in range(NEAR):

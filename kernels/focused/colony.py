@@ -1,24 +1,23 @@
-"""One colony's share of an iteration: rounds of ants on its part, under limits that are soft."""
+"""One colony's share of an iteration: rounds of ants on its part, under limits that are soft.
+
+A plain and a rich problem share these rounds. The steps that differ have a variant for each.
+"""
 
 import numpy as np
 
-from ..lanes import WARP, warp
-from ..pointers import Pointer, advance, int32_variables, int64_variables, start_of
+from ..lanes import WARP
+from ..pointers import Pointer, advance, start_of
 from ..runtime import Kernel, barrier, inline
-from ..streams import mix
-from .ant import give_orders, run_ant
+from .ant import clear_ants, give_orders, run_ants
 from .candidates import read_candidates
 from .layout import (
     BEST_COST,
-    CHANCE,
-    CHANCE_BITS,
     COOLING,
     COST,
     DURATION,
     DURATION_PENALTY,
     FINISHED,
     FRACTION_BITS,
-    KEY,
     LAST_DURATION_PENALTY,
     LAST_LOAD_PENALTY,
     LOAD,
@@ -36,68 +35,54 @@ from .layout import (
     SETTLING,
     TEMPERATURE,
     Launch,
-    highest_load_penalty,
 )
 from .memory import (
-    BEST_DURATION,
+    BASE_COST,
     BIDDERS,
     BLOCK,
     CONTESTED,
     ENDED,
     EXCESS,
     FIRST_COST,
-    HIGHEST_PENALTY,
     IMPROVED,
     LAST_ROUND,
+    LEAST_COST,
     NOW,
     PAUSE,
     PENALTIES,
-    RANDOM,
-    ROUND_KEY,
     ROUND_TEMPERATURE,
-    ROW,
-    SERVICE,
     STEERED,
-    SUCC,
-    TOTAL_DURATION,
-    TOTAL_SERVICE,
+    TOTAL_COST,
     VALUES,
     Colony,
-    ant_of,
     colony_of,
     row_of,
     status_of,
     write_directory,
 )
-from .merge import merge_patches, submit
-from .patch import begin, below, clear_cuts, finish, note_room, row
+from .merge import merge_patches
 from .penalties import clear_survey, harden, prepare_routes, steer, survey
-from .solution import read_solution, write_part
+from .rich import ant, merge, penalties, solution  # noqa: F401 (for their variants)
+from .solution import read_solution, successors_of, write_part
 
 MOST_LANES = 512  # which leaves each 128 of a multiprocessor's registers
 
 
 @inline
 def _start(colony: Colony, launch: Launch, lane: int, lanes: int) -> None:
-    read_solution(colony, launch, lane, lanes)
-    for node in range(lane, colony.customers, lanes):
-        read_candidates(colony, launch, node)
     if lane == 0:
         status, job = colony.status, row_of(launch.jobs, colony.block)
         for column in range(BLOCK):
             status[column] = 0
         status[PENALTIES + LOAD] = status[STEERED + LOAD] = job[LOAD_PENALTY]
         status[PENALTIES + DURATION] = status[STEERED + DURATION] = job[DURATION_PENALTY]
-        status[LAST_ROUND], status[BEST_DURATION], service = job[ROUNDS], NEVER, 0
-        for node in range(colony.customers):
-            service += row(colony, node)[SERVICE]
-        status[TOTAL_SERVICE], status[HIGHEST_PENALTY] = service, highest_load_penalty(colony.capacity)
+        status[LAST_ROUND], status[LEAST_COST] = job[ROUNDS], NEVER
         clear_survey(colony)
     barrier()
-    ant = ant_of(colony, launch.knobs, lane, 0, lane, int32_variables(), int64_variables())
-    clear_cuts(colony, ant)
-    for route in range(colony.slots):
-        ant.entries[route * warp()] = 0
+    read_solution(colony, launch, lane, lanes)
+    for node in range(lane, colony.customers, lanes):
+        read_candidates(colony, launch, node)
+    clear_ants(colony, launch.knobs, lane)
 
 
 @inline
@@ -109,7 +94,7 @@ def _results(launch: Launch, block: int, which: int) -> Pointer:
 def _take_stock(colony: Colony, launch: Launch) -> None:
     """Record the surveyed solution, and end the colony or set up its next round. One lane does this."""
     status, job, score = colony.status, row_of(launch.jobs, colony.block), row_of(launch.scores, colony.block)
-    now, cost = status[NOW], status[TOTAL_DURATION] - status[TOTAL_SERVICE]
+    now, cost = status[NOW], status[TOTAL_COST] + status[BASE_COST]
     overload, overrun = status[EXCESS + LOAD], status[EXCESS + DURATION]
     if now == 0:
         status[FIRST_COST] = cost
@@ -119,13 +104,14 @@ def _take_stock(colony: Colony, launch: Launch) -> None:
         if start_of(launch.hurry)[0]:
             status[LAST_ROUND] = now
     feasible = overload == 0 and overrun == 0
-    status[IMPROVED] = feasible and status[TOTAL_DURATION] < status[BEST_DURATION]
+    status[IMPROVED] = feasible and cost < status[LEAST_COST]
     if status[IMPROVED]:
-        status[BEST_DURATION] = status[TOTAL_DURATION]
+        status[LEAST_COST] = cost
     if feasible and now == job[ROUNDS]:
         status[LAST_ROUND] += job[OVERTIME]
     if now == status[LAST_ROUND]:  # the search goes on from here; settling only serves the best
-        write_part(colony, advance(colony.rows, SUCC), ROW, _results(launch, colony.block, 0))
+        successors, stride, _ = successors_of(colony)
+        write_part(colony, successors, stride, _results(launch, colony.block, 0))
         score[COST], score[OVERLOAD], score[OVERRUN] = cost, overload, overrun
     status[ENDED] = now >= status[LAST_ROUND] + (
         0 if feasible or status[LAST_ROUND] > job[ROUNDS] else job[SETTLING]
@@ -138,47 +124,28 @@ def _take_stock(colony: Colony, launch: Launch) -> None:
         status[NOW], status[BIDDERS], status[CONTESTED] = now + 1, 0, 0
         cooled = job[COOLING] * min(now + 1, job[ROUNDS]) // job[ROUNDS]
         status[ROUND_TEMPERATURE] = job[TEMPERATURE] - cooled
-        give_orders(colony, launch.knobs, job[KEY])
-
-
-@inline
-def _run_ants(launch: Launch, status: Pointer, lane: int, lanes: int) -> None:
-    colony, knobs, slot = colony_of(launch, status), launch.knobs, lane
-    state, tally = int32_variables(), int64_variables()
-    ant = ant_of(colony, knobs, lane, 0, slot, state, tally)
-    for route in range(colony.slots):
-        note_room(colony, ant, route, 0, 0)
-    for number in range(lane, knobs.ants, lanes):
-        colony = colony_of(launch, status)
-        ant = ant_of(colony, knobs, lane, status[NOW] * knobs.ants + number, slot, state, tally)
-        tally[RANDOM] = mix(status[ROUND_KEY], number)
-        threshold = start_of(launch.problem.thresholds)[below(ant, CHANCE)]
-        begin(colony, ant, status[ROUND_TEMPERATURE] * threshold >> CHANCE_BITS)
-        accepted = run_ant(colony, ant, knobs)
-        finish(colony, ant)
-        if accepted:  # a failed ant's patch is used again, being in the cache
-            submit(colony_of(launch, status), ant, number, slot)
-            slot += lanes
+        give_orders(colony, launch)
 
 
 @inline
 def _run_round(launch: Launch, status: Pointer, lane: int, lanes: int) -> None:
     """Unless the colony has ENDED."""
-    colony = colony_of(launch, status)
+    colony = colony_of(launch.problem, status)
     survey(colony, lane, lanes)
     barrier()
     if lane == 0:
         _take_stock(colony, launch)
     barrier()
     if status[IMPROVED]:
-        for node in range(lane, colony.customers + colony.slots, lanes):
-            colony.best[node] = row(colony, node)[SUCC]
+        successors, stride, nodes = successors_of(colony)
+        for node in range(lane, nodes, lanes):
+            colony.best[node] = successors[node * stride]
     if not status[ENDED]:
         prepare_routes(colony, launch.knobs, lane, lanes)
         barrier()
-        _run_ants(launch, status, lane, lanes)
+        run_ants(colony_of(launch.problem, status), launch, lane, lanes)
         barrier()
-        colony = colony_of(launch, status)
+        colony = colony_of(launch.problem, status)
         if lane == 0:
             clear_survey(colony)
         merge_patches(colony, launch.knobs, lane, lanes)
@@ -187,10 +154,9 @@ def _run_round(launch: Launch, status: Pointer, lane: int, lanes: int) -> None:
 @inline
 def _report(colony: Colony, launch: Launch) -> None:
     status, job, score = colony.status, row_of(launch.jobs, colony.block), row_of(launch.scores, colony.block)
-    score[BEST_COST] = NEVER
-    if status[BEST_DURATION] != NEVER:
+    score[BEST_COST] = status[LEAST_COST]
+    if status[LEAST_COST] != NEVER:
         write_part(colony, colony.best, 1, _results(launch, colony.block, 1))
-        score[BEST_COST] = status[BEST_DURATION] - status[TOTAL_SERVICE]
     score[MEAN_VALUE] = status[FIRST_COST] + status[VALUES] // (status[LAST_ROUND] - job[ROUNDS] // 2)
     score[LAST_LOAD_PENALTY], score[LAST_DURATION_PENALTY] = (
         status[STEERED + LOAD],
@@ -214,7 +180,7 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
     write_directory(launch, block, lane, lanes, shared)
     barrier()
     if phase == NEW:
-        _start(colony_of(launch, status), launch, lane, lanes)
+        _start(colony_of(launch.problem, status), launch, lane, lanes)
     if lane == 0:
         status[PAUSE] = status[NOW] + launch.pause_after
     barrier()
@@ -224,7 +190,7 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
     if not status[ENDED]:
         _copy(start_of(shared), row_of(launch.work, status[BLOCK]), len(shared), lane, lanes)
     elif lane == 0:
-        _report(colony_of(launch, status), launch)
+        _report(colony_of(launch.problem, status), launch)
     if lane == 0:
         score = row_of(launch.scores, status[BLOCK])
         score[ROUNDS_RUN], score[PHASE] = status[NOW], FINISHED if status[ENDED] else PAUSED

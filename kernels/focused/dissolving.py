@@ -7,7 +7,7 @@ import numpy as np
 from ..pointers import wide
 from ..runtime import compiled, inline
 from .arcs import arc
-from .layout import FRACTION_BITS, NEAR, NEVER, Problem
+from .layout import FRACTION_BITS, LOAD, NEAR, NEVER, Problem
 
 
 class Links(NamedTuple):
@@ -56,9 +56,17 @@ def _cheapest_anchor(problem: Problem, links: Links, routes: int, location: int,
 
 @inline
 def dissolve_in_place(
-    problem: Problem, links: Links, tour: np.ndarray, size: int, dissolved: np.ndarray, load_penalty: int
-) -> None:
-    """The first `size` entries of `tour` are the routes, and `dissolved` has a flag for each of those."""
+    problem: Problem,
+    links: Links,
+    tour: np.ndarray,
+    size: int,
+    dissolved: np.ndarray,
+    penalties: tuple[int, int],
+) -> int:
+    """The first `size` entries of `tour` are the routes, and `dissolved` has a flag for each of those.
+
+    Returns how many stops have found no route, though they must be served.
+    """
     follows, route_of, loads, unassigned = links
     heads, waiting, routes, last = problem.arcs.locations, 0, 0, 0
     for k in range(size):
@@ -73,7 +81,7 @@ def dissolve_in_place(
             loads[routes - 1] += problem.demands[location]
     for k in range(waiting):
         location = unassigned[k]
-        anchor = _cheapest_anchor(problem, links, routes, location, load_penalty)
+        anchor = _cheapest_anchor(problem, links, routes, location, penalties[LOAD])
         follows[location], follows[anchor], route_of[location] = follows[anchor], location, route_of[anchor]
         loads[route_of[anchor]] += problem.demands[location]
     written = 0
@@ -82,6 +90,7 @@ def dissolve_in_place(
         while location:
             tour[written], route_of[location] = sign * location, -1
             written, location, sign = written + 1, follows[location], 1
+    return 0
 
 
 def dissolve(problem: Problem, tour: np.ndarray, dissolved: np.ndarray, load_penalty: int) -> np.ndarray:
@@ -94,4 +103,4 @@ def dissolve(problem: Problem, tour: np.ndarray, dissolved: np.ndarray, load_pen
 def _dissolve(
     problem: Problem, links: Links, tour: np.ndarray, dissolved: np.ndarray, load_penalty: int
 ) -> None:
-    dissolve_in_place(problem, links, tour, len(tour), dissolved, load_penalty)
+    dissolve_in_place(problem, links, tour, len(tour), dissolved, (load_penalty, load_penalty))

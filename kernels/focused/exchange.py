@@ -1,5 +1,7 @@
 """Making one chosen edge, by reversing a segment of a route (2-opt) or by swapping two routes' (2-opt*)."""
 
+from typing import Any
+
 from ..pointers import advance, wide
 from ..runtime import inline
 from .layout import CANDIDATES
@@ -32,13 +34,12 @@ Gap = tuple[int, int]  # the nodes before and after a segment, which may be empt
 
 
 @inline
-def roulette(colony: Colony, ant: Ant, node: int) -> int:
+def roulette(colony: Any, ant: Any, node: int, pred: int, succ: int) -> int:
     """A candidate that is not yet beside the node, by the weight of its edge; -1 if there is none."""
     candidates, weights = (
         advance(colony.candidates, node * CANDIDATES),
         advance(colony.weights, node * CANDIDATES),
     )
-    succ, pred = row(colony, node)[SUCC], row(colony, node)[PRED]
     total = 0
     for k in range(CANDIDATES):
         total += weights[k] * ((candidates[k] != succ) & (candidates[k] != pred))

@@ -4,7 +4,7 @@ A *graft* is a part that serves the same customers as some routes of its recipie
 Routes of both tours share one numbering here: twice the route's own number, plus its side.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,16 @@ from ..pointers import wide
 from ..runtime import compiled, inline
 from ..streams import draw, mix
 from .dissolving import Links, dissolve_in_place, index_of_least
-from .layout import NEVER, Problem
-from .tours import measure_route
+from .layout import NEVER, Problem, location_in
+from .tours import bench_for, measure_route
 
 RECIPIENT, DONOR, RECIPE_KEY, RECIPE = range(4)  # a graft follows from its recipe
 # A graft's length, less that of its site; its excess; and how many customers only one side's routes serve.
 LENGTHENING, GRAFT_OVERLOAD, GRAFT_OVERRUN, STRAYS = range(4)
 # LOCATIONS sums a hash of each customer, which tells apart the like grafts of a symmetric instance.
 SITE_COST, SITE_ROUTES, GRAFT_SIZE, LOCATIONS, GRAFT = range(4, 9)
+# Behind those: how many stops it leaves STRANDED, and for each tag its routes, less those of its site.
+STRANDED, BALANCE = GRAFT, GRAFT + 1
 BROKEN_SITE = 1 << 50  # added to the cost of a site's route that is past a limit
 
 _FEWEST_PICKS = 4
@@ -32,6 +34,7 @@ class Atlas(NamedTuple):
     """Where everything is in each tour."""
 
     tours: np.ndarray
+    locations: np.ndarray  # likewise, without signs and tags
     positions: np.ndarray  # [tour, location]
     routes: np.ndarray  # [tour, location]
     begins: np.ndarray  # [tour, route]: where each starts, and after the last one the tour's end
@@ -39,13 +42,14 @@ class Atlas(NamedTuple):
     @staticmethod
     def of(tours: np.ndarray) -> "Atlas":
         count, customers = tours.shape
-        rows, locations, numbers = np.arange(count)[:, None], np.abs(tours), np.cumsum(tours < 0, axis=1) - 1
+        rows, numbers = np.arange(count)[:, None], np.cumsum(tours < 0, axis=1) - 1
+        locations = np.abs(tours) % np.int32(customers + 1)
         positions, routes = np.zeros((2, count, customers + 1), np.int32)
         positions[rows, locations], routes[rows, locations] = np.arange(customers), numbers
         begins = np.full((count, numbers.max() + 2), customers, np.int32)
         owners, firsts = np.nonzero(tours < 0)
         begins[owners, numbers[owners, firsts]] = firsts
-        return Atlas(tours, positions, routes, begins)
+        return Atlas(tours, locations, positions, routes, begins)
 
 
 class _Scratch(NamedTuple):
@@ -72,9 +76,9 @@ def _route_on(atlas: Atlas, recipe: np.ndarray, side: int, location: int) -> int
 
 
 @inline
-def _site_cost(problem: Problem, measures: tuple[int, int, int, int]) -> int:
-    _, length, load, duration = measures
-    return length + BROKEN_SITE * (load > problem.capacity or duration > problem.max_duration)
+def _site_cost(measures: tuple[int, int, int, int]) -> int:
+    _, length, overload, overrun = measures
+    return length + BROKEN_SITE * (overload + overrun > 0)
 
 
 @inline
@@ -94,14 +98,14 @@ def _match(atlas: Atlas, recipe: np.ndarray, most: int, scratch: _Scratch) -> No
         strays += end - begin - 2 * covered[pick]
         picks[count], covered[pick], positions = pick, -1, atlas.positions[recipe[across]]
         for k in range(begin, end):
-            location = abs(wide(atlas.tours[tour, k]))
+            location = wide(atlas.locations[tour, k])
             other = _route_on(atlas, recipe, across, location)
             if covered[other] >= 0:
                 frontier[reached] = other
                 reached += covered[other] == 0
                 covered[other] += 1
             elif k > begin:
-                new_edges += abs(positions[location] - positions[abs(atlas.tours[tour, k - 1])]) != 1
+                new_edges += abs(positions[location] - positions[atlas.locations[tour, k - 1]]) != 1
         if new_edges and (strays + 2) * _ONE // new_edges < best:
             best, kept = (strays + 2) * _ONE // new_edges, count + 1
         if strays == 0:
@@ -125,7 +129,7 @@ def _widen(problem: Problem, atlas: Atlas, recipe: np.ndarray, scratch: _Scratch
         if marks[route] == _PICKED:
             tour, begin, end = _bounds(atlas, recipe, route)
             for k in range(begin, end):
-                location = abs(wide(atlas.tours[tour, k]))
+                location = wide(atlas.locations[tour, k])
                 stray = marks[_route_on(atlas, recipe, 1 - (route & 1), location)] != _PICKED
                 for voter in range(_VOTERS):
                     other = _route_on(atlas, recipe, RECIPIENT, wide(problem.near[location, voter]))
@@ -143,7 +147,7 @@ def _graft(
     recipe: np.ndarray,
     most: int,
     more: int,
-    load_penalty: int,
+    penalties: tuple[int, int],
     scratch: _Scratch,
     links: Links,
     figures: np.ndarray,
@@ -159,12 +163,12 @@ def _graft(
             routes += 1
             for k in range(begin, end):
                 part[size], size = atlas.tours[tour, k], size + 1
-                loser = _route_on(atlas, recipe, RECIPIENT, abs(wide(atlas.tours[tour, k])))
+                loser = _route_on(atlas, recipe, RECIPIENT, wide(atlas.locations[tour, k]))
                 marks[loser] = marks[loser] or _BORDERING
                 figures[STRAYS] += marks[loser] == _BORDERING
     if more:
         _widen(problem, atlas, recipe, scratch, more)
-    unassigned = 0
+    unassigned, stride = 0, atlas.tours.shape[1] + 1
     for mark in (_BORDERING, _PICKED):
         sign = -1
         for route in range(RECIPIENT, len(marks), 2):
@@ -172,50 +176,71 @@ def _graft(
                 continue
             tour, begin, end = _bounds(atlas, recipe, route)
             measures = measure_route(problem, atlas.tours[tour], begin)
-            figures[SITE_COST] += _site_cost(problem, measures)
+            figures[SITE_COST] += _site_cost(measures)
+            tag = -atlas.tours[tour, begin] // stride
             figures[SITE_ROUTES] += 1
+            figures[BALANCE + tag] -= 1
             figures[LENGTHENING] -= measures[1]
             sign = -1 if mark == _BORDERING else sign  # the unassigned make one route together
             for k in range(begin, end):
-                location = abs(wide(atlas.tours[tour, k]))
+                location = wide(atlas.locations[tour, k])
                 if not marks[_route_on(atlas, recipe, DONOR, location)]:
-                    part[size], size, routes, sign = sign * location, size + 1, routes + (sign < 0), 1
+                    part[size] = location if sign > 0 else -location - tag * stride
+                    size, routes, sign = size + 1, routes + (sign < 0), 1
                     unassigned += mark == _PICKED
     if unassigned:
         scratch.dissolved[routes - 1] = True
-        dissolve_in_place(problem, links, part, size, scratch.dissolved, load_penalty)
+        figures[STRANDED] = dissolve_in_place(problem, links, part, size, scratch.dissolved, penalties)
         scratch.dissolved[routes - 1] = False
     figures[STRAYS] += unassigned
     figures[GRAFT_SIZE], part[size] = size, 0  # which ends the last route
 
 
 @inline
-def _measure_graft(problem: Problem, part: np.ndarray, figures: np.ndarray) -> None:
+def _measure_graft(problem: Problem, part: np.ndarray, customers: int, figures: np.ndarray) -> None:
     for k in range(figures[GRAFT_SIZE]):
         figures[LOCATIONS] += mix(0, abs(wide(part[k])))
     k = 0
     while k < figures[GRAFT_SIZE]:
-        k, length, load, duration = measure_route(problem, part, k)
+        figures[BALANCE + -part[k] // (customers + 1)] += 1
+        k, length, overload, overrun = measure_route(problem, part, k)
         figures[LENGTHENING] += length
-        figures[GRAFT_OVERLOAD] += max(load - problem.capacity, 0)
-        figures[GRAFT_OVERRUN] += max(duration - problem.max_duration, 0)
+        figures[GRAFT_OVERLOAD] += overload
+        figures[GRAFT_OVERRUN] += overrun
 
 
 def make_grafts(
-    problem: Problem, atlas: Atlas, recipes: np.ndarray, most: int, more: int, load_penalty: int, width: int
+    problem: Any,
+    atlas: Atlas,
+    recipes: np.ndarray,
+    most: int,
+    more: int,
+    penalties: tuple[int, int],
+    width: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each recipe's figures, and the first `width` entries of its graft, padded with zeros.
 
     `most` limits the picked routes of both sides together, and `more` of the recipient's lie around them.
     """
-    figures, parts = np.zeros((len(recipes), GRAFT), np.int64), np.zeros((len(recipes), width), np.int32)
+    tags = 1 + -atlas.tours.min() // (atlas.tours.shape[1] + 1)
+    figures, parts = (
+        np.zeros((len(recipes), BALANCE + tags), np.int64),
+        np.zeros((len(recipes), width), np.int32),
+    )
     routes = 2 * (atlas.begins.shape[1] - 1)
     marks, covered, votes = np.empty((3, routes), np.int64)
     frontier, picks = np.empty((2, max(routes + 1, most)), np.int64)
     part = np.empty(atlas.tours.shape[1] + 1, np.int32)
     scratch = _Scratch(marks, covered, votes, frontier, picks, np.zeros(routes, bool), part)
     _make_grafts(
-        problem, atlas, recipes, (most, more, load_penalty), scratch, Links.of(problem), figures, parts
+        bench_for(problem, routes),
+        atlas,
+        recipes,
+        (most, more, penalties),
+        scratch,
+        Links.of(problem),
+        figures,
+        parts,
     )
     return figures, parts
 
@@ -225,27 +250,27 @@ def _make_grafts(
     problem: Problem,
     atlas: Atlas,
     recipes: np.ndarray,
-    settings: tuple[int, int, int],
+    settings: tuple[int, int, tuple[int, int]],
     scratch: _Scratch,
     links: Links,
     figures: np.ndarray,
     parts: np.ndarray,
 ) -> None:
-    most, more, load_penalty = settings
+    most, more, penalties = settings
     for row in range(len(recipes)):
-        _graft(problem, atlas, recipes[row], most, more, load_penalty, scratch, links, figures[row])
-        _measure_graft(problem, scratch.part, figures[row])
+        _graft(problem, atlas, recipes[row], most, more, penalties, scratch, links, figures[row])
+        _measure_graft(problem, scratch.part, atlas.tours.shape[1], figures[row])
         for k in range(min(figures[row, GRAFT_SIZE], parts.shape[1])):
             parts[row, k] = scratch.part[k]
 
 
-def take_graft(problem: Problem, tour: np.ndarray, part: np.ndarray, cost: int, fleet: int) -> bool:
-    """Put a graft that has healed to less than its site's cost into its recipient, if the fleet allows.
+def take_graft(problem: Any, tour: np.ndarray, part: np.ndarray, cost: int) -> np.ndarray | None:
+    """The recipient with a graft that has healed to less than its site's cost.
 
-    False if another graft has got in its way: the site is no longer whole routes, or no longer costs more.
+    None if another graft has got in its way: the site is no longer whole routes, or no longer costs more.
     """
     served, grafted = np.zeros(len(tour) + 1, np.bool_), np.empty(len(tour), np.int32)
-    return _take_graft(problem, tour, part, int(cost), fleet, served, grafted)
+    return grafted if _take_graft(bench_for(problem), tour, part, int(cost), served, grafted) else None
 
 
 @compiled
@@ -254,26 +279,21 @@ def _take_graft(
     tour: np.ndarray,
     part: np.ndarray,
     cost: int,
-    fleet: int,
     served: np.ndarray,
     grafted: np.ndarray,
 ) -> bool:
-    size, routes, end = len(part), 0, 0
+    size, end = len(part), 0
     for k in range(size):
-        served[abs(part[k])], grafted[k], routes = True, part[k], routes + (part[k] < 0)
+        served[location_in(part[k], len(tour))], grafted[k] = True, part[k]
     while end < len(tour):
-        begin, in_site, end = end, served[-tour[end]], end + 1
+        begin, in_site, end = end, served[location_in(tour[end], len(tour))], end + 1
         while end < len(tour) and tour[end] > 0:
             if served[tour[end]] != in_site:
                 return False
             end += 1
         if in_site:
-            cost -= _site_cost(problem, measure_route(problem, tour, begin))
+            cost -= _site_cost(measure_route(problem, tour, begin))
         else:
-            routes += 1
             for k in range(begin, end):
                 grafted[size], size = tour[k], size + 1
-    if cost < 0 and routes <= fleet:
-        for k in range(size):
-            tour[k] = grafted[k]
     return cost < 0

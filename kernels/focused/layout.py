@@ -1,12 +1,13 @@
 """What the host and the focused kernel tell each other.
 
 Three numberings meet here. A *location* is a row of the problem, with the depot at 0. A *tour* is a solution
-as one list of locations, route after route, with the first of each route negated. A colony works on a *part*,
+as one list of locations, route after route, with the first of each route negated. That
+entry may also carry a *tag*, times one more than there are customers; in a plain problem it is 0. A colony works on a *part*,
 some consecutive routes of a tour, and numbers its *nodes* itself: the part's customers, then one depot
 sentinel for each route.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,11 @@ NEW, PAUSED, FINISHED = range(3)  # its PHASE
 EUCLIDEAN, MANHATTAN, SPHERE = range(3)
 POINT = 4
 BEND_BITS = 18
+
+
+@inline
+def location_in(entry: int, customers: int) -> int:
+    return entry + 0 if entry >= 0 else -entry % (customers + 1)
 
 
 @inline
@@ -83,31 +89,40 @@ class Knobs(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """A number for each of a colony's tables, which memory.py describes. The most read come first."""
+    """A number for each of a colony's tables, which the two memory.py describe. The most read come first."""
 
-    status: int
-    bidders: int
-    routes: int
-    rows: int
-    cuts: int
-    free_loads: int
-    free_durations: int
-    anchors: int
-    removed: int
+    status: int = 0
+    orders: int = 0
+    bidders: int = 0
+    routes: int = 0
+    rows: int = 0
+    stops: int = 0
+    cuts: int = 0
+    stamps: int = 0
+    free_loads: int = 0
+    free_durations: int = 0
+    anchors: int = 0
+    claims: int = 0
+    fresh: int = 0
+    removed: int = 0
+    peaks: int = 0
     # Those from here on stay in global memory.
-    entries: int
-    edges: int
-    notes: int
-    sums: int
-    near: int
-    candidates: int
-    weights: int
-    best: int
-    nodes: int
+    entries: int = 0
+    edges: int = 0
+    notes: int = 0
+    own_rows: int = 0
+    own_routes: int = 0
+    own_peaks: int = 0
+    sums: int = 0
+    near: int = 0
+    candidates: int = 0
+    weights: int = 0
+    best: int = 0
+    nodes: int = 0
 
 
 class Launch(NamedTuple):
-    problem: Problem
+    problem: Any  # a Problem or a RichProblem; each has its own ant
     knobs: Knobs
     partners: np.ndarray  # int32 [location, TRAIL_EDGES]: the other ends of the edges with pheromone, or 0
     pheromone: np.ndarray  # uint8, likewise

@@ -1,13 +1,14 @@
 """A colony's tables: their columns, their sizes, and the views through which lanes reach them."""
 
-from typing import NamedTuple
+import functools
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..lanes import WARP, warp
 from ..pointers import CHECKED, Pointer, address_of, advance, as_int64, pointer_to, start_of
 from ..runtime import inline
-from .layout import CANDIDATES, NEAR, SIZE, SLOTS, Arcs, Knobs, Launch, Tables
+from .layout import CANDIDATES, NEAR, SIZE, SLOTS, Arcs, Knobs, Launch, Problem, Tables
 
 NODE_TABLE = 1 << 15  # locations that are this far apart in number share an entry of `nodes`
 
@@ -24,10 +25,11 @@ PENALTY, REMOTENESS, SURCHARGE, LOCK, CLAIMS = range(2, 7)
 TOTALS = CLAIMS + 3
 
 # `status`: all that a colony remembers from round to round. A pair of columns is indexed by LOAD or DURATION.
+# The solution's cost is the TOTAL_COST of its routes, plus a BASE_COST.
 PENALTIES, STEERED, BREAKS, WATCHED = 0, 2, 4, 6
-EXCESS, BROKEN_ROUTES, TOTAL_DURATION, EMPTY_ROUTE = 7, 9, 11, 12
+EXCESS, BROKEN_ROUTES, TOTAL_COST, EMPTY_ROUTE = 7, 9, 11, 12
 NOW, LAST_ROUND, ENDED, BIDDERS, CONTESTED = range(13, 18)
-TOTAL_SERVICE, FIRST_COST, VALUES, BEST_DURATION, IMPROVED, HIGHEST_PENALTY = range(18, 24)
+BASE_COST, FIRST_COST, VALUES, LEAST_COST, IMPROVED, HIGHEST_PENALTY = range(18, 24)
 # The round's orders: what its ants have in common, so that their lanes stay together and end together.
 # SIZES is the random stream of the strings' sizes, and RULE sets the order of reinsertion.
 ROUND_KEY, ROUND_TEMPERATURE, EXCHANGES, REMOVALS, SIZES, RULE, EXTRA_SENTINEL = range(24, 31)
@@ -36,7 +38,7 @@ BLOCK, CUSTOMERS, ROUTE_SLOTS, PAUSE, DIRECTORY = range(31, 36)
 TABLES = len(Tables._fields)
 TABLE_BYTES = DIRECTORY + TABLES  # only where indexes are CHECKED
 STATUS = TABLE_BYTES + TABLES * CHECKED
-_AT = Tables(*range(TABLES))
+AT = Tables(*range(TABLES))
 
 # An ant's `state`: the counts of its patch's EDGES and ROUTES, and two segments, A and B, each a range of
 # ranks in a route. They swap routes, and may be REVERSED.
@@ -109,29 +111,36 @@ def cut_words(nodes: int, in_step: int) -> int:
     return (nodes + in_step - 1) // in_step
 
 
-def table_words(locations: int, size: int, slots: int, limited: bool, knobs: Knobs, lanes: int) -> Tables:
-    """The int32 words in each table, for parts of up to `size` customers and `slots` routes."""
-    nodes, in_step = size + slots, min(lanes, WARP)
-    patches = -(-knobs.ants // in_step) * in_step
+def common_words(problem: Any, size: int, knobs: Knobs, lanes: int) -> Tables:
+    """Of the tables that both kinds of colony have alike."""
     return Tables(
         status=2 * STATUS,
         bidders=knobs.ants,
+        anchors=size * (knobs.anchors + 1),
+        removed=2 * lanes * knobs.removed,
+        near=size * NEAR,
+        candidates=size * CANDIDATES,
+        weights=size * CANDIDATES,
+        nodes=min(len(problem.near), NODE_TABLE),
+    )
+
+
+@functools.singledispatch
+def table_words(problem: Any, size: int, slots: int, knobs: Knobs, lanes: int) -> Tables:
+    """The int32 words in each table, for parts of up to `size` customers and `slots` routes."""
+    nodes, in_step = size + slots, min(lanes, WARP)
+    patches = -(-knobs.ants // in_step) * in_step
+    return common_words(problem, size, knobs, lanes)._replace(
         routes=2 * slots * TOTALS,
         rows=nodes * ROW,
         cuts=max(lanes * cut_words(nodes, in_step), nodes),
         free_loads=lanes * slots,
-        free_durations=lanes * slots * limited,
-        anchors=size * (knobs.anchors + 1),
-        removed=2 * lanes * knobs.removed,
+        free_durations=lanes * slots * problem.limited,
         entries=lanes * slots,
         edges=patches * most_edges(knobs) * EDGE,
         notes=2 * patches * most_notes(knobs),
         sums=2 * size * SUMS,
-        near=size * NEAR,
-        candidates=size * CANDIDATES,
-        weights=size * CANDIDATES,
         best=nodes,
-        nodes=min(locations, NODE_TABLE),
     )
 
 
@@ -161,12 +170,12 @@ def write_directory(launch: Launch, block: int, lane: int, lanes: int, shared: n
 
 
 @inline
-def _table(status: Pointer, table: int) -> Pointer:
+def table_at(status: Pointer, table: int) -> Pointer:
     return pointer_to(status[DIRECTORY + table], status[TABLE_BYTES + table] if CHECKED else 0)
 
 
 @inline
-def _own(status: Pointer, table: int, owner: int, items: int, item_bytes: int) -> Pointer:
+def own_share(status: Pointer, table: int, owner: int, items: int, item_bytes: int) -> Pointer:
     """One lane's or one patch's share of a table that has this many items for each."""
     within = owner & warp() - 1
     skipped = ((owner - within) * items + within) * item_bytes
@@ -175,9 +184,14 @@ def _own(status: Pointer, table: int, owner: int, items: int, item_bytes: int) -
 
 
 @inline
-def colony_of(launch: Launch, status: Pointer) -> Colony:
+def private_table(status: Pointer, table: int, owner: int, words: int) -> Pointer:
+    """Likewise, where each owner's words lie together."""
+    return pointer_to(status[DIRECTORY + table] + 4 * owner * words, 4 * words if CHECKED else 0)
+
+
+@inline
+def colony_of(problem: Problem, status: Pointer) -> Colony:
     """Each phase of a round takes a new view, so that no phase's pointers hold registers during another."""
-    problem = launch.problem
     return Colony(
         arcs=problem.arcs,
         block=status[BLOCK],
@@ -188,33 +202,33 @@ def colony_of(launch: Launch, status: Pointer) -> Colony:
         limited=problem.limited,
         directed=problem.directed,
         status=status,
-        bidders=_table(status, _AT.bidders),
-        routes=as_int64(_table(status, _AT.routes)),
-        rows=_table(status, _AT.rows),
-        sums=as_int64(_table(status, _AT.sums)),
-        candidates=_table(status, _AT.candidates),
-        weights=_table(status, _AT.weights),
-        best=_table(status, _AT.best),
-        nodes=_table(status, _AT.nodes),
+        bidders=table_at(status, AT.bidders),
+        routes=as_int64(table_at(status, AT.routes)),
+        rows=table_at(status, AT.rows),
+        sums=as_int64(table_at(status, AT.sums)),
+        candidates=table_at(status, AT.candidates),
+        weights=table_at(status, AT.weights),
+        best=table_at(status, AT.best),
+        nodes=table_at(status, AT.nodes),
     )
 
 
 @inline
-def near_of(colony: Colony, node: int) -> Pointer:
-    return advance(_table(colony.status, _AT.near), node * NEAR)
+def near_of(colony: Any, node: int) -> Pointer:
+    return advance(table_at(colony.status, AT.near), node * NEAR)
 
 
 @inline
-def anchors_of(colony: Colony, knobs: Knobs, node: int) -> Pointer:
+def anchors_of(colony: Any, knobs: Knobs, node: int) -> Pointer:
     """The first candidates, and then -1."""
-    return advance(_table(colony.status, _AT.anchors), node * (knobs.anchors + 1))
+    return advance(table_at(colony.status, AT.anchors), node * (knobs.anchors + 1))
 
 
 @inline
 def patch_of(colony: Colony, knobs: Knobs, slot: int) -> Patch:
     return Patch(
-        edges=_own(colony.status, _AT.edges, slot, most_edges(knobs) * EDGE, 4),
-        notes=as_int64(_own(colony.status, _AT.notes, slot, most_notes(knobs), 8)),
+        edges=own_share(colony.status, AT.edges, slot, most_edges(knobs) * EDGE, 4),
+        notes=as_int64(own_share(colony.status, AT.notes, slot, most_notes(knobs), 8)),
     )
 
 
@@ -229,9 +243,9 @@ def ant_of(
         state=state,
         tally=tally,
         patch=patch_of(colony, knobs, slot),
-        cuts=_own(status, _AT.cuts, lane, cut_words(colony.customers + colony.slots, warp()), 4),
-        free_loads=_own(status, _AT.free_loads, lane, colony.slots, 4),
-        free_durations=_own(status, _AT.free_durations, lane, colony.slots, 4),
-        entries=_own(status, _AT.entries, lane, colony.slots, 4),
-        removed=as_int64(_own(status, _AT.removed, lane, knobs.removed, 8)),
+        cuts=own_share(status, AT.cuts, lane, cut_words(colony.customers + colony.slots, warp()), 4),
+        free_loads=own_share(status, AT.free_loads, lane, colony.slots, 4),
+        free_durations=own_share(status, AT.free_durations, lane, colony.slots, 4),
+        entries=own_share(status, AT.entries, lane, colony.slots, 4),
+        removed=as_int64(own_share(status, AT.removed, lane, knobs.removed, 8)),
     )

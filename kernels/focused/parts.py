@@ -20,6 +20,7 @@ from .layout import (
     SIZE,
     SLOTS,
     TOUR,
+    location_in,
 )
 
 _DIRECTIONS = 1000
@@ -92,8 +93,9 @@ def _cut_tours(
                 order[last], routes[last, 0] = last, k
                 routes[last, 1] = routes[last, 2] = routes[last, 3] = 0
             routes[last, 1] += 1
-            routes[last, 2] += points[abs(tours[t, k]), 0]
-            routes[last, 3] += points[abs(tours[t, k]), 1]
+            location = location_in(tours[t, k], tours.shape[1])
+            routes[last, 2] += points[location, 0]
+            routes[last, 3] += points[location, 1]
         pending[0, 0], pending[0, 1], pending[0, 2], depth, written = 0, last + 1, parts, 0, 0
         while depth >= 0:
             low, high, wanted = pending[depth, 0], pending[depth, 1], pending[depth, 2]
@@ -109,8 +111,9 @@ def _cut_tours(
                 route = order[rank]
                 for k in range(routes[route, 0], routes[route, 0] + routes[route, 1]):
                     cut[t, written], written = tours[t, k], written + 1
-                    job[LOAD_PENALTY] += penalties[t, abs(tours[t, k]), LOAD]
-                    job[DURATION_PENALTY] += penalties[t, abs(tours[t, k]), DURATION]
+                    location = location_in(tours[t, k], tours.shape[1])
+                    job[LOAD_PENALTY] += penalties[t, location, LOAD]
+                    job[DURATION_PENALTY] += penalties[t, location, DURATION]
             job[SIZE] = written - job[BEGIN]
             job[LOAD_PENALTY] //= job[SIZE]
             job[DURATION_PENALTY] //= job[SIZE]
@@ -140,5 +143,6 @@ def put_back(
         for k in range(job[SIZE]):
             tours[t, job[BEGIN] + k] = best[task, k] if falls_back else last[task, k]
             records[t, job[BEGIN] + k] = best[task, k] if found else last[task, k]
-            penalties[t, abs(last[task, k]), LOAD] = score[LAST_LOAD_PENALTY]
-            penalties[t, abs(last[task, k]), DURATION] = score[LAST_DURATION_PENALTY]
+            location = location_in(last[task, k], tours.shape[1])
+            penalties[t, location, LOAD] = score[LAST_LOAD_PENALTY]
+            penalties[t, location, DURATION] = score[LAST_DURATION_PENALTY]

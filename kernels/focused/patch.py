@@ -3,6 +3,8 @@
 The solution itself is only read. New edges run in the direction in which they would be driven.
 """
 
+from typing import Any
+
 from ..lanes import warp
 from ..pointers import Pointer, advance, wide
 from ..runtime import inline
@@ -49,7 +51,7 @@ _AMPLE_DURATION = (1 << 31) - 1  # more than any insertion takes that uses no fo
 
 
 @inline
-def below(ant: Ant, bound: int) -> int:
+def below(ant: Any, bound: int) -> int:
     ant.tally[RANDOM], number = draw(ant.tally[RANDOM], bound)
     return number
 

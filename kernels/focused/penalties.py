@@ -28,7 +28,7 @@ from .memory import (
     STEERED,
     SUCC,
     SURCHARGE,
-    TOTAL_DURATION,
+    TOTAL_COST,
     TOTALS,
     WATCHED,
     Colony,
@@ -64,7 +64,7 @@ def survey(colony: Colony, lane: int, lanes: int) -> None:
         overlong += totals[DURATION] > colony.max_duration
         empty = min(empty, route if row(colony, sentinel)[SUCC] == sentinel else NEVER)
     if duration:
-        atomic_add(status, TOTAL_DURATION, duration)
+        atomic_add(status, TOTAL_COST, duration)
     if overloaded:
         atomic_add(status, EXCESS + LOAD, overload)
         atomic_add(status, BROKEN_ROUTES + LOAD, overloaded)
@@ -76,7 +76,7 @@ def survey(colony: Colony, lane: int, lanes: int) -> None:
 
 
 @inline
-def _limit_and_highest_penalty(colony: Colony, kind: int) -> tuple[int, int]:
+def limit_and_highest_penalty(colony: Colony, kind: int) -> tuple[int, int]:
     if kind == LOAD:
         return colony.capacity, colony.status[HIGHEST_PENALTY]
     return colony.max_duration, HIGHEST_DURATION_PENALTY
@@ -88,7 +88,7 @@ def steer(colony: Colony, knobs: Knobs) -> None:
     status = colony.status
     watched = status[WATCHED] + knobs.ants
     for kind in range(2):
-        limit, highest = _limit_and_highest_penalty(colony, kind)
+        limit, highest = limit_and_highest_penalty(colony, kind)
         if status[EXCESS + kind]:  # a gross excess counts for more, since it may sit in very few routes
             status[BREAKS + kind] += (
                 status[BROKEN_ROUTES + kind] + 8 * status[EXCESS + kind] // limit
@@ -113,7 +113,19 @@ def harden(colony: Colony, knobs: Knobs) -> None:
     for kind in range(2):
         penalty = colony.status[PENALTIES + kind]
         penalty += penalty * min(knobs.ants, WIDEST_SETTLING) // _STEERING_ANTS + 1
-        colony.status[PENALTIES + kind] = min(penalty, _limit_and_highest_penalty(colony, kind)[1])
+        colony.status[PENALTIES + kind] = min(penalty, limit_and_highest_penalty(colony, kind)[1])
+
+
+@inline
+def next_surcharge(knobs: Knobs, surcharge: int, is_broken: bool) -> int:
+    one, ants = 1 << SURCHARGE_BITS, min(knobs.ants, _WIDEST_STEERING)
+    raised = min(surcharge + max((one + surcharge) * ants >> _SURCHARGE_ANTS_BITS, 1), _HIGHEST_SURCHARGE)
+    return raised if is_broken else surcharge + (-surcharge * ants >> _SURCHARGE_ANTS_BITS)
+
+
+@inline
+def surcharged(penalty: int, surcharge: int) -> int:
+    return penalty * ((1 << SURCHARGE_BITS) + surcharge) >> SURCHARGE_BITS
 
 
 @inline
@@ -123,12 +135,8 @@ def prepare_routes(colony: Colony, knobs: Knobs, lane: int, lanes: int) -> None:
     Without remoteness, far routes would swallow others at any penalty that leaves near ones free to move.
     A route that stays overloaded gets a surcharge of its own, or it would drive up the penalty for all.
     """
-    one, ants = 1 << SURCHARGE_BITS, min(knobs.ants, _WIDEST_STEERING)
     for route in range(lane, colony.slots, lanes):
         totals = advance(colony.routes, route * TOTALS)
-        surcharge = totals[SURCHARGE]
-        raised = min(surcharge + max((one + surcharge) * ants >> _SURCHARGE_ANTS_BITS, 1), _HIGHEST_SURCHARGE)
-        lowered = surcharge + (-surcharge * ants >> _SURCHARGE_ANTS_BITS)
-        totals[SURCHARGE] = surcharge = raised if totals[LOAD] > colony.capacity else lowered
-        penalty = (colony.status[PENALTIES + LOAD] + totals[REMOTENESS]) * (one + surcharge) >> SURCHARGE_BITS
+        totals[SURCHARGE] = next_surcharge(knobs, totals[SURCHARGE], totals[LOAD] > colony.capacity)
+        penalty = surcharged(colony.status[PENALTIES + LOAD] + totals[REMOTENESS], totals[SURCHARGE])
         totals[PENALTY], totals[CLAIMS] = min(penalty, colony.status[HIGHEST_PENALTY]), NEVER

@@ -1,5 +1,7 @@
 """Removing a few short strings of customers around a seed, and the order in which they go back."""
 
+from typing import Any
+
 from ..lanes import warp
 from ..pointers import wide
 from ..runtime import inline
@@ -22,8 +24,8 @@ from .patch import (
     set_edge,
 )
 
-_NODE_BITS = 24
-_TIES = 128
+NODE_BITS = 24
+TIES = 128
 
 
 @inline
@@ -106,20 +108,20 @@ def ruin(colony: Colony, ant: Ant, seed: int, wanted: int, longest: int, sizes: 
 def rank_removed(colony: Colony, ant: Ant, count: int, rule: int) -> None:
     """Order them at random, or heavy, far or close ones first, for 4, 4, 2 and 1 of the rules below 11."""
     for k in range(count):
-        node, priority = ant.removed[k * warp()], below(ant, _TIES)
+        node, priority = ant.removed[k * warp()], below(ant, TIES)
         prefetch_arcs(colony.arcs, wide(row(colony, node)[LOCATION]))
         if rule >= 8:
-            priority += row(colony, node)[TRIP] * (_TIES if rule < 10 else -_TIES)
+            priority += row(colony, node)[TRIP] * (TIES if rule < 10 else -TIES)
         elif rule >= 4:
-            priority += row(colony, node)[DEMAND] * _TIES
-        ant.removed[k * warp()] = priority << _NODE_BITS | node
+            priority += row(colony, node)[DEMAND] * TIES
+        ant.removed[k * warp()] = priority << NODE_BITS | node
 
 
 @inline
-def take_first(ant: Ant, count: int) -> int:
+def take_first(ant: Any, count: int) -> int:
     """Take the removed customer of highest priority from the first `count`."""
     first = ant.removed[(count - 1) * warp()]
     for k in range(count - 1):
         other = ant.removed[k * warp()]
         first, ant.removed[k * warp()] = max(first, other), min(first, other)
-    return first & (1 << _NODE_BITS) - 1
+    return first & (1 << NODE_BITS) - 1

@@ -3,12 +3,14 @@
 from ..pointers import Pointer, advance, start_of, wide
 from ..runtime import barrier, inline
 from .arcs import arc
-from .layout import BEGIN, DURATION, FRACTION_BITS, LOAD, TOUR, Launch
+from .layout import BEGIN, DURATION, FRACTION_BITS, LOAD, TOUR, Launch, highest_load_penalty
 from .memory import (
     BACKWARD,
+    BASE_COST,
     CARRIED,
     DEMAND,
     FORWARD,
+    HIGHEST_PENALTY,
     IN,
     LOCATION,
     LOCK,
@@ -19,6 +21,7 @@ from .memory import (
     RANK,
     REMOTENESS,
     ROUTE,
+    ROW,
     SERVED,
     SERVICE,
     STAMP,
@@ -76,13 +79,16 @@ def read_solution(colony: Colony, launch: Launch, lane: int, lanes: int) -> None
         its[TRIP] = min(arc(colony.arcs, 0, location) + arc(colony.arcs, location, 0), LONGEST_TRIP)
     barrier()
     if lane == 0:
-        sentinel = colony.customers - 1
+        sentinel, service = colony.customers - 1, 0
         for node in range(colony.customers):
             location = part[node]
             sentinel += location < 0
             row(colony, sentinel if location < 0 else node - 1)[SUCC] = node
             row(colony, node)[SUCC] = sentinel
             colony.nodes[abs(location) & NODE_TABLE - 1] = node
+            service += row(colony, node)[SERVICE]
+        colony.status[BASE_COST] = -service  # the survey sums durations
+        colony.status[HIGHEST_PENALTY] = highest_load_penalty(colony.capacity)
     barrier()
     for node in range(lane, nodes, lanes):
         row(colony, node)[OUT] = cost_of(colony, node, wide(row(colony, node)[SUCC]))
@@ -91,6 +97,17 @@ def read_solution(colony: Colony, launch: Launch, lane: int, lanes: int) -> None
         colony.routes[route * TOTALS + LOCK] = colony.routes[route * TOTALS + SURCHARGE] = 0
         renumber(colony, route)
     barrier()
+
+
+@inline
+def location_of(colony: Colony, node: int) -> int:
+    return wide(row(colony, node)[LOCATION])
+
+
+@inline
+def successors_of(colony: Colony) -> tuple[Pointer, int, int]:
+    """The first node's, how far apart they lie, and how many there are."""
+    return advance(colony.rows, SUCC), ROW, colony.customers + colony.slots
 
 
 @inline

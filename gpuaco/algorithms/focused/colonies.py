@@ -103,9 +103,7 @@ class Colonies:
     def prepare(self, batch: Batch) -> tuple[Kernel, Launch]:
         device, problem, colonies, xp = self._device, self._problem, len(batch.jobs), self._device.xp
         size, slots = batch.jobs[:, [layout.SIZE, layout.SLOTS]].max(axis=0).tolist()
-        block = lay_out(
-            device, batch.knobs, colonies, problem.arcs.locations, size, slots, bool(problem.limited)
-        )
+        block = lay_out(device, problem, batch.knobs, colonies, size, slots)
         offsets = np.array([block.offsets, block.sizes], np.int64)
         tours, jobs, offsets = device.upload((batch.tours, batch.jobs, offsets))
         launch = Launch(

@@ -5,13 +5,35 @@ from typing import Any
 import numpy as np
 
 from gpuaco.kernels.focused.dissolving import dissolve
-from gpuaco.kernels.focused.layout import Problem
+from gpuaco.kernels.focused.layout import SLOTS, Problem
+from gpuaco.kernels.focused.rich.layout import FIRST_KIND, UNSERVED
 from gpuaco.kernels.focused.tours import arc_costs
 
 
 def route_counts(tours: np.ndarray) -> Any:
     """Of one tour, or of each in a table."""
-    return (tours < 0).sum(axis=-1)
+    return ((tours < 0) & (-tours // (tours.shape[-1] + 1) != UNSERVED)).sum(axis=-1)
+
+
+def locations_of(tours: np.ndarray) -> np.ndarray:
+    """Whole tours, without their signs and tags."""
+    return np.abs(tours) % np.int32(tours.shape[-1] + 1)
+
+
+def routes_by_tag(tours: np.ndarray, tags: int, customers: int = 0) -> np.ndarray:
+    """[tour, tag]. For parts, say how many `customers` a whole tour has."""
+    owners, firsts = np.nonzero(tours < 0)
+    cells = owners * tags + -tours[owners, firsts] // ((customers or tours.shape[1]) + 1)
+    return np.bincount(cells, minlength=len(tours) * tags).reshape(len(tours), tags)
+
+
+def with_vehicles(tasks: np.ndarray, used: np.ndarray, unused: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """Rich tasks, each with some of the vehicles that it may open: `unused` by tag, and `room` in all."""
+    used, routes = used[:, FIRST_KIND:], used[:, FIRST_KIND:].sum(axis=1)
+    spare = np.minimum(unused[:, FIRST_KIND:], 2 + used // 4)
+    tasks = np.column_stack([tasks, routes + room, spare])
+    tasks[:, SLOTS] = routes + spare.sum(axis=1)
+    return tasks
 
 
 def fewest_routes(problem: Problem) -> int:
@@ -20,7 +42,7 @@ def fewest_routes(problem: Problem) -> int:
     locations = np.arange(1, len(problem.near), dtype=np.int32)
     nearest = np.ascontiguousarray(problem.near[1:, 0])
     ways_in = [
-        arc_costs(problem, *ends)
+        arc_costs(problem.arcs, *ends)
         for ends in ((nearest, locations), (locations, nearest), (locations * 0, locations))
     ]
     least_duration = int(np.min(ways_in, axis=0).sum()) + int(problem.services.sum(dtype=np.int64))

@@ -1,16 +1,17 @@
 """Which grafts are worth a colony, and which of the healed ones take."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Outcome
-from gpuaco.algorithms.focused.fleet import route_counts
+from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, with_vehicles
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.kernels.focused import grafts, layout
 from gpuaco.kernels.focused.grafts import Atlas, make_grafts, take_graft
-from gpuaco.kernels.focused.layout import FRACTION_BITS, Problem
+from gpuaco.kernels.focused.layout import FRACTION_BITS
+from gpuaco.kernels.focused.rich.layout import FIRST_KIND
 from gpuaco.kernels.focused.tours import EXCESS_DURATION, EXCESS_LOAD, LENGTH, appraise
 
 REMEMBERED = 4096  # grafts that are not tried again
@@ -30,8 +31,9 @@ class Grafts(NamedTuple):
 
 
 class Grafter:
-    def __init__(self, problem: Problem, penalties: tuple[int, int], bordering_routes: int) -> None:
-        self._problem, self._penalties, self._bordering_routes = problem, penalties, bordering_routes
+    def __init__(self, packed: Any, penalties: tuple[int, int], bordering_routes: int) -> None:
+        self._packed, self._problem = packed, packed.problem
+        self._penalties, self._bordering_routes = penalties, bordering_routes
         self.tried = np.zeros(0, np.int64)
 
     def scored(self, population: Population, best: np.ndarray) -> Population:
@@ -61,14 +63,15 @@ class Grafter:
         Those that are `healing` are not new. It looks at further candidates while it `has_time`.
         """
         wanted, atlas, ranking = min(colonies, _MOST_TASKS), Atlas.of(population.tours), population.ranking()
-        load_penalty = int(population.penalties[ranking[0], 1:, layout.LOAD].mean())
+        steered = tuple(map(int, population.penalties[ranking[0], 1:].mean(axis=0)))
         lots: list[tuple[np.ndarray, np.ndarray]] = []
         while not lots or has_time():
             recipes = _recipes(
                 ranking, recipients, min(wanted * _CANDIDATES_FOR_A_TASK, _MOST_CANDIDATES), rng
             )
-            figures, _ = make_grafts(self._problem, atlas, recipes, _PICKED_ROUTES, 0, load_penalty, 0)
-            lots.append((recipes, figures))
+            figures, _ = make_grafts(self._problem, atlas, recipes, _PICKED_ROUTES, 0, steered, 0)
+            viable = self._viable(population.tours, recipes[:, grafts.RECIPIENT], figures)
+            lots.append((recipes[viable], figures[viable, : grafts.GRAFT]))
         recipes, figures = map(np.concatenate, zip(*lots, strict=True))
         signatures = (figures @ _SIGNATURE_WEIGHTS) % (1 << 62)
         known = self.tried if healing is None else np.concatenate([healing.signatures, self.tried])
@@ -83,17 +86,22 @@ class Grafter:
             recipes[chosen],
             _PICKED_ROUTES,
             self._bordering_routes,
-            load_penalty,
+            steered,
             customers,
         )
+        viable = self._viable(population.tours, owners, figures)
+        chosen, owners, figures, parts = chosen[viable], owners[viable], figures[viable], parts[viable]
+        if not len(chosen):
+            return None
         sizes = figures[:, grafts.GRAFT_SIZE]
         parts = np.ascontiguousarray(parts[:, : sizes.max()])
         tasks = np.zeros((len(chosen), layout.JOB), np.int64)
         tasks[:, layout.TOUR], tasks[:, layout.SIZE] = np.arange(len(chosen)), sizes
-        routes = route_counts(parts)
-        allowed = fleet - route_counts(population.tours)[owners] + figures[:, grafts.SITE_ROUTES]
-        tasks[:, layout.SLOTS] = routes + (routes < allowed)
-        penalties = population.penalties[owners[:, None], np.abs(parts)] * (parts != 0)[:, :, None]
+        tasks = self._with_vehicles(
+            tasks, parts, population.tours[owners], figures[:, grafts.BALANCE :], fleet
+        )
+        locations = np.abs(parts) % (customers + 1)
+        penalties = population.penalties[owners[:, None], locations] * (parts != 0)[:, :, None]
         tasks[:, [layout.LOAD_PENALTY, layout.DURATION_PENALTY]] = penalties.sum(axis=1) // sizes[:, None]
         return Grafts(parts, tasks, owners, figures[:, grafts.SITE_COST], signatures[chosen])
 
@@ -107,11 +115,36 @@ class Grafter:
         )
         for task in np.argsort(-gains, kind="stable")[: (gains > 0).sum()]:
             part = outcome.best[task, : proposed.tasks[task, layout.SIZE]]
-            blocked[task] = not take_graft(
-                self._problem, tours[proposed.recipients[task]], part, costs[task], fleet
-            )
+            grafted = take_graft(self._problem, tours[proposed.recipients[task]], part, costs[task])
+            if grafted is None:
+                blocked[task] = True
+            elif route_counts(grafted) <= fleet and not self._packed.surplus(grafted[None]):
+                tours[proposed.recipients[task]] = grafted
         self.tried = np.concatenate([proposed.signatures[~blocked], self.tried])[:REMEMBERED]
         return population._replace(tours=tours)
+
+    def _unused(self, recipients: np.ndarray, balance: np.ndarray) -> np.ndarray:
+        """The vehicles with each tag that are left once a graft has replaced its site."""
+        unused = self._packed.counts - recipients
+        unused[:, : balance.shape[1]] -= balance
+        return unused
+
+    def _viable(self, tours: np.ndarray, owners: np.ndarray, figures: np.ndarray) -> np.ndarray:
+        if (counts := self._packed.counts) is None:
+            return np.ones(len(figures), bool)
+        unused = self._unused(routes_by_tag(tours, len(counts))[owners], figures[:, grafts.BALANCE :])
+        return (unused >= 0).all(axis=1) & (figures[:, grafts.STRANDED] == 0)
+
+    def _with_vehicles(
+        self, tasks: np.ndarray, parts: np.ndarray, recipients: np.ndarray, balance: np.ndarray, fleet: int
+    ) -> np.ndarray:
+        room, counts = fleet - route_counts(recipients), self._packed.counts
+        if counts is None:
+            tasks[:, layout.SLOTS] = (parts < 0).sum(axis=1) + (room > balance[:, 0])
+            return tasks
+        used = routes_by_tag(parts, len(counts), recipients.shape[1])
+        unused = self._unused(routes_by_tag(recipients, len(counts)), balance)
+        return with_vehicles(tasks, used, unused, room - balance[:, FIRST_KIND:].sum(axis=1))
 
     def _most_promising(
         self, figures: np.ndarray, signatures: np.ndarray, known: np.ndarray, wanted: int

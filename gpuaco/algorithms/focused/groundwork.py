@@ -1,43 +1,39 @@
 """What every search of an instance starts from: its arrays, a first solution, and the scales of that."""
 
-from collections.abc import Iterator
-from itertools import count
+import abc
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
-from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
-from gpuaco.algorithms.focused.packing import pack
-from gpuaco.algorithms.focused.starts import Starts
-from gpuaco.algorithms.scaling import FORBIDDEN_ARC
 from gpuaco.instance import Instance
-from gpuaco.kernels.focused.dissolving import dissolve
 from gpuaco.kernels.focused.grafts import RECIPE, Atlas, make_grafts, take_graft
-from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD, highest_load_penalty
-from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs, recombine
+from gpuaco.kernels.focused.layout import FRACTION_BITS
+from gpuaco.kernels.focused.tours import recombine
 
 
-class Groundwork:
+class Groundwork(abc.ABC):
     """Nothing here changes, so searches on several threads can share it."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.packed = pack(instance)
-        self.problem, self.customers = self.packed.problem, instance.customers
-        self.fewest_first = instance.objective == "vehicles"
-        self.fewest_routes = fewest_routes(self.problem)
-        self.fleet = min(instance.vehicles or instance.customers, instance.customers)
-        self._starts = Starts(self.packed)
-        savings = self._starts.savings(1)
-        self.routes, self._length = (
-            int(route_counts(savings)),
-            int(appraise(self.problem, savings[None])[0, LENGTH]),
-        )
-        self._edge = self._typical_edge(savings)
-        self.penalties = self._first_penalties()
-        self.tour = self.fitted(savings, self.fleet)
-        self._load_kernels()
+    defaults: ClassVar[Mapping[str, Any]] = {}  # the parameters that differ for this kind of problem
+    tour: np.ndarray
+    routes: int  # of that first solution, before it is fitted to the fleet
+    fewest_routes: int  # a lower bound
+    penalties: tuple[int, int]
+    _edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
+    def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
+        self.packed, self.problem, self.customers = packed, packed.problem, instance.customers
+        self.fewest_first = instance.objective == "vehicles"
+        self.fleet = min(instance.vehicles or vehicles, vehicles, instance.customers)
+
+    @abc.abstractmethod
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
-        return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])
+        """With at most that many routes, though it may break other limits."""
+
+    @abc.abstractmethod
+    def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """Without end. With `cold_half`, the first and then every other one suits a cold search."""
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:
         """From typical edges to the kernel's units."""
@@ -47,38 +43,9 @@ class Groundwork:
         """Routes share ground with those that end near them, and with those that they pass on the way out."""
         return self.packed.bearings if rng.random() < 0.5 else self.packed.points
 
-    def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        """Without end. With `cold_half`, the first and then every other one suits a cold search."""
-        problem = self.problem
-        # The bound ignores the way to and from the depot, which a first solution shows.
-        duration = self._length + problem.services.sum(dtype=np.int64)
-        fewest = min(max(self.fewest_routes, int(0.9 * duration / problem.max_duration)), self.fleet)
-        most = min(max(min(self.routes, fewest + 3), fewest + 1), self.fleet)
-        for turn in count(1):
-            number, cold = divmod(turn, 1 + cold_half)
-            if cold and number % 3 < 2:
-                yield self._starts.nested(fewest, most, self.penalties[LOAD], rng)
-            else:
-                yield self.fitted(self._starts.varied(number, fewest, most, rng), self.fleet)
-
     def _load_kernels(self) -> None:
         """Call those that only some iterations need, so that no search stops halfway to compile."""
         problem, tour = self.problem, self.tour
-        dissolve(problem, tour, np.zeros(len(tour), bool), 0)
         recombine(problem, tour, tour, 0)
-        make_grafts(problem, Atlas.of(tour[None]), np.empty((0, RECIPE), np.int64), 0, 0, 0, 0)
-        take_graft(problem, tour, tour, 0, 0)
-
-    def _typical_edge(self, tour: np.ndarray) -> float:
-        """The mean arc between customers, in which temperature and penalties are measured."""
-        locations, inner = np.abs(tour), tour[1:] > 0
-        for ends in ((locations[:-1][inner], locations[1:][inner]), (locations * 0, locations)):
-            costs = arc_costs(self.problem, *ends)
-            if (costs := costs[costs < FORBIDDEN_ARC]).any():
-                return float(costs.mean())
-        return 1.0
-
-    def _first_penalties(self) -> tuple[int, int]:
-        for_a_customer = (6 * self._edge + 0.5 * self._length / self.customers) * (1 << FRACTION_BITS)
-        for_load = for_a_customer / (self.problem.demands[1:].mean() or 1)
-        return int(min(max(for_load, 1), highest_load_penalty(self.problem.capacity))), 3 << FRACTION_BITS
+        make_grafts(problem, Atlas.of(tour[None]), np.empty((0, RECIPE), np.int64), 0, 0, (0, 0), 0)
+        take_graft(problem, tour, tour, 0)

@@ -1,35 +1,35 @@
 """The best solution so far."""
 
+from typing import Any
+
 import numpy as np
 
 from gpuaco.algorithms.base import Standing
-from gpuaco.algorithms.focused.packing import Packed
+from gpuaco.algorithms.focused.fleet import route_counts
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC
-from gpuaco.kernels.focused.tours import LENGTH, ROUTES, appraise, recombine
+from gpuaco.kernels.focused.tours import EXCESS_DURATION, EXCESS_LOAD, LENGTH, appraise, recombine
 
 _ROUTE_FEE = 1 << 40  # outweighs any saving in length within a group of routes
 _DONORS = 4
 
 
 class Incumbent:
-    def __init__(self, packed: Packed, fleet: int, fewest_first: bool, tour: np.ndarray) -> None:
+    def __init__(self, packed: Any, fleet: int, fewest_first: bool, tour: np.ndarray) -> None:
         self._packed, self._fleet, self._fewest_first = packed, fleet, fewest_first
         self.set(tour)
 
     def set(self, tour: np.ndarray) -> None:
         self.tour = tour.copy()
-        figures = appraise(self._packed.problem, self.tour[None])
-        self._rank = self._ranks(figures)[0]
-        self.length, self.routes = int(figures[0, LENGTH]), int(figures[0, ROUTES])
-        self.feasible = self._rank[0] == 0 and (
-            self.length < FORBIDDEN_ARC or not self._packed.forbids(self.tour)
-        )
-        self.standing = Standing(self.length / self._packed.scale, self.routes, self.feasible)
+        [self._rank] = self._ranks(self.tour[None])
+        (excess, missed, _, self.length), self.routes = self._rank, int(route_counts(self.tour))
+        self.feasible = excess == 0 and (self.length < FORBIDDEN_ARC or not self._packed.forbids(self.tour))
+        cost = (self.length - missed * self._packed.miss) / self._packed.scale
+        self.standing = Standing(cost, self.routes, self.feasible, missed)
 
     def consider(self, tours: np.ndarray, blend: bool = False) -> bool:
         """Take the best of the tours if it is better. `blend` also takes single groups of their routes."""
         before, problem = self._rank, self._packed.problem
-        ranks = self._ranks(appraise(problem, tours))
+        ranks = self._ranks(tours)
         order = sorted(range(len(tours)), key=ranks.__getitem__)
         donors = [tours[k] for k in order[:_DONORS]]
         if ranks[order[0]] < self._rank:
@@ -39,17 +39,16 @@ class Incumbent:
             child = self.tour
             for donor in donors:
                 child = recombine(problem, child, donor, _ROUTE_FEE * self._fewest_first)
-            if self._ranks(appraise(problem, child[None]))[0] < self._rank:
+            if self._ranks(child[None])[0] < self._rank:
                 self.set(child)
         return self._rank < before
 
-    def _ranks(self, figures: np.ndarray) -> list[tuple[float, int, int]]:
-        problem = self._packed.problem
-        return [
-            (
-                overload / problem.capacity + overrun / problem.max_duration + max(routes - self._fleet, 0),
-                routes * self._fewest_first,
-                length,
-            )
-            for length, overload, overrun, routes in figures.tolist()
-        ]
+    def _ranks(self, tours: np.ndarray) -> list[tuple[float, int, int, int]]:
+        packed, problem, routes = self._packed, self._packed.problem, route_counts(tours)
+        figures = appraise(problem, tours)
+        excess = (
+            figures[:, EXCESS_LOAD] / problem.capacity + figures[:, EXCESS_DURATION] / problem.max_duration
+        )
+        excess += np.maximum(routes - self._fleet, 0) + packed.surplus(tours)
+        columns = excess, packed.missed(tours), routes * self._fewest_first, figures[:, LENGTH]
+        return list(zip(*(column.tolist() for column in columns), strict=True))

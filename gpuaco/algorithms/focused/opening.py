@@ -108,7 +108,7 @@ class Opening:
         began, groundwork, sizing = budget.elapsed(), self._groundwork, self._schedule.sizing
         colonies, parts = min(sizing.seats, sizing.colonies), self._schedule.division(1)[1]
         population, tasks = self._polished.cut(
-            groundwork.random_map(self._rng), parts, groundwork.fleet, self._rng
+            groundwork.random_map(self._rng), parts, groundwork.fleet, self._rng, groundwork.packed.counts
         )
         tasks = tasks[:colonies]
         tasks[:, layout.ROUNDS] = rounds

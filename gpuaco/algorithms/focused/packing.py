@@ -1,6 +1,7 @@
 """An instance as the focused kernel's arrays, renumbered so that close customers are close in memory."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,20 @@ class Packed(NamedTuple):
     bearings: np.ndarray  # likewise, but only the direction from the depot
     scale: float  # integer units in one of the user's
     reversible: bool  # a route costs the same in both directions
+    counts: None = None  # only a rich problem's vehicles have kinds
+    miss: int = 0  # and only its stops can be unserved
+
+    def surplus(self, tours: np.ndarray) -> np.ndarray:
+        return np.zeros(len(tours), np.int64)
+
+    missed = surplus
+
+    def admits(self, tour: np.ndarray) -> bool:
+        return True
+
+    @property
+    def highest_penalties(self) -> tuple[int, int]:
+        return layout.highest_load_penalty(self.problem.capacity), layout.HIGHEST_DURATION_PENALTY
 
     def routes_of(self, tour: np.ndarray) -> Routes:
         customers, firsts = self.rows[np.abs(tour)].tolist(), np.flatnonzero(tour < 0).tolist()
@@ -54,8 +69,8 @@ class _Lengths(NamedTuple):
 def pack(instance: Instance) -> Packed:
     if instance.metric == "matrix" or instance.customers <= LARGEST_MATRIX:
         dense = scale_lengths(instance)
-        points = _on_grid(_unfold(dense.arcs) if instance.metric == "matrix" else _flat_map(instance))
-        rows = _curve_order(points)
+        points = on_grid(unfold(dense.arcs) if instance.metric == "matrix" else flat_map(instance))
+        rows = curve_order(points)
         arcs = dense.arcs[rows].take(rows, axis=1)
         reversible = np.array_equal(arcs, arcs.T)
         arriving = arcs if reversible else np.ascontiguousarray(arcs.T)
@@ -63,29 +78,35 @@ def pack(instance: Instance) -> Packed:
         near = _nearest_in_matrix(arcs, arriving)
         lengths = _Lengths(table, near, dense.services[rows], dense.max_length, dense.scale, reversible)
     else:
-        points = _on_grid(_flat_map(instance))
-        rows = _curve_order(points)
+        points = on_grid(flat_map(instance))
+        rows = curve_order(points)
         lengths = _computed_lengths(instance, rows)
     demands, capacity = scale_loads(instance)
-    thresholds = np.rint(-np.log((np.arange(CHANCE) + 0.5) / CHANCE) * CHANCE).astype(np.int32)
     limited = int(lengths.max_duration < NO_LIMIT)
     problem = Problem(
         lengths.arcs,
         lengths.near,
         demands[rows],
         lengths.services,
-        thresholds,
+        thresholds(),
         capacity,
         lengths.max_duration,
         limited,
         int(not lengths.reversible),
     )
-    outward = (points[rows] - points[0]).astype(float)
-    bearings = _on_grid(outward / np.maximum(np.hypot(*outward.T), 1)[:, None])
-    return Packed(problem, rows, points[rows], bearings, lengths.scale, lengths.reversible)
+    return Packed(problem, rows, points[rows], bearings_of(points[rows]), lengths.scale, lengths.reversible)
 
 
-def _flat_map(instance: Instance) -> np.ndarray:
+def thresholds() -> np.ndarray:
+    return np.rint(-np.log((np.arange(CHANCE) + 0.5) / CHANCE) * CHANCE).astype(np.int32)
+
+
+def bearings_of(points: np.ndarray) -> np.ndarray:
+    outward = (points - points[0]).astype(float)
+    return on_grid(outward / np.maximum(np.hypot(*outward.T), 1)[:, None])
+
+
+def flat_map(instance: Instance) -> np.ndarray:
     assert instance.coordinates is not None
     if instance.metric not in metrics.GEOGRAPHIC_METRICS:
         return instance.coordinates
@@ -94,7 +115,7 @@ def _flat_map(instance: Instance) -> np.ndarray:
     return np.column_stack([east * math.cos(math.radians(lonlat[:, 1].mean())), lonlat[:, 1]])
 
 
-def _unfold(arcs: np.ndarray) -> np.ndarray:
+def unfold(arcs: np.ndarray) -> np.ndarray:
     """Two coordinates that roughly keep a matrix's distances (FastMap, by Faloutsos and Lin)."""
     points = np.zeros((len(arcs), 2))
 
@@ -109,12 +130,12 @@ def _unfold(arcs: np.ndarray) -> np.ndarray:
     return points
 
 
-def _on_grid(points: np.ndarray) -> np.ndarray:
+def on_grid(points: np.ndarray) -> np.ndarray:
     points = points - points.min(axis=0)
     return np.rint(points / (points.max() or 1) * ((1 << _GRID_BITS) - 1)).astype(np.int32)
 
 
-def _curve_order(points: np.ndarray) -> np.ndarray:
+def curve_order(points: np.ndarray) -> np.ndarray:
     """The depot, then the customers along a Z-order curve."""
     code = np.zeros(len(points), np.int32)
     for bit in range(_GRID_BITS):
@@ -141,16 +162,15 @@ def _nearest_in_matrix(leaving: np.ndarray, arriving: np.ndarray) -> np.ndarray:
     return near
 
 
-def _nearest_points(points: np.ndarray, norm: int) -> np.ndarray:
+def nearest_in_space(points: np.ndarray, arcs: Arcs, most: int) -> Iterator[tuple[int, np.ndarray]]:
+    """Blocks of the customers' nearest others, each with its first location."""
     from scipy.spatial import cKDTree
 
     # A tree cannot divide a crowd at one spot, so each point is nudged by less than the integer unit.
     nudged = points[1:] + np.random.default_rng(0).random((len(points) - 1, points.shape[1])) / 2
-    tree, (near, kept) = cKDTree(nudged), _without_neighbours(len(points))
+    tree, kept, norm = cKDTree(nudged), min(most, len(points) - 2), 1 + (arcs.metric != layout.MANHATTAN)
     for begin in range(0, len(nudged) if kept else 0, _BLOCK_POINTS):
-        block = slice(begin, begin + _BLOCK_POINTS)
-        near[1:][block, :kept] = tree.query(nudged[block], kept + 1, p=norm)[1][:, 1:] + 1
-    return near
+        yield 1 + begin, tree.query(nudged[begin : begin + _BLOCK_POINTS], kept + 1, p=norm)[1][:, 1:] + 1
 
 
 def _space(instance: Instance) -> tuple[np.ndarray, float]:
@@ -172,12 +192,26 @@ def _space(instance: Instance) -> tuple[np.ndarray, float]:
 
 
 def _computed_lengths(instance: Instance, rows: np.ndarray) -> _Lengths:
-    space, radius = _space(instance)
-    space = space[rows] - space.min(axis=0)
     limited = math.isfinite(instance.max_length)
     services = instance.service_times[rows] * limited
-    reach = max(float(space.max(axis=0).sum()), float(services.max()), instance.rounding != "none") or 1.0
-    # A power of two, so that rounding to the user's unit is a matter of masking bits.
+    arcs, scale = computed_arcs(instance, rows, float(services.max()), limited)
+    near, kept = _without_neighbours(len(rows))
+    points = arcs.table.reshape(len(rows), -1)[:, : 2 + (arcs.metric == layout.SPHERE)]
+    for first, block in nearest_in_space(points, arcs, NEAR):
+        near[first : first + len(block), :kept] = block
+    max_duration = int(min(instance.max_length * scale, NO_LIMIT))
+    return _Lengths(
+        arcs, near, np.ceil(services * scale).astype(np.int32), max_duration, scale, not instance.open
+    )
+
+
+def computed_arcs(instance: Instance, rows: np.ndarray, reach: float, limited: bool) -> tuple[Arcs, float]:
+    """And their scale, in which `reach` too is no longer than the longest arc may be."""
+    space, radius = _space(instance)
+    step = 0.1 if instance.rounding == "dimacs" else 1.0  # of the rounding
+    space, radius = (space[rows] - space.min(axis=0)) / step, radius / step
+    reach = max(float(space.max(axis=0).sum()), reach / step, instance.rounding != "none") or 1.0
+    # A power of two, so that rounding to a step is a matter of masking bits.
     scale = 2.0 ** min(math.floor(math.log2(LONGEST_ARC) - math.log2(reach)), 1000)
     points = np.zeros((len(rows), layout.POINT), np.int32)
     points[:, : space.shape[1]] = np.rint(space * scale)
@@ -189,7 +223,6 @@ def _computed_lengths(instance: Instance, rows: np.ndarray) -> _Lengths:
         kind, bend = layout.SPHERE, np.ceil(diameter * np.arcsin(np.minimum(chords / diameter, 1)))
     unit = int(scale) if instance.rounding != "none" and scale > 1 else 1
     bias = {"nearest": unit // 2, "up": unit - 1}.get(instance.rounding, 0)
-    max_duration = int(min(instance.max_length * scale, NO_LIMIT))
     # Under a limit no length may fall short: the margin covers float32, and 4 the points' own rounding.
     margin_shift, bias = (22, bias + 4) if limited else (62, bias)
     arcs = Arcs(
@@ -202,7 +235,4 @@ def _computed_lengths(instance: Instance, rows: np.ndarray) -> _Lengths:
         -unit,
         int(not instance.open),
     )
-    near = _nearest_points(points[:, : space.shape[1]], 1 if kind == layout.MANHATTAN else 2)
-    return _Lengths(
-        arcs, near, np.ceil(services * scale).astype(np.int32), max_duration, scale, not instance.open
-    )
+    return arcs, scale / step

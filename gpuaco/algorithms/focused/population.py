@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Outcome
+from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, with_vehicles
 from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.parts import cut_tours, put_back
 
@@ -47,16 +48,31 @@ class Population(NamedTuple):
         return Population(*(column[kept] for column in self))
 
     def cut(
-        self, points: np.ndarray, parts: int, fleet: int, rng: np.random.Generator
+        self,
+        points: np.ndarray,
+        parts: int,
+        fleet: int,
+        rng: np.random.Generator,
+        counts: np.ndarray | None = None,
     ) -> tuple["Population", np.ndarray]:
-        """The same routes in a new order, and a task for each part. The parts share the unused vehicles."""
+        """The same routes in a new order, and a task for each part. The parts share the unused vehicles.
+
+        A rich problem has `counts`: the most routes with each tag.
+        """
         tours, tasks = cut_tours(self.tours, self.penalties, points, parts, int(rng.integers(1 << 62)))
         owners = tasks[:, layout.TOUR]
-        counts = np.bincount(owners)[owners]
-        unused = fleet - np.bincount(owners, tasks[:, layout.SLOTS]).astype(np.int64)[owners]
-        turn = (np.arange(len(tasks)) + rng.integers(parts)) % counts
-        tasks[:, layout.SLOTS] += np.minimum((unused + turn) // counts, 2 + tasks[:, layout.SLOTS] // 8)
-        return self._replace(tours=tours), tasks
+        sharers = np.bincount(owners)[owners]
+        turn = (np.arange(len(tasks)) + rng.integers(parts)) % sharers
+        room = (fleet - route_counts(tours)[owners] + turn) // sharers
+        if counts is None:
+            tasks[:, layout.SLOTS] += np.minimum(room, 2 + tasks[:, layout.SLOTS] // 8)
+            return self._replace(tours=tours), tasks
+        firsts, used = np.flatnonzero(tours < 0), np.zeros((len(tasks), len(counts)), np.int64)
+        holders = np.searchsorted(tasks[:, layout.SIZE].cumsum(), firsts, "right")
+        np.add.at(used, (holders, -tours.ravel()[firsts] // (tours.shape[1] + 1)), 1)
+        turns = (turn[:, None] + rng.integers(parts, size=len(counts))) % sharers[:, None]
+        unused = (counts - routes_by_tag(tours, len(counts))[owners] + turns) // sharers[:, None]
+        return self._replace(tours=tours), with_vehicles(tasks, used, unused, room)
 
     def after(self, tasks: np.ndarray, outcome: Outcome, final: bool) -> tuple["Population", np.ndarray]:
         """The population that the colonies left, and each tour with the best feasible parts that they saw.

@@ -1,19 +1,18 @@
 """A focused search as plain arrays. Customers carry the instance's numbers, not the kernel's locations."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuaco.algorithms.base import State
 from gpuaco.algorithms.focused.course import Course
-from gpuaco.algorithms.focused.fleet import route_counts
+from gpuaco.algorithms.focused.fleet import locations_of, route_counts
 from gpuaco.algorithms.focused.grafting import REMEMBERED
-from gpuaco.algorithms.focused.packing import Packed
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.algorithms.focused.shape import Shape
 from gpuaco.algorithms.focused.trail import FULL
 from gpuaco.errors import InputError
-from gpuaco.kernels.focused.layout import HIGHEST_DURATION_PENALTY, TRAIL_EDGES, highest_load_penalty
+from gpuaco.kernels.focused.layout import TRAIL_EDGES
 
 _LARGEST_COUNT = 1 << 62
 # A checkpoint with none of these arrays continues without grafts and without a cold half.
@@ -35,7 +34,7 @@ class Saved(NamedTuple):
     tried: np.ndarray
 
 
-def to_state(packed: Packed, saved: Saved) -> State:
+def to_state(packed: Any, saved: Saved) -> State:
     locations = np.argsort(packed.rows)
     numbers = {**saved.shape._asdict(), **saved.course._asdict()}
     return {
@@ -53,7 +52,7 @@ def to_state(packed: Packed, saved: Saved) -> State:
     }
 
 
-def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) -> Saved:
+def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> Saved:
     customers, locations = len(packed.rows) - 1, np.argsort(packed.rows)
     if not state.keys() & _PLAIN_COOLING.keys():
         state = {**state, **_PLAIN_COOLING}
@@ -81,21 +80,21 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
         whole("ants", 0, _LARGEST_COUNT),
     )
     count = len(np.atleast_1d(state.get("tours", ())))
+    lowest = 1 - (customers + 1) * (1 if packed.counts is None else len(packed.counts))
     tours = _checked(
-        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), -customers, customers
+        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), lowest, customers
     )
-    best = _checked(state, "best", (customers,), -customers, customers)
+    best = _checked(state, "best", (customers,), lowest, customers)
     for tour, fleet in ((best, largest_fleet), *((tour, course.fleet) for tour in tours)):
         if (
             tour[0] > 0
             or route_counts(tour) > fleet
-            or (np.sort(np.abs(tour)) != np.arange(1, customers + 1)).any()
+            or (np.sort(locations_of(tour)) != np.arange(1, customers + 1)).any()
+            or not packed.admits(tour)
         ):
             raise InputError("one of its solutions does not visit each customer once within the fleet")
     penalties = _checked(state, "rates", (count, customers + 1, 2), 1, _LARGEST_COUNT)
-    penalties = np.minimum(
-        penalties[:, packed.rows], [highest_load_penalty(packed.problem.capacity), HIGHEST_DURATION_PENALTY]
-    )
+    penalties = np.minimum(penalties[:, packed.rows], packed.highest_penalties)
     scores = _checked(state, "scores", (count,), -np.inf, np.inf, "f")
     partners = _checked(state, "partners", (customers + 1, TRAIL_EDGES), 0, customers)
     strengths = _checked(state, "strengths", partners.shape, 0, 4 * FULL)
@@ -109,7 +108,8 @@ def from_state(packed: Packed, state: State, largest_fleet: int, colonies: int) 
 
 
 def _renamed(signed: np.ndarray, names: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.sign(signed) * names[np.abs(signed)], np.int32)
+    locations = np.abs(signed) % len(names)
+    return np.ascontiguousarray(signed + np.sign(signed) * (names[locations] - locations), np.int32)
 
 
 def _checked(

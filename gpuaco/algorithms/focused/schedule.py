@@ -1,6 +1,7 @@
 """How a budget is spent as a run goes on: how many colonies and tours, how many rounds, how hot."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,10 +30,10 @@ _HEALING_TEMPERATURE = 2.1  # times the last temperature
 
 class Schedule:
     def __init__(
-        self, customers: int, routes: int, device: Device, settings: Settings, parameters: Parameters
+        self, problem: Any, routes: int, device: Device, settings: Settings, parameters: Parameters
     ) -> None:
         self._device, self._settings, self._parameters = device, settings, parameters
-        self.sizing = sizing = Sizing(customers, routes, device, settings, parameters)
+        self.sizing = sizing = Sizing(problem, routes, device, settings, parameters)
         self._hot, self._cold = (crowding(sizing.ants) * each for each in (parameters.hot, parameters.cold))
         self.round_seconds = 0.0  # of a wave of colonies, once it has been measured
         self.settling_rounds = math.ceil(_SETTLING_ANTS / min(sizing.ants, WIDEST_SETTLING))

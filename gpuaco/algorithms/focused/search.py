@@ -17,7 +17,9 @@ from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.opening import Opening
 from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.algorithms.focused.plain import PlainGroundwork
 from gpuaco.algorithms.focused.population import Population
+from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.algorithms.focused.schedule import Schedule
 from gpuaco.algorithms.focused.trail import Trail
 from gpuaco.algorithms.parameters import read_parameters
@@ -40,12 +42,13 @@ class Focused:
     def __init__(
         self, instance: Instance, device: Device, settings: Settings, groundwork: Groundwork | None = None
     ) -> None:
-        self._parameters = parameters = read_parameters(Parameters, settings.parameters)
+        kind = RichGroundwork if instance.features else PlainGroundwork
+        self._parameters = parameters = read_parameters(Parameters, {**kind.defaults, **settings.parameters})
         self._seed, self._timed, self._latency = settings.seed, settings.iterations is None, device.latency
-        self._groundwork = ground = groundwork or Groundwork(instance)
-        self._schedule = schedule = Schedule(ground.customers, ground.routes, device, settings, parameters)
+        self._groundwork = ground = groundwork or kind(instance)
+        self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         self._trail = Trail(device, ground.customers + 1)
-        self._grafter = Grafter(ground.problem, ground.penalties, schedule.sizing.bordering_routes)
+        self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
         self._dispatcher = Dispatcher(ground.problem, device, self._trail, schedule.sizing, parameters)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best)
@@ -106,7 +109,9 @@ class Focused:
         course, population = steer_fleet(self._course, self._population, self._best, ground, cooling)
         population = self._select(population, cooling, budget.iteration)
         colonies, parts = schedule.division(len(population.tours))
-        population, tasks = population.cut(ground.random_map(rng), parts, course.fleet, rng)
+        population, tasks = population.cut(
+            ground.random_map(rng), parts, course.fleet, rng, ground.packed.counts
+        )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
         hurried = schedule.sizing.by_the_clock
         outcome = self._dispatcher.run(population.tours, tasks, colonies, rng, budget.expired, hurried)

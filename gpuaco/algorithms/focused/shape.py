@@ -1,7 +1,7 @@
 """The size of a search: its colonies, starts and branches. docs/focused.md gives the rules in words."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused.parameters import NARROW_ROUND, Parameters
@@ -39,8 +39,9 @@ class Sizing:
     """How an instance fits a device, and the shape that a number of rounds affords there."""
 
     def __init__(
-        self, customers: int, routes: int, device: Device, settings: Settings, parameters: Parameters
+        self, problem: Any, routes: int, device: Device, settings: Settings, parameters: Parameters
     ) -> None:
+        self._problem, customers = problem, len(problem.near) - 1
         self._customers, self._route_size = customers, customers / routes
         self._device, self._parameters = device, parameters
         # Time alone sets the work, so the routes need not be repeatable, and the sizes may suit the device.
@@ -136,5 +137,5 @@ class Sizing:
         customers, knobs = self._customers, self._parameters.knobs(self.ants)
         size = min(customers, 2 * max(self._parameters.part, int(self._route_size)))
         slots = int(size / self._route_size) + 8
-        words = lay_out(self._device, knobs, 1, customers + 1, size, slots, limited=True).words + 2 * size
+        words = lay_out(self._device, self._problem, knobs, 1, size, slots).words + 2 * size
         return max(int(0.6 * self._device.free_memory()) // (4 * words), 1)

@@ -17,8 +17,8 @@ class Starts:
         near = packed.problem.near
         locations = np.arange(len(near), dtype=np.int32)[:, None]
         depot = np.zeros(len(near), np.int32)
-        self._homeward = arc_costs(packed.problem, locations.ravel(), depot)
-        self._outward = arc_costs(packed.problem, depot, locations.ravel())
+        self._homeward = arc_costs(packed.problem.arcs, locations.ravel(), depot)
+        self._outward = arc_costs(packed.problem.arcs, depot, locations.ravel())
         wanted = near != locations
         if packed.reversible:  # a pair that both ends list is needed once
             wanted &= (near > locations) | (np.arange(NEAR) >= NEAR // 2)
@@ -97,7 +97,7 @@ class Starts:
             together = sectors[tails] == sectors[heads]
             tails, heads = tails[together], heads[together]
         # Sorting the savings with each pair's number in the low bits is faster than a stable argsort.
-        keys = arc_costs(problem, tails, heads) * round(shape * 256) >> 8
+        keys = arc_costs(problem.arcs, tails, heads) * round(shape * 256) >> 8
         keys -= self._homeward[tails]
         keys -= self._outward[heads]
         keys <<= 28

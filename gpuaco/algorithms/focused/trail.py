@@ -30,7 +30,11 @@ class Trail:
         if not (amount := (FULL * lost >> 10) // len(elite)):
             return
         tours = xp.asarray(elite)  # `upload` would wait for the colonies that are running
-        locations, joined, rows = xp.abs(tours), tours[:, 1:] > 0, xp.arange(len(tours))[:, None]
+        locations, joined, rows = (
+            xp.abs(tours) % len(self.partners),
+            tours[:, 1:] > 0,
+            xp.arange(len(tours))[:, None],
+        )
         neighbours = xp.zeros((len(tours), 2, len(self.partners)), np.int32)  # 0 at a route's ends
         neighbours[rows, 0, locations[:, 1:]] = locations[:, :-1] * joined
         neighbours[rows, 1, locations[:, :-1]] = locations[:, 1:] * joined

@@ -1,7 +1,7 @@
 """How a colony becomes a block: its lanes, how many run at once, and where each of its tables lies."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpuaco.devices.base import Device
 from gpuaco.kernels.focused.colony import MOST_LANES
@@ -27,12 +27,10 @@ def seats(device: Device, ants: int) -> int:
     return device.multiprocessors.number * (MOST_LANES // _lanes(device, ants)) or device.width
 
 
-def lay_out(
-    device: Device, knobs: Knobs, colonies: int, locations: int, size: int, slots: int, limited: bool
-) -> Block:
+def lay_out(device: Device, problem: Any, knobs: Knobs, colonies: int, size: int, slots: int) -> Block:
     """For parts of up to `size` customers and `slots` routes. Shared memory goes to the most read tables."""
     lanes = _lanes(device, knobs.ants)
-    needs = table_words(locations, size, slots, limited, knobs, lanes)
+    needs = table_words(problem, size, slots, knobs, lanes)
     lengths = {name: math.ceil(words / _LINE) * _LINE for name, words in needs._asdict().items()}
     room = _shared_room(device, lanes, colonies)
     offsets: dict[str, int] = {}

@@ -13,6 +13,7 @@ _OWNER = "(?:customer|cust|client|stop|node|location|point|site|store|order|job|
 _UNIT = "(?:kgs?|lbs?|t|tons?|tonnes?|l|m3|pcs|units|pallets|min|mins|minutes|s|sec|seconds|h|hours)?"
 _AXIS = "(?:coord|coords|coordinate|pos|position|loc|km|m)?"
 _ANGLE = "(?:deg|degrees|dd|wgs84)?"
+_WINDOW = "(?:tw|(?:time|delivery)?windows?)"
 # For each role, the patterns of its plain names, the surest first.
 _ROLES = {
     "latitude": (f"{_OWNER}(?:lat|latitude|latitud|latitudine|breitengrad|breite){_ANGLE}",),
@@ -28,6 +29,25 @@ _ROLES = {
         f"{_OWNER}(?:service|servicetimes?|serviceduration){_UNIT}",
         f"(?:duration|(?:stop|drop|dwell|unload|unloading|handling)(?:time|duration)){_UNIT}",
     ),
+    "pickup": (
+        f"(?:pickups?|backhauls?|returns|collect)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
+    ),
+    "opens": (
+        f"{_WINDOW}(?:start|from|open|opens|begin|early|earliest|min|a){_UNIT}"
+        f"|(?:ready|earliest|open|opens|opening)(?:time|arrival|delivery|from|at)?{_UNIT}"
+        f"|(?:available|time|deliver|delivery)(?:from|start|after){_UNIT}|zeitfenstervon",
+        f"(?:start|from|von)(?:time)?{_UNIT}|tw1",
+    ),
+    "closes": (
+        f"{_WINDOW}(?:end|to|close|closes|late|latest|max|until|b){_UNIT}"
+        f"|(?:due|latest|close|closes|closing|deadline)(?:time|date|arrival|delivery|at)?{_UNIT}"
+        f"|(?:available|time|open|deliver|delivery)(?:to|until|end|before|by){_UNIT}|zeitfensterbis",
+        f"(?:end|to|until|bis)(?:time)?{_UNIT}|tw2",
+    ),
+    "window": (f"{_WINDOW}|(?:time|delivery)?slot|(?:opening|open|business|delivery)hours|zeitfenster",),
+    "release_time": (f"released?(?:time|at)?{_UNIT}",),
+    "prize": ("prizes?|(?:drop|skip|unserved)(?:penalty|cost)|penalty",),
+    "skills": ("(?:required)?skills?(?:required|needed)?|requires",),
     "capacity": (f"(?:vehicle|truck)capacity{_UNIT}", f"capacity{_UNIT}"),
     "id": (
         "id",
@@ -41,19 +61,31 @@ _ROLES = {
         "address|city",
     ),
     "depot": ("(?:is)?depot", f"{_OWNER}(?:type|kind|role)"),
+    "home": ("(?:home|assigned|from)?(?:depot|warehouse)(?:id|name|code|no)|(?:home|assigned|from)depot",),
 }
-_FEATURES = {
+_FEATURES = {  # by the name of a column that has no role
     "time windows": (
-        f"(?:tw|(?:time|delivery)?windows?)(?:start|end|from|to|open|close|begin|early|late|min|max|[ab12])?"
+        f"(?:tw|(?:time|delivery)?windows?)(?:start|end|from|to|open|close|begin|early|late|min|max|[ab12])?[0-9]?{_UNIT}"
         f"|(?:ready|due|release|earliest|latest|open|opening|opens|close|closing|closes|start|end|from|to)"
-        f"(?:time|arrival|delivery|hours){_UNIT}|ready|due|duedate|earliest|latest|deadline|opens?|closes?"
+        f"(?:time|arrival|delivery|hours)[0-9]?{_UNIT}|ready|due|duedate|earliest|latest|deadline|opens?|closes?"
         "|(?:available|time|open|deliver|delivery)(?:from|to|until|start|end|after|before|by)|timeslot"
-        "|.*timewindow.*|zeitfenster.*"
+        "|.*timewindow.*|zeitfenster.*|(?:opens?|closes?)[0-9]"
     ),
-    "pickups": f"(?:pickups?|backhauls?)(?:demand|quantity|qty|amount|load|weight|id|index)?{_UNIT}",
+    "pickups": f"(?:pickups?|backhauls?)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
+    "paired pickups and deliveries": "(?:pickup|shipment|pair)(?:id|index)",
+    "a rule on vehicles": "(?:allowed|required|assigned)(?:vehicles?|trucks?)(?:types?|ids?)?|max(?:vehicle|truck).*",
 }
 _TEXT_ROLES = ("id", "name", "depot")
+LOAD_ROLES = ("demand", "pickup")
+_LOAD_WORDS = r"demands?|pickups?|deliver(?:y|ies)|capacity|payload|vehicle|max|[\W_]"
 _ALIASES = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "service": "service_time"}
+_ALIASES |= {
+    "time_window": "window",
+    "time_windows": "window",
+    "release": "release_time",
+    "pickups": "pickup",
+}
+_ALIASES |= {"tw_start": "opens", "tw_end": "closes", "prizes": "prize", "skill": "skills"}
 
 
 def plain_name(name: str) -> str:
@@ -78,6 +110,13 @@ def unsupported_feature(name: str) -> str | None:
     return next((feature for feature, pattern in _FEATURES.items() if re.fullmatch(pattern, plain)), None)
 
 
+def split_skills(cell: str) -> frozenset[str]:
+    return frozenset(filter(None, (skill.strip().casefold() for skill in re.split("[,;|+]", cell)))) - {
+        "-",
+        "none",
+    }
+
+
 def chosen_columns(columns: Mapping[str, str | None] | None) -> dict[str, str]:
     """The user's own choice: a role, and the name of its column or "" for none."""
     if columns is not None and not isinstance(columns, Mapping):
@@ -94,16 +133,23 @@ def chosen_columns(columns: Mapping[str, str | None] | None) -> dict[str, str]:
 def header_score(names: list[str], chosen: Mapping[str, str]) -> int:
     folded = {name.casefold() for name in names if name}
     roles = {role for name in names[:200] if name[:1] not in "0123456789" for role in _ranks(name)}
-    roles |= {role for role, name in chosen.items() if name.casefold() in folded}
+    roles |= {
+        role for role, name in chosen.items() if folded & {name.casefold(), *name.casefold().split("+")}
+    }
     located = {"x", "y"} <= roles or {"latitude", "longitude"} <= roles
     return len(roles) + len(_ROLES) * located
 
 
-def assign_roles(header: list[str], chosen: Mapping[str, str]) -> dict[str, int]:
-    """The index of each role's column."""
-    roles = {role: _index_of(name, header, role) for role, name in chosen.items() if name}
-    for role in _ROLES:
-        free = (index for index in range(len(header)) if index not in roles.values())
+def assign_roles(
+    header: list[str], chosen: Mapping[str, str], loads: Mapping[str, list[int]]
+) -> dict[str, int]:
+    """The index of each role's column, but for the roles that have several, in `loads`."""
+    roles = {
+        role: _index_of(name, header, role) for role, name in chosen.items() if name and role not in loads
+    }
+    taken = {index for indexes in loads.values() for index in indexes}
+    for role in (role for role in _ROLES if role not in loads):
+        free = (index for index in range(len(header)) if index not in {*roles.values(), *taken})
         ranks = {index: _ranks(header[index])[role] for index in free if role in _ranks(header[index])}
         if role in chosen or not ranks:
             continue
@@ -115,6 +161,40 @@ def assign_roles(header: list[str], chosen: Mapping[str, str]) -> dict[str, int]
             )
         roles[role] = best[0]
     return roles
+
+
+def load_columns(header: list[str], chosen: Mapping[str, str], capacities: list[str]) -> dict[str, list[int]]:
+    """With several kinds of load: the columns of the demands and of the pickups, in the capacities' order.
+
+    `capacities` has a name for each, which may be empty. Columns go by their order unless the names match.
+    """
+    loads = {}
+    for role in LOAD_ROLES if len(capacities) > 1 else ():
+        if role in chosen:
+            found = [_index_of(name.strip(), header, role) for name in chosen[role].split("+") if name]
+        else:
+            found = [
+                index for index, name in enumerate(header) if role in _ranks(name) or _is_load(name, role)
+            ]
+            kinds = {_load_name(header[index]): index for index in found}
+            if len(kinds) == len(found) and sorted(kinds) == sorted(map(_load_name, capacities)):
+                found = [kinds[_load_name(name)] for name in capacities]
+        if found and len(found) != len(capacities):
+            raise InputError(
+                f"there are {len(capacities)} capacities, but the {role}s seem to be in "
+                f"{listed([header[index] for index in found])}; choose a column for each with --column {role}=A+B"
+            )
+        loads[role] = found
+    return loads
+
+
+def _is_load(name: str, role: str) -> bool:
+    plain = plain_name(name)
+    return plain.startswith(role) or (role == "demand" and plain in ("m3", "cbm", "litres", "liters"))
+
+
+def _load_name(name: str) -> str:
+    return re.sub(_LOAD_WORDS, "", name.casefold())
 
 
 def _index_of(name: str, header: list[str], role: str) -> int:

@@ -1,22 +1,38 @@
 """Any instance file: its kind is told from its content, not from its name."""
 
+import math
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.errors import InputError
-from gpuaco.formats.reading import decoding, orlib
+from gpuaco.formats.reading import decoding, orlib, times
+from gpuaco.formats.reading.assembly import assemble
+from gpuaco.formats.reading.cordeau import is_cordeau, read_cordeau
 from gpuaco.formats.reading.decoding import PathLike
 from gpuaco.formats.reading.draft import Depot, Draft
+from gpuaco.formats.reading.fleets import FleetTable, read_fleet
 from gpuaco.formats.reading.headers import chosen_columns
 from gpuaco.formats.reading.matrices import read_matrix
+from gpuaco.formats.reading.numerals import Numerals
 from gpuaco.formats.reading.sections import is_tsplib
+from gpuaco.formats.reading.solomon import is_solomon, read_solomon
 from gpuaco.formats.reading.stops import read_stops
 from gpuaco.formats.reading.tsplib import read_tsplib
-from gpuaco.instance import Instance
+from gpuaco.instance import Instance, Vehicle
+from gpuaco.instance.fleet import capacities, list_of_vehicles
 
+_LAYOUTS = (
+    (is_tsplib, read_tsplib),
+    (is_solomon, read_solomon),
+    (is_cordeau, read_cordeau),
+    (orlib.is_orlib, orlib.read_orlib),
+)
 _NOT_INSTANCES = (
     (r"\s*Route\s*#?\s*[0-9]+\s*:", "a solution, not an instance"),
     (r'\s*(\{\s*"|\[\s*[\[{])', "JSON; an instance is a TSPLIB, OR-Library or CSV file"),
@@ -29,7 +45,7 @@ def read(
     path: PathLike,
     *,
     round: str | None = None,
-    capacity: float | None = None,
+    capacity: ArrayLike | None = None,
     max_length: float | None = None,
     service_time: ArrayLike | None = None,
     vehicles: float | None = None,
@@ -40,8 +56,17 @@ def read(
     columns: Mapping[str, str | None] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    fleet: PathLike | Iterable[Vehicle] | None = None,
+    speed: float | None = None,
+    durations: PathLike | None = None,
+    shift: str | Sequence[float] | None = None,
+    max_duration: str | float | None = None,
+    max_distance: float | None = None,
+    max_stops: float | None = None,
+    allow_unserved: bool | None = None,
+    backhauls_last: bool | None = None,
 ) -> Instance:
-    """Read a TSPLIB, CVRPLIB or OR-Library file, or a table of stops; gzipped or not.
+    """Read a TSPLIB, VRPLIB, OR-Library, Solomon or Cordeau file, or a table of stops; gzipped or not.
 
     The options up to `objective` are those of `Instance`. None leaves the file's value; inf lifts a limit.
 
@@ -51,6 +76,15 @@ def read(
         columns: A table's column for a role, where its name does not tell: {"demand": "Crates"}.
         decimal: "." or ",", for numbers like 1,234 when nothing else in the file settles them.
         encoding: The code page of a file that is neither UTF-8 nor UTF-16.
+        fleet: A table with a row for each kind of vehicle, or the kinds themselves. It replaces the file's.
+        speed: Distance for each unit of time. With latitudes it is in km/h, and times are minutes.
+        durations: A file of travel times, like `matrix`.
+        shift: For every vehicle, like "08:00-17:00" or (480, 1020).
+        max_duration: For every vehicle, like 480 or "8h".
+        max_distance: For every vehicle.
+        max_stops: For every vehicle.
+        allow_unserved: As in `Instance`.
+        backhauls_last: As in `Instance`.
     """
     given = {
         "round": None if round == "auto" else round,
@@ -60,37 +94,85 @@ def read(
         "vehicles": vehicles,
         "open": open,
         "objective": objective,
+        "speed": speed,
+        "allow_unserved": allow_unserved,
+        "backhauls_last": backhauls_last,
     }
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
     chosen = chosen_columns(columns)
+    vehicles_given = _read_vehicles(fleet, encoding, decimal)
     with decoding.naming(path):
         notes: list[str] = []
         text = decoding.decode(decoding.read_bytes(path), encoding, notes)
-        draft = _read_draft(text, chosen, decimal, has_matrix=matrix is not None)
+        loads = _load_names(capacity, vehicles_given)
+        draft = _read_draft(text, chosen, decimal, loads, has_matrix=(matrix or durations) is not None)
         draft.notes[:0] = notes
         draft.settings.setdefault("name", Path(Path(path).name.removesuffix(".gz")).stem)
         if depot is not None:
             draft.choose_depot(depot)
-        draft.require_depot()
-    if matrix is not None:
-        with decoding.naming(matrix):
-            draft.use_matrix(read_matrix(matrix, draft, encoding, decimal))
+        draft.depots()
+    for file, use in ((matrix, draft.use_matrix), (durations, draft.use_durations)):
+        if file is not None:
+            with decoding.naming(file):
+                use(read_matrix(file, draft, encoding, decimal, timed=use == draft.use_durations))
+    limits = _limits(draft, shift, max_duration) | {"max_distance": max_distance, "max_stops": max_stops}
+    if vehicles_given is not None:
+        _replace_fleet(draft, vehicles_given, fleet)
     with decoding.naming(path):
-        return draft.build({name: value for name, value in given.items() if value is not None})
+        return assemble(draft, _without_none(given), _without_none(limits))
 
 
-def _read_draft(text: str, chosen: Mapping[str, str], decimal: str | None, *, has_matrix: bool) -> Draft:
+def _without_none(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _read_vehicles(
+    fleet: Any, encoding: str | None, decimal: str | None
+) -> FleetTable | list[Vehicle] | None:
+    if isinstance(fleet, str | os.PathLike):
+        with decoding.naming(fleet):
+            return read_fleet(decoding.decode(decoding.read_bytes(fleet), encoding), decimal)
+    return None if fleet is None else list_of_vehicles(fleet)
+
+
+def _load_names(capacity: Any, vehicles: FleetTable | list[Vehicle] | None) -> list[str]:
+    if capacity is not None or vehicles is None:
+        return [""] * np.size(capacities(capacity))
+    if isinstance(vehicles, FleetTable):
+        return vehicles.load_names
+    return [""] * max(np.size(kind.capacity) for kind in vehicles)
+
+
+def _replace_fleet(draft: Draft, vehicles: FleetTable | list[Vehicle], source: Any) -> None:
+    replaced = [draft.settings.pop(name) for name in ("capacity", "vehicles") if name in draft.settings]
+    if replaced or draft.fleet:
+        draft.notes.append("The given fleet replaces the file's own vehicles and their capacity.")
+    if isinstance(vehicles, FleetTable):
+        with decoding.naming(source):
+            vehicles.give_to(draft)
+    else:
+        draft.fleet = vehicles
+
+
+def _limits(draft: Draft, shift: Any, max_duration: Any) -> dict[str, Any]:
+    if isinstance(shift, str):
+        [shift] = draft.times.spans(times.option("shift", shift), Numerals())
+    if isinstance(max_duration, str):
+        [max_duration] = times.lengths(times.option("duration limit", max_duration), Numerals(), math.inf)
+    return {"shift": shift, "max_duration": max_duration}
+
+
+def _read_draft(
+    text: str, chosen: Mapping[str, str], decimal: str | None, loads: list[str], *, has_matrix: bool
+) -> Draft:
     for pattern, kind in _NOT_INSTANCES:
         if re.match(pattern, text, re.IGNORECASE):
             raise InputError(f"this is {kind}")
-    if is_tsplib(text):
-        reader = read_tsplib
-    else:
-        orlib.refuse_other_layouts(text)
-        if not orlib.is_orlib(text):
-            return read_stops(text, chosen, decimal, has_matrix=has_matrix)
-        reader = orlib.read_orlib
-    if chosen:
-        raise InputError("--column is for tables of stops, and this file is not one")
-    return reader(text, decimal)
+    for is_such, reader in _LAYOUTS:
+        if is_such(text):
+            if chosen:
+                raise InputError("--column is for tables of stops, and this file is not one")
+            return reader(text, decimal)
+    orlib.refuse_other_layouts(text)
+    return read_stops(text, chosen, decimal, loads, has_matrix=has_matrix)

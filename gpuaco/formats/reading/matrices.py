@@ -16,6 +16,7 @@ from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.headers import plain_name
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
 from gpuaco.formats.reading.sections import is_tsplib
+from gpuaco.formats.reading.times import minutes_in_unit
 from gpuaco.formats.reading.tsplib import read_tsplib
 from gpuaco.instance import validation
 
@@ -28,15 +29,17 @@ _ARC_COLUMNS = (
 _Row = tuple[int, list[str]]
 
 
-def read_matrix(path: PathLike, stops: Draft, encoding: str | None, decimal: str | None) -> np.ndarray:
-    """Distances [from, to] in the order of `stops`."""
+def read_matrix(
+    path: PathLike, stops: Draft, encoding: str | None, decimal: str | None, *, timed: bool = False
+) -> np.ndarray:
+    """Distances [from, to] in the order of `stops`; or if `timed`, durations, where the file has both."""
     validation.require_size(len(stops.ids), matrix=True)
     data = decoding.read_bytes(path)
     if data.startswith(b"\x93NUMPY"):
         return _sized(_load_array(data), stops)
     text = decoding.decode(data, encoding)
     if re.match(r"\s*(\{|\[\s*\[)", text):
-        return _sized(_load_json(text), stops)
+        return _sized(_load_json(text, stops, timed), stops)
     if is_tsplib(text):
         other = read_tsplib(text, decimal)
         if other.distances is None:
@@ -44,7 +47,7 @@ def read_matrix(path: PathLike, stops: Draft, encoding: str | None, decimal: str
         order = _order(other.ids, stops, "node")
         return other.distances[np.ix_(order, order)]
     if arcs := tables.read_table(text, lambda names: len(_arc_columns(names))):
-        return _read_arcs(arcs, stops, decimal)
+        return _read_arcs(arcs, stops, decimal, timed)
     # numpy.savetxt puts a # before the names of the columns.
     return _read_grid(text.removeprefix("# "), stops, decimal)
 
@@ -68,15 +71,24 @@ def _load_array(data: bytes) -> np.ndarray:
     return validation.floats(array, "distances")
 
 
-def _load_json(text: str) -> np.ndarray:
+def _load_json(text: str, stops: Draft, timed: bool) -> np.ndarray:
     """A list of rows, alone or as `distances` (else `durations`) of an object, where null is no arc."""
-    rows = load_json(text)
+    rows, unit = load_json(text), 1.0
     if isinstance(rows, dict):
-        rows = rows.get("distances", rows.get("durations"))
+        key = next((key for key in ("distances", "durations")[:: -1 if timed else 1] if key in rows), None)
+        if (
+            timed
+            and key == "durations"
+            and stops.counts_minutes
+            and rows.keys() & {"sources", "destinations"}
+        ):
+            stops.notes.append("The routing service's durations are seconds, and are turned into minutes.")
+            unit = 1 / 60
+        rows = rows.get(key)
     if not isinstance(rows, list):
         raise InputError('the JSON object has no list of "distances" or "durations"')
     matrix = validation.floats(rows, "distances")
-    return np.where(np.isnan(matrix), np.inf, matrix)
+    return np.where(np.isnan(matrix), np.inf, matrix * unit)
 
 
 def load_json(text: str) -> object:
@@ -115,23 +127,25 @@ def _order(names: list[str], stops: Draft, kind: str) -> list[int]:
     )
 
 
-def _arc_columns(names: list[str]) -> list[int]:
+def _arc_columns(names: list[str], timed: bool = False) -> list[int]:
     plain = [plain_name(name) for name in names[:20]]
     origin, destination, distance, duration = (
         [index for index, name in enumerate(plain) if re.fullmatch(pattern, name)] for pattern in _ARC_COLUMNS
     )
-    values = distance + duration
+    values = duration + distance if timed else distance + duration
     return [origin[0], destination[0], values[0]] if origin and destination and values else []
 
 
-def _read_arcs(table: tables.Table, stops: Draft, decimal: str | None) -> np.ndarray:
-    indices = _arc_columns(table.header)
+def _read_arcs(table: tables.Table, stops: Draft, decimal: str | None, timed: bool) -> np.ndarray:
+    indices = _arc_columns(table.header, timed)
     origins, destinations = (table.column(index, "stop").stripped() for index in indices[:2])
     column = table.column(indices[2], "distance")
     numerals = Numerals(
         decimal, tables.usual_decimal_mark(table.separator), marks_shown(column.cells), stops.notes
     )
     values = numerals.read(column, 0, math.inf)
+    if timed and stops.counts_minutes:
+        values *= minutes_in_unit(f" {table.header[indices[2]]}")
     names = list(dict.fromkeys(origins + destinations))
     if not names:
         raise InputError("no arcs follow the header")
@@ -144,7 +158,9 @@ def _read_arcs(table: tables.Table, stops: Draft, decimal: str | None) -> np.nda
         raise column.fault(int(clashes[0]), "differs from another line's for the same arc")
     np.fill_diagonal(matrix, 0)
     if len(table.header) > 3:
-        stops.notes.append(f"The matrix's distances are its column {quoted(table.header[indices[2]])}.")
+        stops.notes.append(
+            f"The matrix's {'durations' if timed else 'distances'} are its column {quoted(table.header[indices[2]])}."
+        )
     if np.isnan(matrix + matrix.T).sum() == matrix.size - len(matrix) > 0:
         stops.notes.append("No arc is listed in both directions, so each is used in both.")
         matrix = np.fmin(matrix, matrix.T)

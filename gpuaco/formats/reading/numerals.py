@@ -29,7 +29,8 @@ class Column:
 
     def fault(self, index: int, complaint: str) -> InputError:
         cell = self.cells[index].strip()
-        return InputError(f"line {self.line_of(index)}: the {self.name} {quoted(cell)} {complaint}")
+        place = f"line {line}: " if (line := self.line_of(index)) else ""  # an option has none
+        return InputError(f"{place}the {self.name} {quoted(cell)} {complaint}")
 
     def stripped(self) -> list[str]:
         return list(map(str.strip, self.cells))

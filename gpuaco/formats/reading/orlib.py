@@ -12,10 +12,9 @@ from gpuaco.formats.reading.sections import Entry
 from gpuaco.instance import validation
 
 _NO_LIMIT = 999999
-_CORDEAU_TYPES = {"1": "periodic visits", "2": "several depots", "3": "site-dependent vehicles"}
 
 
-def _opening(text: str) -> list[tuple[int, list[str]]]:
+def opening(text: str) -> list[tuple[int, list[str]]]:
     """The first lines of numbers, each with its index; a title may stand above them."""
     rows = [(index, line.split()) for index, line in enumerate(first_lines(text, 60))]
     rows = [(index, words) for index, words in rows if words and not words[0].startswith("#")]
@@ -26,24 +25,17 @@ def _opening(text: str) -> list[tuple[int, list[str]]]:
 
 
 def refuse_other_layouts(text: str) -> None:
-    start = "\n".join(first_lines(text, 30))
-    if re.search(r"^[ \t]*NUMBER\s+CAPACITY\s*$", start, re.I | re.M) and "DUE" in start.upper():
-        raise unsupported("time windows", "it is in Solomon's layout")
-    rows = [words for _, words in _opening(text)]
-    widths = [len(words) for words in rows]
-    if widths[:3] == [3, 9, 9]:
-        raise unsupported("pickups and time windows", "it is in Li and Lim's layout")
-    if widths[:2] == [4, 2] and next((width for width in widths[1:] if width != 2), 0) >= 7:
-        raise unsupported(_CORDEAU_TYPES.get(rows[0][0], "time windows"), "it is in Cordeau's layout")
+    if [len(words) for _, words in opening(text)[:3]] == [3, 9, 9]:
+        raise unsupported("paired pickups and deliveries", "it is in Li and Lim's layout")
 
 
 def is_orlib(text: str) -> bool:
-    rows = [words for _, words in _opening(text)[:2]]
+    rows = [words for _, words in opening(text)[:2]]
     return [len(words) for words in rows] == [4, 2] and all(map(is_number, rows[1]))
 
 
 def read_orlib(text: str, decimal: str | None = None) -> Draft:
-    (head, settings), (second, depot) = _opening(text)[:2]
+    (head, settings), (second, depot) = opening(text)[:2]
     numerals = Numerals(decimal, shown=marks_shown(text[:4000].split()[:-1]))
     names = ("number of customers", "capacity", "length limit", "service time")
     customers, capacity, max_length, service_time = (
@@ -64,7 +56,7 @@ def read_orlib(text: str, decimal: str | None = None) -> Draft:
     draft = Draft(
         ids=[str(row) for row in range(len(body.rows) + 1)],
         coordinates=np.vstack([origin, np.column_stack([numerals.read(x), numerals.read(y)])]),
-        demands=np.append(0, numerals.read(demands, 0, hint=" (pickups are not supported)")),
+        demands=np.append(0, numerals.read(demands, 0)),
         settings={"capacity": capacity, "service_time": service_time},
         notes=numerals.notes,
     )

@@ -64,6 +64,11 @@ class Entry:
     def rows(self) -> list[str]:
         return list(filter(str.strip, self.text.split("\n")))
 
+    @property
+    def values_in_a_row(self) -> int:
+        """After the id, in the first row."""
+        return max(len(self.rows[0].split()) - 1, 1) if self.rows else 1
+
     def table(self, names: tuple[str, ...], *, labelled: bool = False) -> list[Column]:
         """A column for each name. With `labelled`, one more holds any text that follows on the line."""
         width = len(names)

@@ -9,8 +9,10 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading import headers
 from gpuaco.formats.reading.decoding import quoted
-from gpuaco.formats.reading.draft import Draft, unsupported
+from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals, marks_shown
+from gpuaco.formats.reading.stop_attributes import read_conditions, read_directions, read_times
+from gpuaco.formats.reading.stop_depots import find_marked_depots, find_named_depots, read_homes
 from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
 
 _NUMBER_ROLES = {
@@ -21,14 +23,20 @@ _NUMBER_ROLES = {
     "demand": "demand",
     "service_time": "service time",
     "capacity": "capacity",
+    "pickup": "pickup",
+    "prize": "prize",
 }
-_DEPOT_KINDS = ("depot", "dépôt", "depôt", "warehouse")
-_YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui")
-_NO = ("", "0", "0.0", "0,0", "false", "no", "n", "-", "falsch", "nein", "faux", "non")
-_DEPOT_NAME = re.compile(r"(?<![a-z])(d[eé]p[oô]t|warehouse)(?![a-z])")
+_MOST_BLANKS = 1000  # more than there can be depots
+_NOUNS = {"opens": "opening time", "closes": "closing time", "window": "time window", "home": "depot"}
+_TIME_ROLES = ("opens", "closes", "window", "release_time")
+_ROLES_OF_FEATURE = {"time windows": _TIME_ROLES, "pickups": ("pickup",)}
+_SPAN_CELL = re.compile(r"[0-9]{1,2}:[0-9]{2}\D{1,9}[0-9]{1,2}:[0-9]{2}")
 
 
-def read_stops(text: str, chosen: Mapping[str, str], decimal: str | None, *, has_matrix: bool) -> Draft:
+def read_stops(
+    text: str, chosen: Mapping[str, str], decimal: str | None, capacities: list[str], *, has_matrix: bool
+) -> Draft:
+    """`capacities` has a name for each kind of load that the vehicles take."""
     table = read_table(text, lambda names: headers.header_score(names, chosen))
     if table is None:
         raise InputError(
@@ -37,29 +45,53 @@ def read_stops(text: str, chosen: Mapping[str, str], decimal: str | None, *, has
         )
     if not table.lines:
         raise InputError(f"no stops follow the header on line {table.header_line}")
-    roles = headers.assign_roles(table.header, chosen)
+    loads = headers.load_columns(table.header, chosen, capacities)
+    roles = headers.assign_roles(table.header, chosen, loads)
     _keep_one_pair_of_axes(table, roles, chosen, has_matrix)
-    unused = [
-        index for index in range(len(table.header)) if index not in roles.values() and table.filled(index)
-    ]
-    _refuse_other_problems(table, unused)
-    columns = {role: table.column(index, _NUMBER_ROLES.get(role, role)) for role, index in roles.items()}
+    _drop_what_is_no_time(table, roles, chosen)
+    loads = loads or {role: [roles[role]] for role in headers.LOAD_ROLES if role in roles}
+    used = {*roles.values(), *(index for indexes in loads.values() for index in indexes)}
+    unused = [index for index in range(len(table.header)) if index not in used and table.filled(index)]
+    _refuse_other_problems(table, unused, chosen)
+    names = {role: table.header[index] for role, index in roles.items()}
+    nouns = _NUMBER_ROLES | _NOUNS
+    columns = {role: table.column(at, nouns.get(role, role.replace("_", " "))) for role, at in roles.items()}
     samples = (column.cells[:2000] for role, column in columns.items() if role in _NUMBER_ROLES)
     numerals = Numerals(decimal, usual_decimal_mark(table.separator), set().union(*map(marks_shown, samples)))
 
     draft = Draft([], notes=numerals.notes)
     _read_coordinates(draft, columns, numerals)
-    blank_demands = _read_amounts(draft, columns, numerals)
+    blank_demands = _read_loads(draft, table, loads, numerals)
     _read_names(draft, columns, len(table.lines))
-    if not _find_marked_depot(draft, columns.get("depot"), table, roles):
-        _find_named_depot(draft, table)
-        if "depot" in roles:
-            unused.append(roles["depot"])
-    draft.blank_demands = {draft.ids[row]: table.lines[row] for row in blank_demands[:2]}
-    if "capacity" in columns and not _read_capacity(draft, columns["capacity"], numerals):
+    read_times(draft, columns, names, numerals)
+    read_conditions(draft, columns, numerals)
+    unused += [roles[role] for role in _read_kinds(draft, columns, names, table)]
+    draft.blank_demands = {draft.ids[row]: table.lines[row] for row in blank_demands[:_MOST_BLANKS]}
+    if "capacity" in columns and not _read_capacity(draft, columns["capacity"], names["capacity"], numerals):
         unused.append(roles["capacity"])
     draft.notes += _column_notes(table, roles, unused, chosen)
     return draft
+
+
+def _read_kinds(draft: Draft, columns: dict[str, Column], names: dict[str, str], table: Table) -> list[str]:
+    """Find the depots, and the stops that are pickups. Returns the roles whose columns told nothing."""
+    directed = "depot" in columns and read_directions(draft, columns["depot"], names["depot"])
+    told = {
+        role: find(draft, columns[role], names[role])
+        for role, find in (("depot", find_marked_depots), ("home", read_homes))
+        if role in columns
+    }
+    if not any(told.values()):
+        find_named_depots(draft, table)
+    return [role for role in told if not told[role] and not (role == "depot" and directed)]
+
+
+def _drop_what_is_no_time(table: Table, roles: dict[str, int], chosen: Mapping[str, str]) -> None:
+    """A column called `from` or `open` may as well hold towns, or yes and no."""
+    for role in (role for role in _TIME_ROLES if role in roles and role not in chosen):
+        cells = table.column(roles[role], role).stripped()
+        if not any(cell[:1].isdigit() for cell in cells):
+            del roles[role]
 
 
 def _column_notes(
@@ -93,13 +125,24 @@ def _keep_one_pair_of_axes(
         roles.pop(role, None)
 
 
-def _refuse_other_problems(table: Table, unused: list[int]) -> None:
+def _refuse_other_problems(table: Table, unused: list[int], chosen: Mapping[str, str]) -> None:
     for index in unused:
         name = table.header[index]
         column = table.column(index, "cell")
         feature = headers.unsupported_feature(name)
-        if feature and re.search("[1-9]", "".join(column.cells)):
-            raise unsupported(feature, f"the column {quoted(name)}; delete it to plan without them")
+        if (
+            feature is None
+            and sum(map(bool, map(_SPAN_CELL.match, column.stripped()))) > len(table.lines) / 2
+        ):
+            feature = "time windows"
+        roles = _ROLES_OF_FEATURE.get(feature or "", ())
+        declined = any(chosen.get(role) == "" for role in roles)
+        if feature and not declined and re.search("[1-9]" if roles else "[^\\s0]", "".join(column.cells)):
+            remedy = f"give it a role with --column ROLE=NAME ({', '.join(roles)}), or " * bool(roles)
+            raise InputError(
+                f"the column {quoted(name)} seems to hold {feature}, in a form that is not supported; "
+                f"{remedy}delete it to plan without"
+            )
         if not name and table.separator == "," and index == max(unused) == len(table.header) - 1:
             # Under a header that ends in a comma, an unquoted comma would shift a row unnoticed.
             raise column.fault(
@@ -123,19 +166,24 @@ def _read_coordinates(draft: Draft, columns: dict[str, Column], numerals: Numera
         draft.coordinates = np.column_stack([numerals.read(columns["x"]), numerals.read(columns["y"])])
 
 
-def _read_amounts(draft: Draft, columns: dict[str, Column], numerals: Numerals) -> np.ndarray:
-    """Returns the rows whose demand is empty."""
-    if "service_time" in columns:
-        hint = "; --column service_time= leaves the column out"
-        try:
-            draft.service_times = numerals.read(columns["service_time"], 0, blank=0)
-        except InputError as error:
-            raise InputError(f"{error}{hint}") from None
-    if "demand" not in columns:
-        return np.empty(0, int)
-    demands = numerals.read(columns["demand"], 0, blank=math.nan, hint=" (pickups are not supported)")
-    draft.demands = np.nan_to_num(demands)
-    return np.flatnonzero(np.isnan(demands))
+def _read_loads(draft: Draft, table: Table, loads: dict[str, list[int]], numerals: Numerals) -> np.ndarray:
+    """Returns the rows that have neither a demand nor a pickup written down."""
+    blank = np.full(len(table.lines), bool(loads.get("demand")))
+    for role, indexes in ((role, indexes) for role, indexes in loads.items() if indexes):
+        hint = " (what is collected goes in a column named pickup)" * (role == "demand")
+        columns = [
+            numerals.read(table.column(index, role), 0, blank=math.nan, hint=hint) for index in indexes
+        ]
+        blank &= np.isnan(columns).all(axis=0)
+        amounts = np.nan_to_num(np.column_stack(columns) if columns[1:] else columns[0])
+        if role == "demand":
+            draft.demands = amounts
+        else:
+            draft.attributes["pickups"] = amounts
+        if columns[1:]:
+            names = headers.listed([table.header[index] for index in indexes])
+            draft.notes.append(f"The {role}s are the columns {names}, in the order of the capacities.")
+    return np.flatnonzero(blank)
 
 
 def _read_names(draft: Draft, columns: dict[str, Column], rows: int) -> None:
@@ -148,52 +196,16 @@ def _read_names(draft: Draft, columns: dict[str, Column], rows: int) -> None:
         draft.ids = [str(row) for row in range(1, rows + 1)]
 
 
-def _read_capacity(draft: Draft, column: Column, numerals: Numerals) -> bool:
+def _read_capacity(draft: Draft, column: Column, header: str, numerals: Numerals) -> bool:
     """A column with one value throughout is the vehicles' capacity."""
-    if len(set(column.stripped()) - {"", "0"}) != 1:
+    values = sorted(set(column.stripped()) - {"", "0"}, key=lambda cell: (len(cell), cell))
+    if len(values) > 1:
+        raise InputError(
+            f"the column {quoted(header)} holds {' and '.join(values[:5])}, which could be a fleet or the largest "
+            "vehicle that each stop admits. Give a fleet with --fleet, and such limits as skills; "
+            "--column capacity= leaves the column out"
+        )
+    if not values:
         return False
     draft.settings["capacity"] = float(numerals.read(column, 0, math.inf, blank=0).max())
     return True
-
-
-def _several_depots(table: Table, rows: list[int]) -> InputError:
-    return unsupported("several depots", f"on lines {table.lines[rows[0]]} and {table.lines[rows[1]]}")
-
-
-def _find_marked_depot(draft: Draft, column: Column | None, table: Table, roles: dict[str, int]) -> bool:
-    """By a column of kinds (depot, customer), or a column named depot of yes and no."""
-    if column is None:
-        return False
-    cells = [cell.casefold() for cell in column.stripped()]
-    name, values = table.header[roles["depot"]], set(cells)
-    if {"pickup", "pick-up", "pick up"} & values and {"delivery", "dropoff", "drop-off"} & values:
-        raise unsupported("pickups", f"the column {quoted(name)} mixes them with deliveries")
-    marks: tuple[str, ...] = _DEPOT_KINDS
-    if "depot" in headers.plain_name(name):
-        if len(values - {*_YES, *_NO, *_DEPOT_KINDS}) > 1:
-            raise unsupported("several depots", f"the column {quoted(name)} names more than one")
-        marks += _YES if len(values) > 1 else ()
-    rows = [row for row, cell in enumerate(cells) if cell in marks]
-    if len(rows) > 1:
-        raise _several_depots(table, rows)
-    if rows:
-        draft.take_depot(rows[0])
-    return bool(rows)
-
-
-def _find_named_depot(draft: Draft, table: Table) -> None:
-    """A stop with a demand is a customer, even if it is called Home Depot."""
-    rows = range(len(draft.ids)) if draft.demands is None else np.flatnonzero(draft.demands == 0).tolist()
-    called = _DEPOT_NAME.match if draft.demands is None else _DEPOT_NAME.search
-    lists = (draft.ids, draft.labels or draft.ids)
-    named = [row for row in rows if called(lists[0][row].lower()) or called(lists[1][row].lower())]
-    if len(named) > 1:
-        draft.depot = InputError(f"{_several_depots(table, named)}; --depot ID makes the others customers")
-        return
-    if named:
-        draft.depot = named[0]
-    else:
-        draft.assume_first_row_is_depot(table.lines[0])
-    if isinstance(draft.depot, int) and (draft.depot or not named):
-        stop = f"{quoted(draft.ids[draft.depot])} on line {table.lines[draft.depot]}"
-        draft.depot_note = f"The depot is the stop {stop}; --depot chooses another."

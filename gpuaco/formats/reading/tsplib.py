@@ -9,13 +9,18 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading import sections
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.draft import Draft, unsupported
-from gpuaco.formats.reading.numerals import Column, Numerals, marks_shown, same_id
+from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
 from gpuaco.formats.reading.sections import Document, Entry
+from gpuaco.formats.reading.vehicle_sections import VEHICLE_SECTIONS, read_vehicles
 from gpuaco.formats.reading.weights import read_weights
 from gpuaco.instance import ROUNDING_NOTE, validation
+from gpuaco.instance.fleet import COSTS, LIMITS
 
-_TOURS = ("TSP", "ATSP")
+_TOURS = ("TSP", "ATSP", "TSPTW")
+_BACKHAULS = ("VRPB", "VRPBTW")
 _FLEETS = ("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "ADCVRP", "OVRP", "COVRP")
+_RICHER = ("VRPTW", "CVRPTW", "OVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "HFVRP", "HVRP", "PCVRP", "PCVRPTW")
+_TYPES = (*_TOURS, *_FLEETS, *_RICHER, *_BACKHAULS, "VRPMPD", "VRPSPD")
 _METRICS = {
     "EUC_2D": ("euclidean", "nearest"),
     "EXACT_2D": ("euclidean", "none"),
@@ -30,26 +35,43 @@ _NODE_SECTIONS = {
     "DISPLAY_DATA_SECTION": ("id", "x coordinate", "y coordinate"),
     "DEMAND_SECTION": ("id", "demand"),
     "SERVICE_TIME_SECTION": ("id", "service time"),
+    "TIME_WINDOW_SECTION": ("id", "opening time", "closing time"),
+    "RELEASE_TIME_SECTION": ("id", "release time"),
+    "BACKHAUL_SECTION": ("id", "pickup"),
+    "PRIZE_SECTION": ("id", "prize"),
 }
-_SECTIONS = (*_NODE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
-_NUMBER_KEYS = {
-    "CAPACITY": "capacity",
-    "DISTANCE": "max_length",
-    "VEHICLES": "vehicles",
-    "SERVICE_TIME": "service_time",
+_ATTRIBUTE_OF = {
+    "TIME_WINDOW_SECTION": "time_windows",
+    "RELEASE_TIME_SECTION": "release_times",
+    "BACKHAUL_SECTION": "pickups",
+    "PRIZE_SECTION": "prizes",
+}
+_SECTIONS = (*_NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
+_SECTION_OF_TYPE = ("TW$", "TIME_WINDOW_SECTION"), ("^PC", "PRIZE_SECTION"), ("VRPB|PD$", "BACKHAUL_SECTION")
+_KEYS = {  # the arguments of Instance and the fields of Vehicle, with their spellings
+    "capacity": "(VEHICLES?_|MAX_)?CAPACITY",
+    "max_length": "DISTANCE|MAX_(ROUTE_)?LENGTH",
+    "vehicles": "((NUM|NO|NUMBER|MAX|N)_(OF_)?)?(VEHICLES|TRUCKS)|FLEET_SIZE|VEHICLE_(COUNT|NUMBER)",
+    "service_time": "SERVICE_TIME",
+    "max_distance": "(VEHICLES?_)?MAX_(ROUTE_)?DISTANCE",
+    "max_duration": "(VEHICLES?_)?MAX_(ROUTE_)?DURATION",
+    "max_stops": "(VEHICLES?_)?MAX_(STOPS|CUSTOMERS|CLIENTS)(_PER_(ROUTE|VEHICLE))?",
+    "fixed_cost": "VEHICLES?_FIXED_COST",
+    "distance_cost": "VEHICLES?_UNIT_DISTANCE_COST",
 }
 _OTHER_KEYS = re.compile(
-    r"NAME|TYPE|DIMENSION|(NODE_COORD|DISPLAY_DATA)_TYPE|EDGE_WEIGHT_(TYPE|FORMAT|UNIT.*)"
+    r"NAME|TYPE|(DEMAND_)?DIMENSION|(NODE_COORD|DISPLAY_DATA)_TYPE|EDGE_WEIGHT_(TYPE|FORMAT|UNIT.*)"
 )
-_FEATURES = (  # by a section's name, a key or the TYPE
-    (r"TIME_WINDOW|RELEASE_TIME|TW$", "time windows"),
-    (r"PICKUP|BACKHAUL|VRPB|VRPM?S?PD|PDP|PDTSP", "pickups"),
-    (r"MDVRP|VEHICLES_DEPOT", "several depots"),
-    (r"CAPACITY_SECTION|HFVRP|HVRP|VEHICLES_.*COST", "mixed fleets and vehicle costs"),
-    (r"PRIZE|PCVRP", "optional customers"),
+_FEATURES = (  # by the name of an unknown section, key or TYPE
+    (r"PICKUP_AND|PDP|PDTSP", "paired pickups and deliveries"),
+    (r"RELOAD|^TYPE MTVRP", "reloads"),
+    (r"BREAK", "breaks"),
     (r"FIXED_EDGES", "fixed edges"),
-    (r"DEMAND_DIMENSION", "several kinds of load"),
-    (r"^VEHICLES_|^MTSP|SALESMEN", "limits other than CAPACITY, DISTANCE and VEHICLES"),
+    (r"^TYPE MTSP|SALESMEN", "salesmen"),
+)
+# An unknown key with such a name, and a number, is likely to be a rule.
+_RULE_WORDS = re.compile(
+    r"MAX|MIN|LIMIT|VEHICLE|TRUCK|FLEET|CAPACITY|DURATION|SHIFT|STOPS|ROUTES?_|WINDOW|PICKUP|BACKHAUL|PRIZE|DEPOT"
 )
 
 
@@ -69,6 +91,7 @@ def read_tsplib(text: str, decimal: str | None = None) -> Draft:
     _read_nodes(draft, tables, numerals)
     _read_settings(draft, document, numerals)
     _find_depot(draft, document, tables)
+    read_vehicles(draft, document, numerals)
     if kind != "EXPLICIT":
         _choose_metric(draft, document, kind)
     draft.notes += numerals.notes
@@ -84,8 +107,8 @@ def _refuse_other_problems(document: Document) -> None:
         for pattern, feature in _FEATURES:
             if re.search(pattern, name):
                 raise unsupported(feature, f"{quoted(name)} on line {entry.line}")
-    if kind and kind not in _TOURS + _FLEETS:
-        known = ", ".join(_TOURS + _FLEETS)
+    if kind and kind not in _TYPES:
+        known = ", ".join(_TYPES)
         raise document.keys["TYPE"].fault(f"TYPE {quoted(kind)} is not supported; these are: {known}")
     for section in document.sections.values():
         if section.name not in _SECTIONS:
@@ -124,8 +147,17 @@ def _node_tables(document: Document, size: int) -> dict[str, list[Column]]:
                 last = section is list(document.sections.values())[-1] and not document.ends_in_eof
                 hint = "; is the file cut short?" if last and len(section.rows) < size else ""
                 raise section.fault(f"DIMENSION is {size}, but {name} lists {len(section.rows)} nodes{hint}")
-            tables[name] = section.table(columns, labelled=len(columns) == 3)
+            if name in ("DEMAND_SECTION", "BACKHAUL_SECTION") and _has_several_loads(document):
+                columns = ("id", *columns[1:] * section.values_in_a_row)
+            tables[name] = section.table(columns, labelled="x coordinate" in columns)
     return tables
+
+
+def _has_several_loads(document: Document) -> bool:
+    if section := document.sections.get("CAPACITY_SECTION"):
+        return section.values_in_a_row > 1
+    capacity = document.keys.get("CAPACITY")
+    return capacity is not None and len(capacity.text.split()) > 1 and not is_number(capacity.text)
 
 
 def _require_sections(document: Document, kind: str, *, ends_in_newline: bool) -> None:
@@ -133,6 +165,7 @@ def _require_sections(document: Document, kind: str, *, ends_in_newline: bool) -
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"]
     if "CAPACITY" in document.keys or "CVRP" in document.word("TYPE"):
         needed.append("DEMAND_SECTION")
+    needed += (name for sign, name in _SECTION_OF_TYPE if re.search(sign, document.word("TYPE")))
     for name in needed:
         if name not in document.sections:
             raise InputError(f"{name} is missing{hint}")
@@ -170,7 +203,9 @@ def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numeral
     for name, (ids, *columns) in tables.items():
         order = np.arange(len(ids.cells)) if ids.cells == draft.ids else np.argsort(_rows_of(ids, draft.ids))
         if name == "DEMAND_SECTION":
-            draft.demands = numerals.read(columns[0], 0, hint=" (pickups are not supported)")[order]
+            draft.demands = _amounts(columns, numerals, " (pickups go in a BACKHAUL_SECTION)")[order]
+        elif name in _ATTRIBUTE_OF:
+            draft.attributes[_ATTRIBUTE_OF[name]] = _amounts(columns, numerals)[order]
         elif name == "SERVICE_TIME_SECTION":
             draft.service_times = numerals.read(columns[0], 0)[order]
         elif draft.coordinates is None:
@@ -179,27 +214,43 @@ def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numeral
                 draft.labels = [columns[2].cells[index].strip('"') for index in order]
 
 
+def _amounts(columns: list[Column], numerals: Numerals, hint: str = "") -> np.ndarray:
+    values = [numerals.read(column, 0, hint=hint) for column in columns]
+    return np.column_stack(values) if values[1:] else values[0]
+
+
+def _field_of(key: str) -> str | None:
+    return next((field for field, spellings in _KEYS.items() if re.fullmatch(spellings, key)), None)
+
+
 def _read_settings(draft: Draft, document: Document, numerals: Numerals) -> None:
-    kind = document.word("TYPE")
-    draft.settings["open"] = kind.endswith("OVRP")
+    kind, given = document.word("TYPE"), dict[str, Entry]()
+    draft.settings |= {"open": bool(re.fullmatch("C?OVRP(TW)?", kind)), "backhauls_last": kind in _BACKHAULS}
     if kind in _TOURS:
         draft.settings["vehicles"] = 1
     for key, entry in document.keys.items():
-        if key in _NUMBER_KEYS:
-            if value := _setting(entry, numerals):
-                draft.settings[_NUMBER_KEYS[key]] = value
+        if field := _field_of(key):
+            if (first := given.setdefault(field, entry)).text != entry.text:
+                raise entry.fault(f"{key} differs from {first.name} on line {first.line}")
+            if value := _setting(field, entry, numerals):
+                (draft.limits if field in (*LIMITS, *COSTS) else draft.settings)[field] = value
         elif key == "NAME" and entry.text:
             draft.settings["name"] = entry.text
         elif not _OTHER_KEYS.fullmatch(key):
+            if _RULE_WORDS.search(key) and re.search("[1-9]", entry.text):
+                raise entry.fault(f"{key} is not supported, and looks like a rule; delete it to plan without")
             draft.notes.append(f"{key} on line {entry.line} is not a known key, and is ignored.")
 
 
-def _setting(entry: Entry, numerals: Numerals) -> float:
+def _setting(field: str, entry: Entry, numerals: Numerals) -> float | tuple[float, ...]:
     """0 stands for no limit, and for no service."""
-    high = validation.LARGEST_NUMBER if entry.name == "SERVICE_TIME" else math.inf
+    words = entry.text.split()
+    if field == "capacity" and words[1:] and not is_number(entry.text):
+        return tuple(numerals.read_one(entry.name, word, entry.line) for word in words)
+    high = validation.LARGEST_NUMBER if field == "service_time" else math.inf
     value = numerals.read_one(entry.name, entry.text, entry.line, high)
-    if entry.name == "VEHICLES" and math.isfinite(value) and not value.is_integer():
-        raise entry.fault(f"VEHICLES must be a whole number, not {quoted(entry.text)}")
+    if field in ("vehicles", "max_stops") and math.isfinite(value) and not value.is_integer():
+        raise entry.fault(f"{entry.name} must be a whole number, not {quoted(entry.text)}")
     return value
 
 
@@ -210,16 +261,13 @@ def _find_depot(draft: Draft, document: Document, tables: dict[str, list[Column]
         if demands := tables.get("DEMAND_SECTION"):
             draft.assume_first_row_is_depot(demands[0].line_of(0))
         return
-    if len(nodes) > 1:
-        raise unsupported(
-            "several depots", f"DEPOT_SECTION on line {section.line} lists {quoted(' '.join(nodes))}"
-        )
-    depot = Column("depot", nodes, section.line_of_word)
-    draft.depot = draft.ids.index(nodes[0]) if nodes[0] in draft.ids else _rows_of(depot, draft.ids)[0]
-    if draft.demands is not None and (demand := draft.demands[draft.depot]):
-        draft.depot = depot.fault(
-            0, f"has a demand of {validation.show(demand)}; make it 0, or confirm the depot with --depot"
-        )
+    depots = Column("depot", nodes, section.line_of_word)
+    rows = [draft.ids.index(nodes[0])] if nodes == draft.ids[:1] else _rows_of(depots, draft.ids)
+    draft.depot, *draft.more_depots = rows
+    for index, row in enumerate(rows):
+        if draft.demands is not None and (demand := draft.demands[row].max()):
+            remedy = "make it 0" + ", or confirm the depot with --depot" * (len(rows) == 1)
+            draft.depot = depots.fault(index, f"has a demand of {validation.show(demand)}; {remedy}")
 
 
 def _choose_metric(draft: Draft, document: Document, kind: str) -> None:
@@ -237,6 +285,11 @@ def _choose_metric(draft: Draft, document: Document, kind: str) -> None:
     if reason:
         rounding = "none"
         draft.rounding_note = f"{ROUNDING_NOTE} not rounded: {reason}. --round nearest rounds them."
+    elif rounding == "nearest" and document.word("TYPE") in _RICHER:
+        draft.rounding_note = (
+            f"{ROUNDING_NOTE} rounded to whole numbers, as {kind} says. "
+            "Published costs for this TYPE mostly need --round dimacs or --round none."
+        )
     draft.settings |= {"metric": metric, "round": rounding}
 
 

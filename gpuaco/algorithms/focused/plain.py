@@ -1,0 +1,62 @@
+"""A plain problem's first solutions, and the scales that they give."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
+from gpuaco.algorithms.focused.groundwork import Groundwork
+from gpuaco.algorithms.focused.packing import pack
+from gpuaco.algorithms.focused.starts import Starts
+from gpuaco.algorithms.scaling import FORBIDDEN_ARC
+from gpuaco.instance import Instance
+from gpuaco.kernels.focused.dissolving import dissolve
+from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD, highest_load_penalty
+from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
+
+
+class PlainGroundwork(Groundwork):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance, pack(instance), instance.customers)
+        self.fewest_routes = fewest_routes(self.problem)
+        self._starts = Starts(self.packed)
+        savings = self._starts.savings(1)
+        self.routes, self._length = (
+            int(route_counts(savings)),
+            int(appraise(self.problem, savings[None])[0, LENGTH]),
+        )
+        self._edge = self._typical_edge(savings)
+        self.penalties = self._first_penalties()
+        self.tour = self.fitted(savings, self.fleet)
+        self._load_kernels()
+        dissolve(self.problem, self.tour, np.zeros(self.customers, bool), 0)  # likewise
+
+    def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
+        return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])
+
+    def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        problem = self.problem
+        # The bound ignores the way to and from the depot, which a first solution shows.
+        duration = self._length + problem.services.sum(dtype=np.int64)
+        fewest = min(max(self.fewest_routes, int(0.9 * duration / problem.max_duration)), self.fleet)
+        most = min(max(min(self.routes, fewest + 3), fewest + 1), self.fleet)
+        for turn in count(1):
+            number, cold = divmod(turn, 1 + cold_half)
+            if cold and number % 3 < 2:
+                yield self._starts.nested(fewest, most, self.penalties[LOAD], rng)
+            else:
+                yield self.fitted(self._starts.varied(number, fewest, most, rng), self.fleet)
+
+    def _typical_edge(self, tour: np.ndarray) -> float:
+        locations, inner = np.abs(tour), tour[1:] > 0
+        for ends in ((locations[:-1][inner], locations[1:][inner]), (locations * 0, locations)):
+            costs = arc_costs(self.problem.arcs, *ends)
+            if (costs := costs[costs < FORBIDDEN_ARC]).any():
+                return float(costs.mean())
+        return 1.0
+
+    def _first_penalties(self) -> tuple[int, int]:
+        for_a_customer = (6 * self._edge + 0.5 * self._length / self.customers) * (1 << FRACTION_BITS)
+        for_load = for_a_customer / (self.problem.demands[1:].mean() or 1)
+        return int(min(max(for_load, 1), highest_load_penalty(self.problem.capacity))), 3 << FRACTION_BITS

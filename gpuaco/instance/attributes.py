@@ -1,0 +1,115 @@
+"""What a stop may have beside its place: each attribute's validation, and its value where none is given."""
+
+import math
+import reprlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.instance import validation
+from gpuaco.instance.facts import Facts
+from gpuaco.instance.fleet import skill_set
+from gpuaco.instance.validation import show
+
+MOST_LOAD_KINDS = 16
+
+
+def amounts(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    return validation.amounts(values, noun, instance.rows, instance.describe, instance.depots)
+
+
+def loads(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    """A number for each row, or a column of them for each of several kinds of load."""
+    array = validation.floats(0 if values is None else values, f"{noun}s")
+    if array.ndim == 2 and array.shape[1] > 1 and len(array) == instance.rows:
+        if array.shape[1] > MOST_LOAD_KINDS:
+            raise InputError(f"{array.shape[1]} kinds of load are more than the limit of {MOST_LOAD_KINDS}")
+        array = np.column_stack([amounts(column, noun, instance) for column in array.T])
+    else:
+        array = amounts(array, noun, instance)
+    for row in range(instance.depots):
+        if array[row].any():
+            depot = "the depot" if instance.depots == 1 else "a depot"
+            raise InputError(
+                f"row {row} is {depot}, so its {noun} must be 0, not {show(array[row].max())}; "
+                "is the depot missing, or in another row?"
+            )
+    return array
+
+
+def _optional_amounts(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    array = validation.floats(values, f"{noun}s")
+    array = amounts(np.where(np.isnan(array), 0, array), noun, instance)
+    if array[: instance.depots].any():
+        raise InputError(
+            f"a depot has no {noun}, but {instance.describe(int((array > 0).argmax()))} is given one"
+        )
+    return array
+
+
+def _prizes(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    array = validation.floats(values, "prizes")
+    return _optional_amounts(np.where(array == math.inf, 0, array), noun, instance)
+
+
+def _pickups(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    array = validation.floats(values, "pickups")
+    return loads(np.where(np.isnan(array), 0, array), noun, instance)
+
+
+def _windows(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    if isinstance(values, list | tuple):
+        if any(isinstance(row, list | tuple) and any(map(np.iterable, row)) for row in values):
+            raise InputError("several time windows for one stop are not supported")
+        values = [(None, None) if row is None else row for row in values]
+    array = validation.floats(values, "time_windows")
+    if array.shape != (instance.rows, 2):
+        raise InputError(
+            f"time_windows must have an opening and a closing time for each of the {instance.rows} rows, "
+            f"the depot's first, not the shape {array.shape}"
+        )
+    array = np.where(np.isnan(array), (0, math.inf), array)
+    amounts(array[:, 0], "opening time", instance)
+    for row in np.flatnonzero(array[:, 1] < array[:, 0])[:1]:
+        opens, closes = map(instance.time, array[row])
+        raise InputError(
+            f"the {noun} of {instance.describe(row)} closes at {closes}, before it opens at {opens}"
+        )
+    return array
+
+
+def _skills(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    if isinstance(values, str | bytes | set | dict) or not np.iterable(values):
+        raise InputError(f"skills must have an entry for each row, not {reprlib.repr(values)}")
+    needs = np.fromiter(map(skill_set, values), object)
+    if len(needs) != instance.rows:
+        raise InputError(f"expected {instance.rows} sets of skills, the depot's first, not {len(needs)}")
+    for row in np.flatnonzero(needs[: instance.depots])[:1]:
+        raise InputError(f"a depot needs no {noun}, but {instance.describe(row)} is given one")
+    return needs
+
+
+class Attribute(NamedTuple):
+    noun: str
+    feature: str  # what a problem has when a stop differs from `blank`
+    blank: Any
+    validate: Callable[[Any, str, Facts], np.ndarray]
+
+    def read(self, values: Any, instance: Facts) -> np.ndarray | None:
+        """None unless some stop has it."""
+        if values is None:
+            return None
+        array = self.validate(values, self.noun, instance)
+        return array if (array != self.blank).any() else None
+
+
+# By the name of the instance's argument and attribute.
+ATTRIBUTES = {
+    "time_windows": Attribute("time window", "time windows", (0, math.inf), _windows),
+    "release_times": Attribute("release time", "release times", 0, _optional_amounts),
+    "pickups": Attribute("pickup", "pickups", 0, _pickups),
+    "prizes": Attribute("prize", "optional stops", 0, _prizes),
+    "skills": Attribute("skill", "skills", frozenset(), _skills),
+}

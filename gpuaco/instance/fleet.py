@@ -1,0 +1,193 @@
+"""Kinds of vehicle."""
+
+import dataclasses
+import math
+import reprlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.instance import validation
+from gpuaco.instance.validation import show
+
+MOST_KINDS = 2000
+WHERE_IT_STARTS: Any = "start"
+COSTS = "fixed_cost", "distance_cost", "duration_cost"
+LIMITS = "max_duration", "max_distance", "max_stops"
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A kind of vehicle. Bad values raise InputError.
+
+    Attributes:
+        name: What plans call it. Default: "vehicle", with its place in the fleet if there are several.
+        count: How many there are. None is as many as needed.
+        capacity: One number, or one for each kind of load.
+        skills: What it offers to the stops that need something.
+        start: The row of the depot that it leaves from.
+        end: The row of the depot that it returns to; by default `start`. None ends at its last stop.
+        shift: The earliest time at which it may leave, and the latest at which its route may end.
+        max_duration: Of driving, service and the waiting that no later departure avoids.
+        max_distance: Of a route.
+        max_stops: Of a route.
+        fixed_cost: Paid if it is used.
+        distance_cost: For each unit of distance.
+        duration_cost: For each unit of duration.
+    """
+
+    name: str = ""
+    _: KW_ONLY
+    count: int | None = 1
+    capacity: Any = math.inf
+    skills: Any = frozenset()
+    start: int = 0
+    end: int | None = WHERE_IT_STARTS
+    shift: tuple[float, float] = (0.0, math.inf)
+    max_duration: float = math.inf
+    max_distance: float = math.inf
+    max_stops: float = math.inf
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    duration_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        try:
+            vars(self).update(self._validated())
+        except InputError as error:
+            raise InputError(f"the vehicle {self.name!r}: {error}" if self.name else str(error)) from None
+
+    def _validated(self) -> dict[str, Any]:
+        start = _whole(self.start, "start")
+        end = start if isinstance(self.end, str) and self.end == WHERE_IT_STARTS else self.end
+        if math.isfinite(stops := validation.limit(self.max_stops, "max_stops")):
+            stops = _whole(stops, "max_stops")
+        return {
+            "name": str(self.name).strip(),
+            "count": None if self.count is None or self.count == math.inf else _whole(self.count, "count"),
+            "capacity": capacities(self.capacity),
+            "skills": skill_set(self.skills),
+            "start": start,
+            "end": None if end is None else _whole(end, "end"),
+            "shift": _shift(self.shift),
+            **{name: validation.limit(getattr(self, name), name) for name in LIMITS},
+            "max_stops": stops,
+            **{name: _cost(getattr(self, name), name) for name in COSTS},
+        }
+
+    @property
+    def timed(self) -> bool:
+        return self.shift != (0, math.inf) or math.isfinite(self.max_duration) or self.duration_cost > 0
+
+    def room(self, load_kinds: int) -> np.ndarray:
+        """The capacity for each kind of load."""
+        return np.broadcast_to(self.capacity, load_kinds)
+
+
+def capacities(value: Any) -> float | tuple[float, ...]:
+    """One number stays a number. Of several, some may be 0: such a vehicle cannot carry that kind."""
+    if isinstance(value, str) or not np.iterable(value):
+        return validation.limit(value, "capacity")
+    numbers = validation.floats([math.inf if each is None else each for each in value], "capacity")
+    if numbers.ndim != 1 or not len(numbers) or not (numbers >= 0).all():
+        raise InputError(
+            f"capacity must be a number, 0 or more, for each kind of load, not {reprlib.repr(value)}"
+        )
+    return tuple(numbers.tolist()) if len(numbers) > 1 else validation.limit(numbers[0], "capacity")
+
+
+def skill_set(value: Any) -> frozenset[str]:
+    """One skill may stand alone. None, and a data frame's empty cell, are no skill."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return frozenset()
+    names = [value] if isinstance(value, str) or not np.iterable(value) else value
+    return frozenset(str(name).strip() for name in names) - {""}
+
+
+def list_of_vehicles(given: Any) -> list[Vehicle]:
+    kinds = [given] if isinstance(given, Vehicle) or not np.iterable(given) else list(given)
+    if not kinds or not all(isinstance(kind, Vehicle) for kind in kinds):
+        raise InputError(f"fleet must be a list of gpuaco.Vehicle, not {reprlib.repr(given)}")
+    return kinds
+
+
+def validated_fleet(given: Any, depots: int, load_kinds: int) -> tuple[Vehicle, ...]:
+    """Each kind has a name of its own, and fits the instance's depots and loads."""
+    kinds = list_of_vehicles(given)
+    if len(kinds) > MOST_KINDS:
+        raise InputError(f"{len(kinds):,} kinds of vehicle are more than the limit of {MOST_KINDS:,}")
+    fleet = tuple(
+        kind if kind.name else dataclasses.replace(kind, name=f"vehicle {place}" if kinds[1:] else "vehicle")
+        for place, kind in enumerate(kinds, 1)
+    )
+    name, times = Counter(kind.name for kind in fleet).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"the name {name!r} is given to {times} kinds of vehicle; each needs its own")
+    if all(kind.count == 0 for kind in fleet):
+        raise InputError("the fleet has no vehicle: every count is 0")
+    for kind in fleet:
+        _require_fit(kind, depots, load_kinds)
+    return fleet
+
+
+def at_each_depot(vehicle: Vehicle, depot_ids: Iterable[str]) -> tuple[Vehicle, ...]:
+    ids = list(depot_ids)
+    return tuple(
+        dataclasses.replace(
+            vehicle,
+            name=f"{vehicle.name} at {own}" if ids[1:] else vehicle.name,
+            start=row,
+            end=None if vehicle.end is None else row,
+        )
+        for row, own in enumerate(ids)
+    )
+
+
+def _require_fit(kind: Vehicle, depots: int, load_kinds: int) -> None:
+    for verb, row in (("starts", kind.start), ("ends", kind.end or 0)):
+        if row >= depots:
+            rows = f"rows 0 to {depots - 1} are depots" if depots > 1 else "row 0 is a depot"
+            raise InputError(f"the vehicle {kind.name!r} {verb} at row {row}, but only {rows}")
+    if np.size(kind.capacity) != load_kinds and kind.capacity != math.inf:
+        raise InputError(
+            f"the capacity of the vehicle {kind.name!r} has {np.size(kind.capacity)} of the "
+            f"{load_kinds} numbers that it needs, one for each kind of load"
+            if np.size(kind.capacity) < load_kinds
+            else f"the vehicle {kind.name!r} has {np.size(kind.capacity)} capacities, but the stops have "
+            f"{load_kinds} kind{'s' * (load_kinds > 1)} of load"
+        )
+
+
+def _number(value: Any, name: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be one number, not {reprlib.repr(value)}") from None
+
+
+def _whole(value: Any, name: str) -> int:
+    number = _number(value, name)
+    if number < 0 or not number.is_integer():
+        raise InputError(f"{name} must be a whole number, 0 or more, not {show(number)}")
+    return int(number)
+
+
+def _cost(value: Any, name: str) -> float:
+    number = _number(value, name)
+    if not 0 <= number <= validation.LARGEST_NUMBER:
+        raise InputError(f"{name} must be 0 or more and finite, not {show(number)}")
+    return number
+
+
+def _shift(value: Any) -> tuple[float, float]:
+    ends = validation.floats((None, None) if value is None else value, "shift")
+    if ends.shape != (2,):
+        raise InputError(f"shift must be two times, its start and its end, not {reprlib.repr(value)}")
+    start, end = np.where(np.isnan(ends), (0, math.inf), ends).tolist()
+    if not 0 <= start <= min(end, validation.LARGEST_NUMBER):
+        raise InputError(f"the shift from {show(start)} to {show(end)} must run forward, from 0 or later")
+    return start, end

@@ -1,0 +1,88 @@
+"""An ant's opening move, which no insertion could make: it reverses a segment, or trades segments or vehicles."""
+
+from ...pointers import wide
+from ...runtime import inline
+from ..exchange import roulette
+from ..patch import below
+from .copies import note_fresh, take_route
+from .memory import MOVE, VACANCIES, VACANT, RichAnt, RichColony
+from .routes import DEPART, KIND, PRED, ROUTE, SUCC, UNROUTED, Frame, link, row, start_node, totals_of
+
+# A round's MOVE. With the first two, the seed is joined to a partner that the roulette chooses.
+JOIN, JOIN_REVERSED, TRADE_VEHICLES, CHANGE_VEHICLE, SPLIT = range(5)
+
+
+@inline
+def _reverse(frame: Frame, before: int, last: int) -> None:
+    """The customers behind `before`, up to `last`."""
+    node, following = wide(row(frame, before)[SUCC]), wide(row(frame, last)[SUCC])
+    while following != last:
+        onward = wide(row(frame, node)[SUCC])
+        link(frame, node, following)
+        node, following = onward, node
+    link(frame, before, last)
+
+
+@inline
+def _swap_tails(frame: Frame, one: int, its_route: int, other: int, other_route: int) -> None:
+    """What follows each node goes to the other's route, which still ends at its own depot."""
+    end, other_end = start_node(frame, its_route) + 1, start_node(frame, other_route) + 1
+    first, last = wide(row(frame, one)[SUCC]), wide(row(frame, end)[PRED])
+    other_first, other_last = wide(row(frame, other)[SUCC]), wide(row(frame, other_end)[PRED])
+    for _ in range(2):
+        if other_first != other_end:
+            link(frame, one, other_first)
+        link(frame, other_last if other_first != other_end else one, end)
+        one, other_first, other_last, end, other_end = other, first, last, other_end, end
+
+
+@inline
+def _comes_first(frame: Frame, node: int, other: int) -> bool:
+    while node != other and node < frame.customers:
+        node = wide(row(frame, node)[SUCC])
+    return node == other
+
+
+@inline
+def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
+    """A customer, or the end of an empty route; -1 if there is none."""
+    orders, its = colony.orders, row(colony.frame, seed)
+    if orders[MOVE] < CHANGE_VEHICLE:
+        return roulette(colony, ant, seed, wide(its[PRED]), wide(its[SUCC]))
+    if orders[VACANCIES] == 0:
+        return -1
+    return start_node(colony.frame, orders[VACANT + below(ant, orders[VACANCIES])]) + 1
+
+
+@inline
+def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
+    """Returns the customer around which to go on. The routes that it changes have yet to be refreshed."""
+    shared, frame, move, partner = colony.frame, ant.frame, colony.orders[MOVE], _partner(colony, ant, seed)
+    if partner < 0 or min(row(shared, seed)[ROUTE], row(shared, partner)[ROUTE]) == UNROUTED:
+        return seed
+    route, other = wide(row(shared, seed)[ROUTE]), wide(row(shared, partner)[ROUTE])
+    is_whole = (move == TRADE_VEHICLES) | (move == CHANGE_VEHICLE)
+    if is_whole and totals_of(shared, route)[KIND] == totals_of(shared, other)[KIND]:
+        return seed
+    centre = partner if below(ant, 2) & (partner < colony.customers) else seed
+    if route == other:
+        turns = not _comes_first(shared, seed, partner)
+    elif shared.problem.rules.timed:
+        turns = move == JOIN and row(shared, partner)[DEPART] < row(shared, seed)[DEPART]
+    else:
+        turns = move == JOIN and below(ant, 2) == 0
+    if turns:
+        seed, partner, route, other = partner, seed, other, route
+    for side in range(2):
+        take_route(colony, ant, other if side else route)
+    start, end = start_node(frame, other), start_node(frame, other) + 1
+    if route == other or move == JOIN_REVERSED:
+        before, last = (seed, partner) if route == other else (start, wide(row(frame, end)[PRED]))
+        note_fresh(ant, wide(row(frame, before)[SUCC]))
+        _reverse(frame, before, last)
+    cut = start if is_whole else wide(row(frame, partner)[PRED])
+    if route != other:
+        _swap_tails(frame, start_node(frame, route) if is_whole else seed, route, cut, other)
+    note_fresh(ant, seed)
+    note_fresh(ant, cut)
+    return centre

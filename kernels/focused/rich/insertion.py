@@ -1,0 +1,78 @@
+"""Putting a removed customer back: beside one of its anchors or a depot, or into a leg that the ant has made."""
+
+from ...lanes import warp
+from ...pointers import Pointer, wide
+from ...runtime import inline
+from ..layout import FRACTION_BITS, NEVER
+from ..memory import LEFT
+from .copies import charge, frame_with, is_copied, note_fresh, take_route
+from .layout import REQUIRED
+from .memory import BOLDNESS, COPIED, FRESH, UNUSED, VACANCIES, VACANT, RichAnt, RichColony, item_at
+from .offers import offer
+from .routes import PRED, ROUTE, UNROUTED, VALUE, prize_of, refresh, row, splice, start_node, stop, totals_of
+
+
+@inline
+def _scan_copies(ant: RichAnt, own: Pointer, best: int) -> tuple[int, int]:
+    """The best offer below `best` and its tail, from the fresh legs and the ends of the copied routes."""
+    frame, winner, fresh = ant.frame, -1, wide(ant.state[FRESH])
+    for k in range(fresh + 2 * ant.state[COPIED]):
+        if k < fresh:
+            tail = wide(ant.fresh[k * warp()])
+        else:
+            tail = start_node(frame, item_at(ant.notes, k - fresh >> 1))
+            tail = wide(row(frame, tail + 1)[PRED]) if k - fresh & 1 else tail
+        if row(frame, tail)[ROUTE] != UNROUTED:
+            value = offer(frame, own, tail, best)
+            best, winner = min(best, value), tail if value < best else winner
+    return best, winner
+
+
+@inline
+def _scan_anchors(
+    colony: RichColony, ant: RichAnt, own: Pointer, anchors: Pointer, best: int
+) -> tuple[int, int, int]:
+    """Likewise, from the legs before and behind each anchor, and with the tail's route."""
+    winner, its_route, k = -1, -1, 0
+    while anchors[k] >= 0:
+        tail = wide(anchors[k])
+        route, k = wide(row(colony.frame, tail)[ROUTE]), k + 1
+        if route != UNROUTED:
+            frame = frame_with(colony, ant, route)
+            route = wide(row(frame, tail)[ROUTE])
+            for _ in range(2 if route != UNROUTED else 0):
+                value = offer(frame, own, tail, best)
+                if value < best:
+                    best, winner, its_route = value, tail, route
+                tail = wide(row(frame, tail)[PRED])
+    return best, winner, its_route
+
+
+@inline
+def insert(colony: RichColony, ant: RichAnt, node: int, anchors: Pointer) -> None:
+    """Or leave it out, where its prize is less than the best offer."""
+    orders, own, best, prize = colony.orders, stop(colony.frame, node), NEVER, REQUIRED
+    if colony.frame.problem.rules.optional:
+        prize = prize_of(colony.frame, node)
+        best = NEVER if prize == REQUIRED else prize * orders[BOLDNESS] << FRACTION_BITS - 2
+    best, made = _scan_copies(ant, own, best)
+    best, tail, route = _scan_anchors(colony, ant, own, anchors, best)
+    for k in range(orders[VACANCIES] if orders[UNUSED] > 0 else 0):
+        vacant = orders[VACANT + k]
+        if not is_copied(ant, vacant):
+            value = offer(colony.frame, own, start_node(colony.frame, vacant), best)
+            if value < best:
+                best, tail, route = value, start_node(colony.frame, vacant), vacant
+    if tail >= 0:
+        take_route(colony, ant, route)
+        note_fresh(ant, tail)
+    elif made >= 0:
+        tail, route = made, wide(row(ant.frame, made)[ROUTE])
+    else:
+        ant.tally[LEFT] -= prize << FRACTION_BITS
+        return
+    before = totals_of(ant.frame, route)[VALUE]
+    if not splice(ant.frame, node, tail):
+        refresh(ant.frame, route)
+    charge(ant, route, before)
+    note_fresh(ant, node)

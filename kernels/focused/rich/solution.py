@@ -1,0 +1,124 @@
+"""A rich colony's solution: read from a part of a tour, and written back as one."""
+
+from ...lanes import atomic_add
+from ...pointers import Pointer, advance, wide
+from ...runtime import barrier, inline, variant_of
+from .. import solution as plain
+from ..layout import BEGIN, JOB, NEVER, TOUR, Launch
+from ..memory import BASE_COST, NODE_TABLE, row_of
+from .layout import FIRST_KIND, LOCATION, SPARE, UNSERVED
+from .memory import CLAIM, ITEM, LOCK, ROUTES_USED, RichColony
+from .routes import (
+    KIND,
+    ROUTE,
+    ROW,
+    SUCC,
+    UNROUTED,
+    Frame,
+    link,
+    open_route,
+    prize_of,
+    refresh,
+    row,
+    start_node,
+    stop,
+    totals_of,
+)
+
+
+@inline
+def tag_and_location(frame: Frame, entry: int) -> tuple[int, int]:
+    tag = abs(entry) // (frame.problem.customers + 1)
+    return tag, abs(entry) - tag * (frame.problem.customers + 1)
+
+
+@inline
+def first_entry(frame: Frame, tag: int, location: int) -> int:
+    return -location - tag * (frame.problem.customers + 1)
+
+
+@inline
+def write_route(
+    frame: Frame, route: int, successors: Pointer, stride: int, part: Pointer, written: int
+) -> int:
+    node, tag = (
+        wide(successors[start_node(frame, route) * stride]),
+        FIRST_KIND + totals_of(frame, route)[KIND],
+    )
+    while node < frame.customers:
+        location = wide(stop(frame, node)[LOCATION])
+        part[written] = first_entry(frame, tag, location) if tag else location
+        node, tag, written = wide(successors[node * stride]), 0, written + 1
+    return written
+
+
+@inline
+def _open_routes(colony: RichColony, part: Pointer, job: Pointer) -> None:
+    """Those of the part, with only their successors, and then the spare vehicles'."""
+    frame, route = colony.frame, -1
+    for node in range(colony.customers):
+        tag = tag_and_location(frame, wide(part[node]))[0] if part[node] < 0 else 0
+        if tag == UNSERVED:
+            row(frame, node)[SUCC] = UNROUTED
+        else:
+            if tag:
+                route += 1
+                open_route(frame, route, tag - FIRST_KIND)
+            row(frame, start_node(frame, route) if tag else node - 1)[SUCC] = node
+            row(frame, node)[SUCC] = start_node(frame, route) + 1
+        colony.nodes[stop(frame, node)[LOCATION] & NODE_TABLE - 1] = node
+    for kind in range(len(frame.problem.kinds)):
+        for _ in range(job[JOB + SPARE + kind]):
+            route += 1
+            open_route(frame, route, kind)
+    colony.orders[ROUTES_USED] = 0
+
+
+@variant_of(plain.read_solution)
+def read_solution(colony: RichColony, launch: Launch, lane: int, lanes: int) -> None:
+    frame, job, problem = colony.frame, row_of(launch.jobs, colony.block), colony.frame.problem
+    part = advance(row_of(launch.tours, job[TOUR]), job[BEGIN])
+    for node in range(lane, colony.customers, lanes):
+        source = row_of(problem.stops, tag_and_location(frame, wide(part[node]))[1])
+        for column in range(problem.stops.shape[1]):
+            stop(frame, node)[column] = source[column]
+    for item in range(lane, colony.slots + 1 + colony.customers * problem.rules.optional, lanes):
+        colony.claims[item * ITEM + CLAIM], colony.claims[item * ITEM + LOCK] = NEVER, 0
+    barrier()
+    if lane == 0:
+        _open_routes(colony, part, job)
+    barrier()
+    for k in range(lane, colony.customers + colony.slots, lanes):
+        node = k if k < colony.customers else start_node(frame, k - colony.customers)
+        if row(frame, node)[SUCC] != UNROUTED:
+            link(frame, node, wide(row(frame, node)[SUCC]))
+        else:
+            row(frame, node)[ROUTE] = UNROUTED
+            atomic_add(colony.status, BASE_COST, prize_of(frame, node))
+    barrier()
+    for route in range(lane, colony.slots, lanes):
+        refresh(frame, route)
+    barrier()
+
+
+@variant_of(plain.location_of)
+def location_of(colony: RichColony, node: int) -> int:
+    return wide(stop(colony.frame, node)[LOCATION])
+
+
+@variant_of(plain.successors_of)
+def successors_of(colony: RichColony) -> tuple[Pointer, int, int]:
+    return advance(colony.frame.rows, SUCC), ROW, colony.customers + 2 * colony.slots
+
+
+@variant_of(plain.write_part)
+def write_part(colony: RichColony, successors: Pointer, stride: int, part: Pointer) -> None:
+    frame, written = colony.frame, 0
+    for route in range(colony.slots):
+        written = write_route(frame, route, successors, stride, part, written)
+    for node in range(colony.customers if written < colony.customers else 0):
+        if successors[node * stride] == UNROUTED:
+            part[written], written = (
+                first_entry(frame, UNSERVED, wide(stop(frame, node)[LOCATION])),
+                written + 1,
+            )
