@@ -55,7 +55,7 @@ def paced_run(
         "ants": device.ants,
         "busy_share": device.busy_seconds / result.seconds,
         **_kernel_figures(device),
-        "routes": [[int(stop) for stop in route] for route in result.routes],
+        "routes": result.routes,
     }
 
 
@@ -121,6 +121,7 @@ def main(arguments: list[str] | None = None) -> None:
         "--seconds", type=_positive(float), help="on the modelled clock; default: 2 for focused"
     )
     parser.add_argument("--iterations", type=_positive(int), help="default: a published algorithm's own")
+    parser.add_argument("--round", help="as for solve")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--card", choices=CARDS, default="A100", type=str.upper)
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="as for solve")
@@ -129,7 +130,7 @@ def main(arguments: list[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     parameters = dict(assignment.partition("=")[::2] for assignment in options.set)
     try:
-        instance, card = gpuaco.read(options.file), CARDS[options.card]
+        instance, card = gpuaco.read(options.file, round=options.round), CARDS[options.card]
         search = options.seed, parameters, max(options.threads, 1)
         if options.algorithm == "focused":
             work = {"colonies": options.colonies, "iterations": options.iterations}

@@ -11,6 +11,7 @@ from gpuaco.cli.options import (
     FILE,
     Command,
     assignments,
+    input_files,
     load_instance,
     options_under,
     problem_options,
@@ -65,7 +66,7 @@ def compare(
     problem = take_problem(context, options)
     if demo == (file is not None):
         raise click.UsageError("give either a FILE or --demo.")
-    refuse_overwriting([output, plot], [file, problem["matrix"]])
+    refuse_overwriting([output, plot], [file, *input_files(problem)])
     if output is not None:
         if Path(output).suffix.lower() != ".json":
             raise InputError(f"cannot write {output}: the name must end in .json")

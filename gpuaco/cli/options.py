@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 DEMO_CUSTOMERS = 200
+_DEMO_OPTIONS = {"capacity", "max_length", "service_time", "vehicles", "open", "objective", "round"}
+_DEMO_OPTIONS |= {"speed", "allow_unserved"}
 _PROBLEM, _READING = "The problem", "Reading FILE"
 FILE = click.Path(readable=False)  # for completion only: the readers and writers explain a bad path
 
@@ -65,9 +68,24 @@ def fleet_size(text: str) -> float:
     return int(text)
 
 
+def capacities(text: str) -> float | tuple[float, ...]:
+    if re.fullmatch(r"\s*[0-9]{1,3},[0-9]{3}\s*", text):
+        raise ValueError(f"{text!r} could be one number or two; write it without the comma, or with a slash.")
+    try:
+        numbers = tuple(map(float, re.split("[,;/]", text)))
+    except ValueError:
+        raise ValueError(f"{text!r} is neither a number nor several, like 800/6.") from None
+    return numbers if numbers[1:] else numbers[0]
+
+
 _problem, _reading = options_under(_PROBLEM), options_under(_READING)
 _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
-    _problem("--capacity", type=float, metavar="Q", help="What a vehicle carries; inf lifts the limit."),
+    _problem(
+        "--capacity",
+        type=capacities,
+        metavar="Q",
+        help="What a vehicle carries; 800/6 for two kinds of load; inf lifts the limit.",
+    ),
     _problem("--max-length", type=float, metavar="L", help="Longest route, service included; inf lifts it."),
     _problem("--service-time", type=float, metavar="S", help="Added to a route's length at every customer."),
     _problem("--vehicles", type=fleet_size, metavar="K", help="A hard fleet limit; inf lifts the file's."),
@@ -79,11 +97,20 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     ),
     _problem(
         "--round",
-        type=click.Choice(["auto", "none", "nearest"]),
+        type=click.Choice(["auto", "none", "nearest", "dimacs"]),
         help="How coordinates become distances. Default: auto.",
     ),
+    _problem("--fleet", type=FILE, metavar="FILE", help="A table with a row for each kind of vehicle."),
+    _problem("--speed", type=float, metavar="V", help="Distance in a unit of time; km/h with latitudes."),
+    _problem("--shift", metavar="FROM-TO", help="Every vehicle's hours, like 08:00-17:00."),
+    _problem("--max-duration", metavar="T", help="Of every route, like 480 or 8h."),
+    _problem("--max-distance", type=float, metavar="D", help="Of every route."),
+    _problem("--max-stops", type=int, metavar="N", help="Of every route."),
+    _problem("--backhauls-last/--mixed-pickups", default=None, help="Pickups follow all deliveries, or not."),
+    _problem("--allow-unserved", is_flag=True, default=None, help="Serve what fits, and list the rest."),
     _reading("--depot", metavar="STOP", help="A stop's id or name, or a position: X,Y or LAT,LON."),
     _reading("--matrix", type=FILE, metavar="FILE", help="Distances between the stops, as by road."),
+    _reading("--durations", type=FILE, metavar="FILE", help="Travel times between the stops."),
     _reading(
         "--column",
         "columns",
@@ -112,6 +139,10 @@ def take_problem(context: click.Context, options: dict[str, Any]) -> dict[str, A
     }
 
 
+def input_files(problem: Mapping[str, Any]) -> list[str | None]:
+    return [problem[name] for name in ("matrix", "durations", "fleet")]
+
+
 def load_instance(file: str | None, problem: Mapping[str, Any]) -> Instance:
     """Read the file, or with none make the demo, under the problem options. Prints the reader's notes."""
     given = {name: value for name, value in problem.items() if value is not None}
@@ -119,8 +150,8 @@ def load_instance(file: str | None, problem: Mapping[str, Any]) -> Instance:
         from gpuaco.formats.reading import read
 
         instance = read(file, **given)
-    elif given.keys() & {"depot", "matrix", "columns", "decimal", "encoding"}:
-        raise InputError("--depot, --matrix, --column, --decimal and --encoding need a FILE")
+    elif strangers := sorted(given.keys() - _DEMO_OPTIONS):
+        raise InputError(f"--{strangers[0].replace('_', '-').replace('columns', 'column')} would need a FILE")
     else:
         from gpuaco.instance.generation import generate
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gpuaco.cli.console import say
-from gpuaco.cli.options import FILE, Command, load_instance, problem_options, refuse_overwriting
+from gpuaco.cli.options import FILE, Command, input_files, load_instance, problem_options, refuse_overwriting
 from gpuaco.errors import InputError
 from gpuaco.plotting.figures import check_picture_path
 
@@ -27,14 +27,15 @@ def plot(file: str, solution: str, output: str, **problem: Any) -> None:
     from gpuaco.formats.reading.history import saved_history
     from gpuaco.plan import Plan, check
 
-    refuse_overwriting([output], [file, solution, problem["matrix"]])
+    refuse_overwriting([output], [file, solution, *input_files(problem)])
     check_picture_path(output)
     instance = load_instance(file, problem)
     routes = read_solution(solution, instance)
-    strangers = [stop for route in routes for stop in route if not 1 <= stop <= instance.customers]
+    strangers = [stop for route in routes for stop in route if not instance.depots <= stop < instance.rows]
     if strangers:
         raise InputError(
-            f"{solution} visits customer {strangers[0]}, but {file} has customers 1 to {instance.customers}"
+            f"{solution} visits customer {strangers[0]}, but {file} has customers "
+            f"{instance.depots} to {instance.rows - 1}"
         )
     from gpuaco.plotting.pictures import plot_plan  # loads matplotlib, which bad input need not wait for
 

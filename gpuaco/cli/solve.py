@@ -16,6 +16,7 @@ from gpuaco.cli.options import (
     FILE,
     Command,
     assignments,
+    input_files,
     load_instance,
     options_under,
     problem_options,
@@ -79,7 +80,7 @@ output_option = options_under("Output")
     metavar="FILE",
     help="Write .sol, .json, .csv or .geojson. May be repeated.",
 )
-@output_option("--plot", type=FILE, metavar="FILE", help="Draw routes and convergence: .png, .svg, .pdf.")
+@output_option("--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf.")
 @output_option("--trail", is_flag=True, help="Add a published algorithm's pheromone to the plot.")
 @output_option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the summary.")
 @output_option("-q", "--quiet", is_flag=True, help="No progress, and no messages about the search.")
@@ -97,7 +98,7 @@ def solve(
 ) -> None:
     """Find routes.
 
-    FILE is a CVRPLIB, TSPLIB or OR-Library instance, or a CSV or TSV table of stops.
+    FILE is a VRPLIB, TSPLIB, OR-Library, Solomon or Cordeau instance, or a CSV or TSV table of stops.
     With no limit given, the algorithm picks its own budget and says so.
     """
     from gpuaco.formats.writing import check_plan_path
@@ -107,7 +108,7 @@ def solve(
         raise click.UsageError("give either a FILE or --demo.")
     if trail and (plot is None or options["algorithm"] == "focused"):
         raise click.UsageError("--trail needs --plot FILE and a published algorithm, such as -a paco.")
-    refuse_overwriting([*outputs, plot, options["checkpoint"]], [file, problem["matrix"]])
+    refuse_overwriting([*outputs, plot, options["checkpoint"]], [file, *input_files(problem)])
     refuse_overwriting([*outputs, plot], [options["resume"]])
     refuse_overwriting([options["checkpoint"]], [options["initial"]])
     if plot is not None:
@@ -164,7 +165,8 @@ def _print(result: Result, *, as_json: bool, with_all_routes: bool) -> None:
     if with_all_routes and not as_json:
         answer(as_sol(result))
     if not result.feasible:
-        say(f"No feasible solution was found: {result.violations[0]}. Search for longer, or loosen a limit.")
+        remedy = "Search for longer, loosen a limit, or see what fits with --allow-unserved."
+        say(f"No feasible solution was found: {result.violations[0]}. {remedy}")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from gpuaco.cpu_reference.trips import Trip, drive
-from gpuaco.instance import Instance
+from gpuaco.instance import Instance, Vehicle
 from gpuaco.plan.checking import Report
 from gpuaco.plan.routes import vehicles_of
 from gpuaco.text import amount, counted
@@ -49,19 +49,28 @@ class Plan:
     @property
     def route_vehicles(self) -> list[str]:
         """The name of each route's vehicle."""
-        return [vehicle.name for vehicle in vehicles_of(self.instance, self.routes)]
+        return [vehicle.name for vehicle in self._drivers]
 
     @property
     def unserved(self) -> list[int]:
         """The customers that no route visits."""
         return list(self.report.unserved)
 
+    def itinerary(self, index: int) -> list[int]:
+        """The rows that a route drives through, its depots included."""
+        vehicle = self._drivers[index]
+        return [vehicle.start, *self.routes[index], *([] if vehicle.end is None else [vehicle.end])]
+
+    @cached_property
+    def _drivers(self) -> list[Vehicle]:
+        return vehicles_of(self.instance, self.routes)
+
     @cached_property
     def trips(self) -> list[Trip]:
         instance = self.instance
         return [
             drive(instance, vehicle, [stop for stop in route if instance.depots <= stop < instance.rows])
-            for route, vehicle in zip(self.routes, vehicles_of(instance, self.routes), strict=True)
+            for route, vehicle in zip(self.routes, self._drivers, strict=True)
         ]
 
     @property

@@ -27,7 +27,8 @@ def draw_labels(axes: Axes, instance: Instance, layout: Layout) -> None:
     """Each label takes the first free corner of its stop, and is left out if there is none."""
     font = FontProperties(size=FONT_SIZE)
     taken: list[Bbox] = []
-    for row, spot in enumerate(_in_points(layout)[1:], start=1):
+    first = int(instance.depots == 1)  # several depots need their names too
+    for row, spot in enumerate(_in_points(layout)[first:], start=first):
         label = _label(instance, row)
         size = np.array([text_to_path.get_text_width_height_descent(label, font, False)[0], FONT_SIZE + 1])
         for corner in np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)]):

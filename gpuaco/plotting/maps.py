@@ -27,7 +27,8 @@ MOST_SPREAD_COLOURS = 5000
 TRAIL_EDGES_PER_STOP = 6
 
 
-def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> None:
+def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
+    """Returns the colour of each route that is not empty."""
     instance, routes = plan.instance, plan.routes
     points = layout.points
     numbers = [number for number, route in enumerate(routes, start=1) if len(route)]
@@ -37,10 +38,11 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> None:
     axes.add_collection(LineCollection([points[tour] for tour in tours], colors=colours, linewidths=width))
 
     # Many legs to and from the depot would hide everything else, so they fade as they multiply.
-    ends = [0] if instance.open else [0, -1]
+    ways = [plan.itinerary(number - 1) for number in numbers]
+    ends = [[way[:2], way[:-3:-1]][: len(way) - len(tour)] for way, tour in zip(ways, tours, strict=True)]
     legs = LineCollection(
-        [points[[0, tour[end]]] for tour in tours for end in ends],
-        colors=np.repeat(colours, len(ends), axis=0),
+        [points[leg] for own in ends for leg in own],
+        colors=np.repeat(colours, list(map(len, ends)), axis=0),
         linewidths=width * 0.7,
         linestyles="dashed" if len(tours) <= 50 else "solid",
         alpha=float(np.interp(np.log10(len(tours) + 1), [1, 1.7, 3], [0.8, 0.3, 0.06])),
@@ -51,14 +53,18 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> None:
     if tours:
         stop_colours = np.repeat(colours, [len(tour) for tour in tours], axis=0)
         _mark(axes, points[np.concatenate(tours)], c=stop_colours, s=(2.8 * width) ** 2, lw=0, zorder=3)
-    missed = np.setdiff1d(np.arange(1, len(points)), np.concatenate([[0], *tours]))
-    if len(missed):
+    left = np.array(plan.unserved, int)
+    if len(missed := left[~instance.optional()[left]]):
         _mark(axes, points[missed], c="red", marker="x", zorder=4, label="not visited")
+    if len(spared := left[instance.optional()[left]]):
+        _mark(axes, points[spared], c="0.45", marker="x", s=(3.2 * width) ** 2, lw=0.8, label="unserved")
     if instance.customers <= MOST_ARROWS:
-        _draw_directions(axes, points, tours, colours)
+        _draw_directions(axes, [points[way[:2]] for way in ways], colours)
     if len(tours) <= len(PALETTE):
+        names = [printable(name)[:20] * (len(instance.fleet) > 1) for name in plan.route_vehicles]
         for number, colour in zip(numbers, colours, strict=True):
-            axes.plot([], [], color=colour, label=str(number))
+            vehicle = names[number - 1].replace("$", r"\$") * has_glyphs(names[number - 1])
+            axes.plot([], [], color=colour, label=f"{number} {vehicle}".strip())
 
     name = printable(instance.name)[:40]
     _finish(
@@ -70,6 +76,7 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> None:
     axes.legend(
         loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, handlelength=1.2, borderpad=0
     )
+    return colours
 
 
 def draw_trail(axes: Axes, instance: Instance, layout: Layout, trail: np.ndarray) -> None:
@@ -114,17 +121,17 @@ def _colours(centres: np.ndarray) -> np.ndarray:
     return PALETTE[chosen]
 
 
-def _draw_directions(axes: Axes, points: np.ndarray, tours: list[np.ndarray], colours: np.ndarray) -> None:
+def _draw_directions(axes: Axes, first_legs: list[np.ndarray], colours: np.ndarray) -> None:
     """An arrowhead on each route's way out of the depot."""
-    for tour, colour in zip(tours, colours, strict=True):
-        leg = points[tour[0]] - points[0]
+    for (depot, first), colour in zip(first_legs, colours, strict=True):
+        leg = first - depot
         if leg.any():
             style = {"arrowstyle": "-|>", "color": colour, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-            axes.annotate("", points[0] + 0.65 * leg, points[0] + 0.64 * leg, arrowprops=style, size=14)
+            axes.annotate("", depot + 0.65 * leg, depot + 0.64 * leg, arrowprops=style, size=14)
 
 
 def _finish(axes: Axes, instance: Instance, layout: Layout, title: str) -> None:
-    _mark(axes, layout.points[:1], c="black", marker="s", s=55, edgecolors="white", zorder=5, label="depot")
+    _mark(axes, layout.points[: instance.depots], c="black", marker="s", s=55, edgecolors="white", zorder=5, label="depot")
     if instance.customers <= MOST_LABELS:
         draw_labels(axes, instance, layout)
     axes.set_title(title, loc="left", fontsize=11, parse_math=False, usetex=False)

@@ -62,7 +62,7 @@ from .memory import (
 )
 from .merge import merge_patches
 from .penalties import clear_survey, harden, prepare_routes, steer, survey
-from .rich import ant, merge, penalties, solution  # noqa: F401 (for their variants)
+from .rich import ant, bench, merge, penalties, solution  # noqa: F401 (for their variants)
 from .solution import read_solution, successors_of, write_part
 
 MOST_LANES = 512  # which leaves each 128 of a multiprocessor's registers

@@ -72,7 +72,7 @@ def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> 
         whole("cold_half", 0, 1),
     )
     course = Course(
-        whole("fleet", 1, largest_fleet),
+        whole("fleet", 0, largest_fleet),
         whole("shrinking", 0, 1),
         float(_checked(state, "cooling_from", (), -10, 0.99, "f")),
         float(_checked(state, "began", (), 0, _LARGEST_COUNT, "f")),

@@ -6,9 +6,10 @@ import re
 
 import numpy as np
 
-from gpuaco.formats.writing.values import visits
+from gpuaco.formats.writing.values import unserved, visits
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
+from gpuaco.plan.routes import UNSERVED
 from gpuaco.text import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@]")
@@ -21,12 +22,18 @@ def as_csv(plan: Plan) -> str:
     text.seek(0, io.SEEK_END)
     instance = plan.instance
     coordinates = _coordinate_columns(instance)
-    names = ["name"] if instance.labels else []
-    header = ["route", "stop", "customer", "id", *names, *coordinates, "demand", "load", "distance", "length"]
+    stop = ["customer", "id", *["name"] * bool(instance.labels), *coordinates]
+    loads = ["demand", *["pickup"] * (instance.pickups is not None), "load"]
+    if instance.load_kinds > 1:
+        loads = [f"{name}_{kind + 1}" for name in loads for kind in range(instance.load_kinds)]
+    header = ["route", *["vehicle"] * bool(instance.features), "stop", *stop, *loads, "distance", "length"]
+    header += ["arrival", "waiting", "departure"] * instance.timed + ["reason"] * bool(instance.optional().any())
     writer = csv.DictWriter(text, header)
     writer.writeheader()
-    for visit in visits(instance, plan.routes):
+    for visit in (*visits(plan), *({"route": UNSERVED, **record} for record in unserved(plan))):
         visit |= {name: column[visit["customer"]] for name, column in coordinates.items()}
+        for name in [name for name, value in visit.items() if isinstance(value, list)]:
+            visit |= {f"{name}_{kind}": value for kind, value in enumerate(visit.pop(name), 1)}
         writer.writerow({name: _cell(value) for name, value in visit.items()})
     return text.getvalue()
 

@@ -1,14 +1,13 @@
 """A plan as a map layer."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from gpuaco.formats.writing.json_files import to_json
-from gpuaco.formats.writing.values import Record, finite, identity, visits
-from gpuaco.instance import Instance
+from gpuaco.formats.writing.values import Record, finite, identity, load_value, route_details, unserved, visits
 from gpuaco.plan import Plan
+from gpuaco.plan.routes import UNSERVED
 
 
 def as_geojson(plan: Plan) -> str:
@@ -16,29 +15,26 @@ def as_geojson(plan: Plan) -> str:
     positions = instance.lonlat().tolist()
     features = []
     for index, route in enumerate(plan.routes):
-        parts = _cut_at_antimeridian([positions[row] for row in _itinerary(instance, route)])
+        parts = _cut_at_antimeridian([positions[row] for row in plan.itinerary(index)])
         properties = {
             "kind": "route",
             "route": index + 1,
             "customers": [int(stop) for stop in route],
-            "load": finite(report.loads[index]),
+            "load": load_value(report.loads[index]),
             "distance": finite(report.distances[index]),
             "length": finite(report.lengths[index]),
+            **route_details(plan, index),
         }
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], properties))
         else:
             features.append(_feature("MultiLineString", parts, properties))
-    features.append(_feature("Point", positions[0], {"kind": "depot", **identity(instance, 0)}))
-    for visit in visits(instance, plan.routes):
-        features.append(_feature("Point", positions[visit["customer"]], {"kind": "stop", **visit}))
+    for row in range(instance.depots):
+        features.append(_feature("Point", positions[row], {"kind": "depot", **identity(instance, row)}))
+    for kind, records in (("stop", visits(plan)), (UNSERVED, unserved(plan))):
+        features += (_feature("Point", positions[own["customer"]], {"kind": kind, **own}) for own in records)
     verdict = {"cost": finite(plan.cost), "feasible": bool(plan.feasible)}
     return to_json({"type": "FeatureCollection", **verdict, "features": features})
-
-
-def _itinerary(instance: Instance, route: Sequence[int]) -> list[int]:
-    """The rows that a vehicle drives through, the depot included."""
-    return [0, *route] if instance.open else [0, *route, 0]
 
 
 def _feature(geometry: str, coordinates: list[Any], properties: Record) -> Record:

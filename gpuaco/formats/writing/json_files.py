@@ -2,7 +2,7 @@
 
 import json
 
-from gpuaco.formats.writing.values import Record, finite
+from gpuaco.formats.writing.values import Record, finite, is_detailed, load_value, moment, route_details, unserved
 from gpuaco.plan import Plan
 
 
@@ -24,14 +24,24 @@ def plan_record(plan: Plan) -> Record:
         "rounding": instance.rounding,
         "open": instance.open,
         "objective": instance.objective,
-        "loads": [finite(load) for load in report.loads],
+        "loads": [load_value(load) for load in report.loads],
         "distances": [finite(distance) for distance in report.distances],
         "lengths": [finite(length) for length in report.lengths],
+        **({"unserved": plan.unserved} if instance.features else {}),
     }
 
 
 def route_record(plan: Plan) -> Record:
-    return {
-        "routes": [[int(stop) for stop in route] for route in plan.routes],
-        "route_ids": [[plan.instance.ids[stop] for stop in route] for route in plan.routes],
-    }
+    instance = plan.instance
+    record: Record = {"routes": [list(map(int, route)) for route in plan.routes], "route_ids": plan.route_ids}
+    if is_detailed(instance):
+        record["route_vehicles"] = plan.route_vehicles
+        record["route_details"] = [route_details(plan, index) for index in range(len(plan.routes))]
+        record["unserved_stops"] = list(unserved(plan))
+        record["schedule"] = [
+            visit
+            | {name: moment(instance, visit[name]) for name in ("arrival", "departure")}
+            | {"load": load_value(visit["load"]), "distance": finite(visit["distance"])}
+            for visit in plan.schedule
+        ]
+    return record

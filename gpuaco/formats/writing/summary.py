@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
+
+from gpuaco.formats.writing.values import unserved
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.checked import verdict
 from gpuaco.text import amount, counted, printable
 
 MOST_ROUTES = 30
+MOST_UNSERVED = 5
 STOPS_WIDTH = 44
 
 _ROUNDINGS = {
@@ -16,6 +21,7 @@ _ROUNDINGS = {
     "nearest": "rounded to the nearest integer",
     "up": "rounded up",
     "down": "rounded down",
+    "dimacs": "cut to one decimal",
 }
 
 
@@ -25,7 +31,7 @@ def summarise(plan: Plan, origin: Sequence[tuple[str, str]] = (), most_violation
     The verdict comes last, where it stays in view however long the table is.
     """
     shown = plan.violations[:most_violations]
-    facts = [*_problem(plan.instance), *origin, ("Result", verdict(plan))]
+    facts = [*_problem(plan.instance), *origin, *_unserved(plan), ("Result", verdict(plan))]
     facts += [("Violation", violation) for violation in shown]
     if hidden := len(plan.violations) - len(shown):
         facts.append(("", f"and {hidden:,} more"))
@@ -35,8 +41,8 @@ def summarise(plan: Plan, origin: Sequence[tuple[str, str]] = (), most_violation
 
 def _problem(instance: Instance) -> list[tuple[str, str]]:
     parts = [counted(instance.customers, "customer")]
-    if math.isfinite(instance.capacity):
-        parts.append(f"capacity {amount(instance.capacity)}")
+    if np.isfinite(instance.capacity).any():
+        parts.append(f"capacity {_load(instance.capacity)}")
     if math.isfinite(instance.max_length):
         parts.append(f"length limit {amount(instance.max_length)}")
     if instance.vehicles is not None:
@@ -47,22 +53,50 @@ def _problem(instance: Instance) -> list[tuple[str, str]]:
         parts.append("fewest vehicles first")
     metric = "great-circle km" if instance.metric == "great_circle" else instance.metric
     return [
-        ("Instance", (f"{instance.name}: " if instance.name else "") + ", ".join(parts)),
+        ("Instance", (f"{instance.name}: " if instance.name else "") + ", ".join([*parts, *instance.features])),
         ("Distances", f"{metric}, {_ROUNDINGS[instance.rounding]}"),
     ]
 
 
+def _load(load: Any) -> str:
+    return "/".join(map(amount, np.atleast_1d(load)))
+
+
+def _unserved(plan: Plan) -> list[tuple[str, str]]:
+    """Those for which there is the same reason share a line."""
+    groups: dict[str, list[int]] = {}
+    for record in unserved(plan):
+        groups.setdefault(record["reason"], []).append(record["customer"])
+    lines = [
+        f"{_stops(plan.instance, rows)}{f' ({len(rows):,} stops): each' if rows[1:] else ''} {reason}"
+        for reason, rows in sorted(groups.items(), key=lambda group: -len(group[1]))
+    ]
+    if hidden := lines[MOST_UNSERVED:]:
+        lines[MOST_UNSERVED:] = [f"and {len(hidden):,} more, which a .csv or .json file lists"]
+    return [("" if number else "Unserved", line) for number, line in enumerate(lines)]
+
+
+def _route_cells(plan: Plan, index: int) -> dict[str, str]:
+    instance, report, cells = plan.instance, plan.report, {"Route": str(index + 1)}
+    if len(instance.fleet) > 1:
+        cells["Vehicle"] = plan.trips[index].vehicle.name[:24]
+    cells |= {"Stops": str(len(plan.routes[index])), "Load": _load(report.loads[index])}
+    if not instance.timed:
+        return cells | {"Length": amount(report.lengths[index])}
+    trip = plan.trips[index]
+    times = (instance.time(round(time)) if instance.clock else amount(time) for time in (trip.departure, trip.end))
+    return cells | dict(zip(("Distance", "Leaves", "Ends"), (amount(trip.distance), *times), strict=True))
+
+
 def _route_table(plan: Plan) -> list[str]:
-    instance, routes, report = plan.instance, plan.routes, plan.report
+    instance, routes = plan.instance, plan.routes
     if not routes:
         return []
-    rows = [("Route", "Stops", "Load", "Length", "Ids in driving order")]
-    for number, (route, load, length) in enumerate(
-        zip(routes[:MOST_ROUTES], report.loads, report.lengths, strict=False), start=1
-    ):
-        rows.append((str(number), str(len(route)), amount(load), amount(length), _stops(instance, route)))
-    widths = [max(len(row[column]) for row in rows) for column in range(4)]
-    lines = ["  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows]
+    records = [_route_cells(plan, index) for index in range(min(len(routes), MOST_ROUTES))]
+    rows = [list(records[0]), *(list(record.values()) for record in records)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    stops = ["Ids in driving order", *(_stops(instance, route) for route in routes[:MOST_ROUTES])]
+    lines = ["  ".join([*map(str.rjust, row, widths), own]) for row, own in zip(rows, stops, strict=True)]
     if len(routes) > MOST_ROUTES:
         lines.append(f"... and {counted(len(routes) - MOST_ROUTES, 'more route')}")
     return [*lines, ""]
@@ -70,7 +104,7 @@ def _route_table(plan: Plan) -> list[str]:
 
 def _stops(instance: Instance, route: Sequence[int]) -> str:
     # A solution under check may hold numbers that are no customer.
-    ids = [instance.ids[stop] if 1 <= stop <= instance.customers else "?" for stop in route[:STOPS_WIDTH]]
+    ids = [instance.ids[stop] if instance.depots <= stop < instance.rows else "?" for stop in route[:STOPS_WIDTH]]
     separator = ", " if any(" " in stop_id for stop_id in ids) else " "
     text = separator.join(ids)
     return text if len(text) <= STOPS_WIDTH else text[: STOPS_WIDTH - 3].rsplit(separator, 1)[0] + " ..."

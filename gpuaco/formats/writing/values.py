@@ -1,38 +1,97 @@
 """What several formats say about a plan, as plain values."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from gpuaco.instance import Instance
+from gpuaco.plan import Plan
 
 Record = dict[str, Any]
 
+_PRIZE_REASON = "was not found to be worth its prize"
+_ROOM_REASON = "did not fit in the fleet beside the others"
 
-def visits(instance: Instance, routes: Sequence[Sequence[int]]) -> Iterator[Record]:
-    """Each stop in driving order, with its route's running totals on leaving it."""
-    for number, route in enumerate(routes, start=1):
-        rows = np.array([0, *route])
-        loads = np.cumsum(instance.demands[rows[1:]])
+
+def visits(plan: Plan) -> Iterator[Record]:
+    """Each stop in driving order, with its route's running totals on leaving it.
+
+    In a plain problem the load is what has been delivered so far, and in any other what is on board.
+    """
+    instance = plan.instance
+    for number, route in enumerate(plan.routes, start=1):
+        trip = plan.trips[number - 1] if is_detailed(instance) else None
+        rows = np.array([trip.vehicle.start if trip else 0, *route])
+        loads: Any = np.cumsum(instance.demands[rows[1:]], axis=0)
         distances = np.cumsum(instance.distance(rows[:-1], rows[1:]))
         lengths = distances + np.cumsum(instance.service_times[rows[1:]])
         for index, customer in enumerate(route):
-            yield {
+            record = {
                 "route": number,
+                **({"vehicle": trip.vehicle.name} if trip and instance.features else {}),
                 "stop": index + 1,
-                "customer": int(customer),
-                **identity(instance, customer),
-                "demand": finite(instance.demands[customer]),
-                "load": finite(loads[index]),
+                **stop_record(instance, customer),
+                "load": load_value(trip.visits[index].load if trip and instance.features else loads[index]),
                 "distance": finite(distances[index]),
                 "length": finite(lengths[index]),
             }
+            if trip and instance.timed:
+                _, arrival, start, departure, *_ = trip.visits[index]
+                record["arrival"], record["waiting"] = moment(instance, arrival), start - arrival
+                record["departure"] = moment(instance, departure)
+            yield record
+
+
+def unserved(plan: Plan) -> Iterator[Record]:
+    """Each stop that a plan may leave out and does, with the reason."""
+    instance = plan.instance
+    reasons, optional = dict(instance.unservable), instance.optional()
+    for row in (row for row in plan.unserved if optional[row]):
+        has_prize = instance.prizes is not None and instance.prizes[row]
+        usual = _PRIZE_REASON if has_prize else _ROOM_REASON
+        yield stop_record(instance, row) | {"reason": reasons.get(row, usual)}
+
+
+def route_details(plan: Plan, index: int) -> Record:
+    """What a route has beyond its stops, load and distance."""
+    instance, record = plan.instance, {}
+    if not is_detailed(instance):
+        return record
+    trip = plan.trips[index]
+    end = None if trip.vehicle.end is None else instance.ids[trip.vehicle.end]
+    record = {"vehicle": trip.vehicle.name, "from": instance.ids[trip.vehicle.start], "to": end}
+    if instance.timed:
+        record["departure"], record["end"] = moment(instance, trip.departure), moment(instance, trip.end)
+        record["duration"] = finite(trip.duration)
+    return record | {"cost": finite(trip.cost)}
+
+
+def is_detailed(instance: Instance) -> bool:
+    """Whether its plans have vehicles or times to tell of."""
+    return bool(instance.features) or instance.timed
+
+
+def stop_record(instance: Instance, row: int) -> Record:
+    record = {"customer": int(row), **identity(instance, row), "demand": load_value(instance.demands[row])}
+    return record if instance.pickups is None else record | {"pickup": load_value(instance.pickups[row])}
 
 
 def identity(instance: Instance, row: int) -> dict[str, str]:
     return {"id": instance.ids[row]} | ({"name": instance.labels[row]} if instance.labels else {})
+
+
+def load_value(load: Any) -> float | list[float | None] | None:
+    """A list only where there are several kinds."""
+    if isinstance(load, float):
+        return finite(load)
+    return finite(load[0]) if len(load) == 1 else list(map(finite, load))
+
+
+def moment(instance: Instance, time: float) -> str | float | None:
+    """In the form that the input had."""
+    return instance.time(time) if instance.clock else finite(time)
 
 
 def finite(value: float | None) -> float | None:

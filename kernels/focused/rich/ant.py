@@ -16,7 +16,6 @@ from ..memory import (
     ROUND_TEMPERATURE,
     RULE,
     SIZES,
-    anchors_of,
     row_of,
 )
 from ..patch import below
@@ -107,7 +106,7 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
         node = take_first(ant, waiting)
         waiting -= 1
         ant.removed[waiting * warp()] = node
-        insert(colony, ant, node, anchors_of(colony, knobs, node))
+        insert(colony, ant, node, knobs.anchors)
     for k in range(ant.state[COPIED] if waiting == 0 else 0):
         ant.tally[LEFT] -= breach_value(totals_of(ant.frame, item_at(ant.notes, k)))
 

@@ -74,7 +74,7 @@ def _bench_for(problem: RichProblem, routes: int = 0) -> Bench:
 
 
 @inline
-def _frame(bench: Bench) -> Frame:
+def frame_of(bench: Bench) -> Frame:
     tables = start_of(bench.stops), start_of(bench.rows), start_of(bench.routes), start_of(bench.peaks)
     return Frame(bench.problem, bench.problem.customers + 1, tables[0], tables[1], tables[2], tables[3])
 
@@ -96,7 +96,7 @@ def _load(frame: Frame, route: int, tour: np.ndarray, begin: int, size: int) -> 
 
 @variant_of(tours.measure_route)
 def measure_route(bench: Bench, tour: np.ndarray, begin: int) -> tuple[int, int, int, int]:
-    frame = _frame(bench)
+    frame = frame_of(bench)
     tag, location = tag_and_location(frame, wide(tour[begin]))
     if tag == UNSERVED:
         return begin + 1, prize_of(frame, location), 0, 0
@@ -112,9 +112,19 @@ def _set_penalties(frame: Frame, route: int, penalties: tuple[int, int]) -> None
 
 
 @inline
-def _best_opening(bench: Bench, node: int, weights: np.ndarray) -> tuple[int, int]:
-    """The offer and the kind of the spare vehicle that suits best. The first routes stand for the kinds."""
-    frame, best, chosen, least = _frame(bench), NEVER, -1, np.inf
+def open_kinds(bench: Bench, penalties: tuple[int, int]) -> None:
+    """The first routes stay empty, and stand for the kinds."""
+    frame = frame_of(bench)
+    for kind in range(len(bench.spare)):
+        open_route(frame, kind, kind)
+        refresh(frame, kind)
+        _set_penalties(frame, kind, penalties)
+
+
+@inline
+def best_opening(bench: Bench, node: int, weights: np.ndarray) -> tuple[int, int]:
+    """The offer and the kind of the spare vehicle that suits best."""
+    frame, best, chosen, least = frame_of(bench), NEVER, -1, np.inf
     for kind in range(len(bench.spare)):
         if bench.spare[kind] > 0:
             value = offer(frame, stop(frame, node), start_node(frame, kind), NEVER)
@@ -125,7 +135,7 @@ def _best_opening(bench: Bench, node: int, weights: np.ndarray) -> tuple[int, in
 
 @inline
 def _best_leg(bench: Bench, node: int, legs: int, opening: int) -> tuple[int, int]:
-    frame, best, chosen = _frame(bench), NEVER, -1
+    frame, best, chosen = frame_of(bench), NEVER, -1
     for k in range(2 * NEAR + legs):
         if k < 2 * NEAR:
             tail = wide(bench.near[node, k >> 1])
@@ -142,7 +152,7 @@ def _best_leg(bench: Bench, node: int, legs: int, opening: int) -> tuple[int, in
 
 
 @inline
-def _excess(frame: Frame, route: int) -> int:
+def excess_of(frame: Frame, route: int) -> int:
     totals = totals_of(frame, route)
     return totals[LOAD] + totals[DURATION] + totals[BREACHES]
 
@@ -151,10 +161,10 @@ def _excess(frame: Frame, route: int) -> int:
 def _put(frame: Frame, node: int, tail: int) -> bool:
     """False for an optional stop that turns out to break a rule there. It is then taken out again."""
     route = wide(row(frame, tail)[ROUTE])
-    before = _excess(frame, route)
+    before = excess_of(frame, route)
     if not splice(frame, node, tail):
         refresh(frame, route)
-    if prize_of(frame, node) == REQUIRED or _excess(frame, route) <= before:
+    if prize_of(frame, node) == REQUIRED or excess_of(frame, route) <= before:
         return True
     link(frame, tail, wide(row(frame, node)[SUCC]))
     refresh(frame, route)
@@ -166,7 +176,7 @@ def _take_apart(
     bench: Bench, tour: np.ndarray, size: int, dissolved: np.ndarray, penalties: tuple[int, int]
 ) -> tuple[int, int, int, int]:
     """Counts the routes on the bench, their legs, the waiting stops, and the unserved, which stay in `tour`."""
-    frame, routes = _frame(bench), len(bench.spare)
+    frame, routes = frame_of(bench), len(bench.spare)
     number, legs, waiting, unserved = -1, 0, 0, 0
     for k in range(size):
         (tag, node), entry = tag_and_location(frame, wide(tour[k])), tour[k]
@@ -195,15 +205,13 @@ def _place(
     weights: np.ndarray,
 ) -> int:
     """Returns how many stops that must be served have found no vehicle at all."""
-    frame, kinds, stranded = _frame(bench), len(bench.spare), 0
-    for kind in range(kinds if fleet else 0):
-        open_route(frame, kind, kind)
-        refresh(frame, kind)
-        _set_penalties(frame, kind, penalties)
+    frame, kinds, stranded = frame_of(bench), len(bench.spare), 0
+    if fleet:
+        open_kinds(bench, penalties)
     routes, legs, waiting, written = _take_apart(bench, tour, size, dissolved, penalties)
     for k in range(waiting):
         node = bench.waiting[k]
-        opening, kind = _best_opening(bench, node, weights) if routes - kinds < fleet else (NEVER, -1)
+        opening, kind = best_opening(bench, node, weights) if routes - kinds < fleet else (NEVER, -1)
         best, tail = _best_leg(bench, node, legs, opening if kind >= 0 else 0)
         prize = prize_of(frame, node)
         worth, opens = NEVER if prize == REQUIRED else prize << FRACTION_BITS, opening < best
@@ -264,3 +272,22 @@ def _complete(
     weights: np.ndarray,
 ) -> None:
     _place(bench, tour, len(tour), dissolved, penalties, fleet, weights)
+
+
+def fitting_kinds(problem: RichProblem, tour: np.ndarray) -> np.ndarray:
+    """[route, kind]: the cost on a vehicle of that kind, or NEVER where that breaks a rule."""
+    costs = np.full(((tour < 0).sum(), len(problem.kinds)), NEVER)
+    _fitting_kinds(_bench_for(problem), tour.copy(), costs)
+    return costs
+
+
+@compiled
+def _fitting_kinds(bench: Bench, tour: np.ndarray, costs: np.ndarray) -> None:
+    frame, begin = frame_of(bench), 0
+    for route in range(len(costs)):
+        (tag, location), end = tag_and_location(frame, wide(tour[begin])), begin + 1
+        for kind in range(costs.shape[1] if tag != UNSERVED else 0):
+            tour[begin] = first_entry(frame, FIRST_KIND + kind, location)
+            end, cost, overload, overrun = measure_route(bench, tour, begin)
+            costs[route, kind] = NEVER if overload + overrun else cost
+        begin = end

@@ -6,32 +6,29 @@ from ...pointers import Pointer, wide
 from ...runtime import compiled, inline
 from ..layout import NEAR, NEVER
 from ..memory import row_of
-from .layout import EARLY, LATE, LOCATION, SERVICE, RichProblem
+from .layout import EARLY, LATE, LOCATION, PACE, SERVICE, RichProblem
 from .routes import leg_between
 
 _WAITING_SHARE = 5  # waiting counts a fifth
 
 
 @inline
-def _apart(problem: RichProblem, first: Pointer, second: Pointer, pace: float) -> int:
+def apart(problem: RichProblem, first: Pointer, second: Pointer) -> int:
     leg, drive = leg_between(problem, wide(first[LOCATION]), wide(second[LOCATION]))
     if not problem.rules.timed:
         return leg
     waiting = max(second[EARLY] - drive - first[SERVICE] - first[LATE], 0)
     lateness = max(first[EARLY] + first[SERVICE] + drive - second[LATE], 0)
-    return leg + wide((waiting // _WAITING_SHARE + lateness) * pace)
+    return leg + (waiting // _WAITING_SHARE + lateness) * problem.pace // PACE
 
 
-def fill_near(problem: RichProblem, among: np.ndarray, first: int, pace: float) -> None:
-    """For the locations from `first` on, each from its row of `among`; if those are empty, from all customers.
-
-    `pace` is the distance that a unit of time stands for.
-    """
-    _fill_near(problem, among, first, pace, np.empty(NEAR, np.int64))
+def fill_near(problem: RichProblem, among: np.ndarray, first: int) -> None:
+    """For the locations from `first` on: each from its row of `among`, or if that is empty, from all."""
+    _fill_near(problem, among, first, np.empty(NEAR, np.int64))
 
 
 @compiled
-def _fill_near(problem: RichProblem, among: np.ndarray, first: int, pace: float, gaps: np.ndarray) -> None:
+def _fill_near(problem: RichProblem, among: np.ndarray, first: int, gaps: np.ndarray) -> None:
     for location in range(first, first + len(among)):
         own, near = row_of(problem.stops, location), row_of(problem.near, location)
         for k in range(NEAR):
@@ -41,7 +38,7 @@ def _fill_near(problem: RichProblem, among: np.ndarray, first: int, pace: float,
             other = 1 + (location - 1 + (k + 1 >> 1) * (1 if k & 1 else -1)) % problem.customers
             other = wide(among[location - first, k]) if among.shape[1] else other
             its = row_of(problem.stops, other)
-            gap, at = min(_apart(problem, own, its, pace), _apart(problem, its, own, pace)), NEAR - 1
+            gap, at = min(apart(problem, own, its), apart(problem, its, own)), NEAR - 1
             if other != location and gap < gaps[at]:
                 while at and gaps[at - 1] > gap:
                     gaps[at], near[at], at = gaps[at - 1], near[at - 1], at - 1

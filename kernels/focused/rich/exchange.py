@@ -13,7 +13,7 @@ JOIN, JOIN_REVERSED, TRADE_VEHICLES, CHANGE_VEHICLE, SPLIT = range(5)
 
 
 @inline
-def _reverse(frame: Frame, before: int, last: int) -> None:
+def reverse(frame: Frame, before: int, last: int) -> None:
     """The customers behind `before`, up to `last`."""
     node, following = wide(row(frame, before)[SUCC]), wide(row(frame, last)[SUCC])
     while following != last:
@@ -24,7 +24,7 @@ def _reverse(frame: Frame, before: int, last: int) -> None:
 
 
 @inline
-def _swap_tails(frame: Frame, one: int, its_route: int, other: int, other_route: int) -> None:
+def swap_tails(frame: Frame, one: int, its_route: int, other: int, other_route: int) -> None:
     """What follows each node goes to the other's route, which still ends at its own depot."""
     end, other_end = start_node(frame, its_route) + 1, start_node(frame, other_route) + 1
     first, last = wide(row(frame, one)[SUCC]), wide(row(frame, end)[PRED])
@@ -79,10 +79,10 @@ def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
     if route == other or move == JOIN_REVERSED:
         before, last = (seed, partner) if route == other else (start, wide(row(frame, end)[PRED]))
         note_fresh(ant, wide(row(frame, before)[SUCC]))
-        _reverse(frame, before, last)
+        reverse(frame, before, last)
     cut = start if is_whole else wide(row(frame, partner)[PRED])
     if route != other:
-        _swap_tails(frame, start_node(frame, route) if is_whole else seed, route, cut, other)
+        swap_tails(frame, start_node(frame, route) if is_whole else seed, route, cut, other)
     note_fresh(ant, seed)
     note_fresh(ant, cut)
     return centre

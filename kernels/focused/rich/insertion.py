@@ -1,15 +1,15 @@
 """Putting a removed customer back: beside one of its anchors or a depot, or into a leg that the ant has made."""
 
 from ...lanes import warp
-from ...pointers import Pointer, wide
+from ...pointers import Pointer, advance, wide
 from ...runtime import inline
-from ..layout import FRACTION_BITS, NEVER
-from ..memory import LEFT
+from ..layout import CANDIDATES, FRACTION_BITS, NEAR, NEVER
+from ..memory import LEFT, near_of
 from .copies import charge, frame_with, is_copied, note_fresh, take_route
 from .layout import REQUIRED
 from .memory import BOLDNESS, COPIED, FRESH, UNUSED, VACANCIES, VACANT, RichAnt, RichColony, item_at
 from .offers import offer
-from .routes import PRED, ROUTE, UNROUTED, VALUE, prize_of, refresh, row, splice, start_node, stop, totals_of
+from .routes import KIND, is_barred, PRED, ROUTE, UNROUTED, VALUE, prize_of, refresh, row, splice, start_node, stop, totals_of
 
 
 @inline
@@ -30,16 +30,20 @@ def _scan_copies(ant: RichAnt, own: Pointer, best: int) -> tuple[int, int]:
 
 @inline
 def _scan_anchors(
-    colony: RichColony, ant: RichAnt, own: Pointer, anchors: Pointer, best: int
+    colony: RichColony, ant: RichAnt, own: Pointer, node: int, anchors: int, best: int
 ) -> tuple[int, int, int]:
     """Likewise, from the legs before and behind each anchor, and with the tail's route."""
-    winner, its_route, k = -1, -1, 0
-    while anchors[k] >= 0:
-        tail = wide(anchors[k])
+    winner, its_route, k, problem = -1, -1, 0, colony.frame.problem
+    candidates, near = advance(colony.candidates, node * CANDIDATES), near_of(colony, node)
+    while anchors and k < NEAR:
+        tail = wide(candidates[k] if k < CANDIDATES else near[k])
         route, k = wide(row(colony.frame, tail)[ROUTE]), k + 1
         if route != UNROUTED:
             frame = frame_with(colony, ant, route)
             route = wide(row(frame, tail)[ROUTE])
+            if problem.rules.skilled and route != UNROUTED and is_barred(problem, own, totals_of(frame, route)[KIND]):
+                continue
+            anchors -= 1
             for _ in range(2 if route != UNROUTED else 0):
                 value = offer(frame, own, tail, best)
                 if value < best:
@@ -49,14 +53,14 @@ def _scan_anchors(
 
 
 @inline
-def insert(colony: RichColony, ant: RichAnt, node: int, anchors: Pointer) -> None:
+def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int) -> None:
     """Or leave it out, where its prize is less than the best offer."""
     orders, own, best, prize = colony.orders, stop(colony.frame, node), NEVER, REQUIRED
     if colony.frame.problem.rules.optional:
         prize = prize_of(colony.frame, node)
         best = NEVER if prize == REQUIRED else prize * orders[BOLDNESS] << FRACTION_BITS - 2
     best, made = _scan_copies(ant, own, best)
-    best, tail, route = _scan_anchors(colony, ant, own, anchors, best)
+    best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
     for k in range(orders[VACANCIES] if orders[UNUSED] > 0 else 0):
         vacant = orders[VACANT + k]
         if not is_copied(ant, vacant):

@@ -15,6 +15,7 @@ UNSERVED, FIRST_KIND = 1, 2  # tags
 FORBIDDEN = (1 << 31) - 1  # as a leg
 HORIZON = 1 << 30  # no schedule needs a later time
 REQUIRED = 1 << 53  # as a prize
+PACE = 1 << 10
 RATE_BITS = 20  # a vehicle's costs for distance and duration are fixed-point numbers
 
 # `stops`. NEEDS is a row of `admits`. The DEMAND of each kind of load follows, and where pickups are mixed
@@ -55,6 +56,7 @@ class RichProblem(NamedTuple):
     customers: int
     first_backhaul: int  # a location; all that follow it are backhauls too, up to the depots
     load_kinds: int
+    pace: int  # the distance that PACE units of time stand for
     max_work: int  # of driving and service in a route
     capacity: int  # the scale of every kind of load
     max_duration: int  # the scale of an overrun

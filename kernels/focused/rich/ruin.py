@@ -4,6 +4,7 @@ from ...lanes import warp
 from ...pointers import wide
 from ...runtime import inline
 from ...streams import draw
+from ..arcs import prefetch_arcs
 from ..layout import FRACTION_BITS, NEAR
 from ..memory import LEFT, near_of
 from ..patch import below
@@ -84,6 +85,7 @@ def rank_removed(colony: RichColony, ant: RichAnt, rule: int) -> None:
     """Those that must be served come first."""
     for k in range(ant.state[REMOVED]):
         node = ant.removed[k * warp()]
+        prefetch_arcs(colony.frame.problem.arcs, wide(stop(colony.frame, node)[LOCATION]))
         priority = _priority(colony, node, rule) >> 2
         if colony.frame.problem.rules.optional:
             priority += (prize_of(colony.frame, node) == REQUIRED) << 30

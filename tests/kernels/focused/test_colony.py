@@ -59,7 +59,7 @@ def final_routes(launch):
 def totals(problem, locations):
     """A route's length, load and duration."""
     path = np.array([0, *locations, 0], np.int32)
-    length = int(arc_costs(problem, path[:-1], path[1:]).sum())
+    length = int(arc_costs(problem.arcs, path[:-1], path[1:]).sum())
     return np.array(
         [length, problem.demands[path].sum(dtype=int), length + problem.services[path].sum(dtype=int)]
     )

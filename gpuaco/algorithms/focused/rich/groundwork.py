@@ -8,36 +8,46 @@ from gpuaco.algorithms.focused.fleet import locations_of, route_counts, routes_b
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.rich.packing import RichPacked, pack
 from gpuaco.instance import Instance
-from gpuaco.kernels.focused.layout import FRACTION_BITS, NEAR
+from gpuaco.kernels.focused.layout import FRACTION_BITS, NEAR, NEVER
 from gpuaco.kernels.focused.rich import layout
-from gpuaco.kernels.focused.rich.bench import complete
+from gpuaco.kernels.focused.rich.bench import complete, fitting_kinds
+from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, REQUIRED, UNSERVED
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
 
+def X(n,d):
+    import os
+    return float(os.environ.get("X_"+n,d))
+
 class RichGroundwork(Groundwork):
     packed: RichPacked
-    defaults = {"anchors": 12}  # noqa: RUF012
+    defaults = {"anchors": 12, "hot": 4, "cold": 0.2, "exchange": 0.5, "broken": 1}  # noqa: RUF012
 
     def __init__(self, instance: Instance) -> None:
         packed = pack(instance)
         super().__init__(instance, packed, int(packed.counts[FIRST_KIND:].sum()))
         self._hard = packed.highest_penalties
         self.fewest_routes = self._fewest_routes()
-        self.tour = self._inserted(np.random.default_rng(0), 0)
+        self.tour = self._inserted(np.random.default_rng(0), 0) if X("ins",0) else self._savings(X("shape",1), X("thrift",1))
         self.routes = max(int(route_counts(self.tour)), 1)
         self._edge = self._typical_edge()
         self.penalties = self._first_penalties()
         self._load_kernels()
 
-    def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
+    def fitted(self, tour: np.ndarray, fleet: int, repairs: bool = False) -> np.ndarray:
         """The shortest routes give way, and the stops that may not stay unserved are placed."""
         firsts, counts = np.flatnonzero(tour < 0), self.packed.counts
         tags, sizes = -tour[firsts] // (len(tour) + 1), np.diff(firsts, append=len(tour))
         dissolved = (tags == UNSERVED) & (self.problem.prizes[locations_of(tour)[firsts]] >= self.packed.miss)
         spare, room = counts.copy(), fleet
+        tour, fits = tour.copy(), fitting_kinds(self.problem, tour)
         for route in (route for route in np.argsort(-sizes, kind="stable") if tags[route] != UNSERVED):
-            dissolved[route] = not (room and spare[tags[route]])
+            costs = np.where(spare[FIRST_KIND:] > 0, fits[route], NEVER)
+            if (repairs or not spare[tags[route]]) and costs.min() < NEVER:
+                tour[firsts[route]] -= (FIRST_KIND + costs.argmin() - tags[route]) * (len(tour) + 1)
+                tags[route] = FIRST_KIND + costs.argmin()
+            dissolved[route] = not (room and spare[tags[route]]) or (repairs and costs.min() == NEVER)
             spare[tags[route]] -= not dissolved[route]
             room -= not dissolved[route]
         if not dissolved.any():
@@ -48,7 +58,13 @@ class RichGroundwork(Groundwork):
 
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         while True:
-            yield self._inserted(rng, int(rng.integers(4)))
+            if not X("ins",0):
+                yield self._savings(rng.uniform(0.4, 2), rng.uniform(0.5, 1.1))
+            else:
+                yield self._inserted(rng, int(rng.integers(4)))
+
+    def _savings(self, shape: float, thrift: float) -> np.ndarray:
+        return self.fitted(savings(self.problem, shape, self._weights(thrift), self._hard), self.fleet, repairs=True)
 
     def _inserted(self, rng: np.random.Generator, rule: int) -> np.ndarray:
         """Each stop in turn goes where it is cheapest. Deliveries come before backhauls, and prizes last."""
@@ -84,12 +100,11 @@ class RichGroundwork(Groundwork):
         return np.maximum(shares.mean(axis=1), 1e-3) ** -thrift
 
     def _fewest_routes(self) -> int:
-        problem, kinds = self.problem, self.problem.load_kinds
-        required = problem.stops[1 : self.customers + 1][problem.prizes[1 : self.customers + 1] == REQUIRED]
-        totals = required[:, layout.DEMAND : layout.DEMAND + kinds].sum(axis=0, dtype=np.int64)
-        return max(
-            int((-(-totals // np.maximum(problem.kinds[:, layout.CAPACITY :].max(axis=0), 1))).max()), 1
-        )
+        problem, customers = self.problem, slice(1, self.customers + 1)
+        wanted = problem.stops[customers][problem.prizes[customers] >= self.packed.miss]
+        totals = wanted[:, layout.DEMAND : layout.DEMAND + problem.load_kinds].sum(axis=0, dtype=np.int64)
+        largest = np.maximum(problem.kinds[:, layout.CAPACITY :].max(axis=0), 1)
+        return max(int((-(-totals // largest)).max()), min(len(wanted), 1))
 
     def _rate(self, column: int) -> float:
         """That of the first solution's vehicles."""

@@ -138,13 +138,14 @@ def pack(instance: Instance) -> RichPacked:
         customers=customers,
         first_backhaul=customers + 1 - int(backhauls.sum()),
         load_kinds=loads.capacities.shape[1],
+        pace=int(min(layout.PACE * (_typical(legs.arcs) / _typical(legs.times) if rules.own_times else 1), 1 << 24)),
         max_work=int(down(instance.max_length if has_work else math.inf, legs.time_scale)),
         capacity=LARGEST_CAPACITY,
         max_duration=max(2 * longest_time, 1),
         highest_duration_penalty=highest,
         most_overrun=(1 << 58) // highest,
     )
-    _find_near(problem, legs)
+    _find_near(problem)
     numbers, points = (
         np.append(0, rows[1 : customers + 1] - instance.depots + 1),
         points[rows[: customers + 1]],
@@ -271,15 +272,14 @@ class _Costs(NamedTuple):
         )
 
 
-def _find_near(problem: RichProblem, legs: Legs) -> None:
+def _find_near(problem: RichProblem) -> None:
     customers, arcs = problem.customers, problem.arcs
     if arcs.table.ndim == 2:
-        pace = _typical(arcs) / _typical(legs.times) if problem.rules.own_times else 1.0
-        fill_near(problem, np.empty((customers, 0), np.int32), 1, pace)
+        fill_near(problem, np.empty((customers, 0), np.int32), 1)
         return
     points = arcs.table.reshape(-1, POINT)[: customers + 1, :3]
     for first, among in packing.nearest_in_space(points, arcs, _NEAREST_IN_SPACE):
-        fill_near(problem, among.astype(np.int32), first, 1.0)
+        fill_near(problem, among.astype(np.int32), first)
 
 
 def _typical(arcs: Arcs) -> float:

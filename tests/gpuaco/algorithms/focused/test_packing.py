@@ -17,7 +17,7 @@ def test_integer_arcs_match_the_users_and_never_fall_short_under_a_limit(instanc
     real = instance.distance(packed.rows[origins], packed.rows[destinations]) * (
         (destinations > 0) | (not instance.open)
     )
-    scaled = arc_costs(packed.problem, origins.astype(np.int32), destinations.astype(np.int32)) / packed.scale
+    scaled = arc_costs(packed.problem.arcs, origins.astype(np.int32), destinations.astype(np.int32)) / packed.scale
     usable = real <= instance.max_length
     # A computed length on the very edge between two whole units may round to the other.
     step = computed and instance.rounding != "none"

@@ -1,0 +1,92 @@
+"""Each route's day: when it drives, waits and serves."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from gpuaco.plotting.labels import has_glyphs
+from gpuaco.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from gpuaco.plan import Plan
+
+MOST_NAMED_ROUTES = 40
+MOST_WINDOWS = 150
+_CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 240, 720, 1440)  # minutes between ticks
+
+
+def timeline_inches(plan: Plan) -> float:
+    return 0.9 + 0.22 * min(max(plan.vehicles, 3), MOST_NAMED_ROUTES)
+
+
+def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
+    """A row for each route, in its colour on the map."""
+    instance = plan.instance
+    numbers = [number for number, trip in enumerate(plan.trips, 1) if trip.visits]
+    trips = [plan.trips[number - 1] for number in numbers]
+    days = [[(trip.departure, row), (trip.end, row)] for row, trip in enumerate(trips)]
+    axes.add_collection(LineCollection(days, colors=colours, linewidths=1.2))
+    axes.plot([], [], color="0.3", linewidth=1.2, label="driving")
+    visits = np.array([(row, *visit[:4]) for row, trip in enumerate(trips) for visit in trip.visits])
+    rows, stops, arrivals, starts, departures = visits.reshape(-1, 5).T
+    own, (opens, closes) = colours[rows.astype(int)], instance.windows()[stops.astype(int)].T
+    axes.add_collection(_bars(rows, starts, departures, 0.28, facecolors=own, edgecolors=own, linewidths=0.8))
+    axes.fill([], [], color="0.3", label="service")
+    if (waits := starts > arrivals).any():
+        bars = _bars(rows[waits], arrivals[waits], starts[waits], 0.16, facecolors="0.8", zorder=2.5)
+        axes.add_collection(bars)
+        axes.fill([], [], color="0.8", label="waiting")
+    axes.autoscale_view()
+    axes.set(xlim=axes.get_xlim(), ylim=(max(len(trips), 1) - 0.4, -0.6))
+    if instance.time_windows is not None and len(rows) <= MOST_WINDOWS:
+        _draw_windows(axes, rows, starts, opens, closes)
+    if (late := arrivals > closes * (1 + 1e-9)).any():
+        axes.scatter(arrivals[late], rows[late], c="red", marker="x", zorder=4, label="late")
+    _label_axes(axes, plan, numbers)
+
+
+def _bars(rows: np.ndarray, begins: np.ndarray, ends: np.ndarray, half: float, **style: object) -> PolyCollection:
+    corners = [(begins, rows - half), (ends, rows - half), (ends, rows + half), (begins, rows + half)]
+    return PolyCollection(list(np.transpose(corners, (2, 0, 1))), **style)  # type: ignore[arg-type]
+
+
+def _draw_windows(axes: Axes, rows: np.ndarray, starts: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> None:
+    """Below each service, a bracket from its opening to its closing time. They take turns on three levels."""
+    first, last = axes.get_xlim()
+    levels = rows + 0.38 + 0.1 * (np.arange(len(rows)) % 3)
+    brackets = [
+        line
+        for row, level, start, begin, end in zip(rows, levels, starts, opens, closes, strict=True)
+        if begin > first or end < last
+        for line in ([(max(begin, first), level), (min(end, last), level)], [(start, row), (start, level)])
+    ]
+    axes.add_collection(LineCollection(brackets, colors="0.55", linewidths=0.5, zorder=0.5), autolim=False)
+    axes.plot([], [], color="0.55", linewidth=0.5, label="window")
+    axes.set_ylim(bottom=axes.get_ylim()[0] + 0.15)
+
+
+def _label_axes(axes: Axes, plan: Plan, numbers: list[int]) -> None:
+    instance, names = plan.instance, [printable(name)[:20] for name in plan.route_vehicles]
+    shown = range(0, len(numbers), -(-len(numbers) // MOST_NAMED_ROUTES) or 1)
+    labels = [
+        f"{names[number - 1]}  {number}" if len(instance.fleet) > 1 and has_glyphs(names[number - 1]) else str(number)
+        for number in (numbers[row] for row in shown)
+    ]
+    axes.set_yticks(shown, labels, parse_math=False, usetex=False)
+    span = np.ptp(axes.get_xlim())
+    steps = [step for step in _CLOCK_STEPS if span / step <= 12] if instance.clock else []
+    axes.xaxis.set_major_locator(MultipleLocator(steps[0]) if steps else MaxNLocator())
+    if instance.clock:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: instance.time(minutes)))
+    axes.set(xlabel="time", ylabel="route")
+    axes.grid(axis="x", color="0.92")
+    axes.set_axisbelow(True)
+    axes.spines[:].set_color("0.8")
+    axes.tick_params(labelsize=8, color="0.8")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, handlelength=1.2, borderpad=0)

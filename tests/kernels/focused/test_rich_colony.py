@@ -1,0 +1,123 @@
+"""The rich colony against recomputation and against the checker, over random mixes of attributes."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpuaco
+from gpuaco.algorithms.focused.colonies import Batch, Colonies
+from gpuaco.algorithms.focused.fleet import locations_of, route_counts
+from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.algorithms.focused.population import Population
+from gpuaco.devices.cpu import CpuDevice
+from gpuaco.kernels.focused import layout
+from gpuaco.kernels.focused.merge import LARGEST_BID
+from gpuaco.kernels.focused.rich import memory, routes
+from gpuaco.kernels.focused.rich.layout import LOCATION
+from gpuaco.kernels.focused.tours import appraise
+from gpuaco.plan import Route
+from tests.support.rich_problems import pack, random_mix
+
+PENALTIES, SCALDING = (3000, 700), 1 << 38
+seeds, sizes = st.integers(0, 10**6), st.integers(1, 30)
+
+
+def random_plan(instance, rng):
+    """Within the counts of the vehicles, and heedless of all else."""
+    vehicles = [kind.name for kind in instance.fleet for _ in range(kind.count or 4)]
+    plan = [Route([], name) for name in rng.permutation(vehicles)[: instance.vehicles]]
+    for stop in rng.permutation(np.arange(instance.depots, instance.rows)).tolist():
+        if not (instance.optional()[stop] and rng.random() < 0.3):
+            plan[rng.integers(len(plan))].append(stop)
+    return [route for route in plan if route]
+
+
+def run(packed, plan, rng, rounds, temperature, ants=32):
+    instance, locations = packed.instance, len(packed.rows)
+    population = Population.of([packed.tour_of(plan)], PENALTIES)
+    population, job = population.cut(packed.points, 1, instance.vehicles or locations, rng, packed.counts)
+    job[0, [layout.ROUNDS, layout.TEMPERATURE, layout.KEY]] = rounds, temperature, rng.integers(1 << 62)
+    partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
+    pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
+    batch = Batch(Parameters(exchange=0.6).knobs(ants), partners, pheromone, population.tours, job, np.zeros(1))
+    kernel, launch = Colonies(packed.problem, CpuDevice(1)).prepare(batch)
+    CpuDevice(1).launch(kernel, 1, launch)
+    return launch
+
+
+def table(launch, name, dtype=np.int32):
+    start, words = launch.offsets[:, layout.Tables._fields.index(name)]
+    return launch.work[0, start : start + words].view(dtype)
+
+
+def figures(packed, plan):
+    """The cost, overload and overrun, from scratch."""
+    return appraise(packed.problem, packed.tour_of(plan)[None])[0]
+
+
+@settings(max_examples=200)
+@given(seeds, sizes, st.booleans())
+def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, computed):
+    instance = random_mix(seed, customers, matrices=not computed)
+    packed, rng = pack(instance, computed), np.random.default_rng(seed)
+    launch = run(packed, random_plan(instance, rng), rng, int(rng.integers(1, 40)), 1 << 30)
+    plan = packed.routes_of(launch.results[0, 0])
+    report, (cost, overload, overrun) = gpuaco.check(instance, plan), figures(packed, plan)
+    if computed:  # its lengths have a margin, so it may refuse a limit that is met exactly
+        assert report.feasible or overload + overrun
+    else:
+        assert report.feasible == (overload + overrun == 0)
+    if report.feasible and not (computed and instance.rounding != "none"):
+        assert (cost - report.missed * packed.miss) / packed.scale == pytest.approx(report.cost, rel=1e-4)
+
+
+@settings(max_examples=200)
+@given(seeds, sizes, st.booleans(), st.sampled_from([0, 1 << 33, SCALDING]))
+def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, computed, temperature):
+    instance = random_mix(seed, customers, matrices=not computed)
+    packed, rng = pack(instance, computed), np.random.default_rng(seed)
+    launch = run(packed, random_plan(instance, rng), rng, 25, temperature)
+    tour, score = launch.results[0, 0], launch.scores[0]
+    assert sorted(locations_of(tour)) == list(range(1, customers + 1))
+    assert packed.admits(tour)
+    assert route_counts(tour) <= (instance.vehicles or customers)
+    breaches = table(launch, "routes", np.int64).reshape(-1, routes.ROOM + packed.problem.load_kinds)[:, routes.BREACHES].sum()
+    overrun = score[layout.OVERRUN] + breaches * (packed.problem.max_duration - 1)
+    assert [score[layout.COST], score[layout.OVERLOAD], overrun] == appraise(packed.problem, tour[None])[0].tolist()
+
+
+def value_of_solution(packed, launch):
+    """Of the colony's present routes, each measured anew under the penalties that it had in the round."""
+    problem, size = packed.problem, launch.jobs[0, layout.SIZE]
+    totals = table(launch, "routes", np.int64).reshape(-1, routes.ROOM + problem.load_kinds)
+    successors = table(launch, "rows").reshape(-1, routes.ROW)[:, routes.SUCC]
+    locations = table(launch, "stops").reshape(-1, problem.stops.shape[1])[:, LOCATION]
+    values = []
+    for slot, own in enumerate(totals.tolist()):
+        node, stops = successors[size + 2 * slot], []
+        while node < size:
+            stops.append(packed.rows[locations[node]] + packed.instance.depots - 1)
+            node = successors[node]
+        alone = problem._replace(prizes=problem.prizes * 0, max_duration=1 << 44)  # which sets breaches apart
+        tour = packed.tour_of([Route(stops, packed.kinds[own[routes.KIND]][0].name)])
+        cost, overload, overrun = appraise(alone, tour[None])[0].tolist()
+        values.append((cost, overload, *divmod(overrun, 1 << 44)[::-1]))
+    forfeit = int(problem.prizes[locations[:size][successors[:size] == routes.UNROUTED]].sum())
+    return np.array(values, object).reshape(-1, 4), forfeit, totals[:, routes.PENALTIES : routes.SURCHARGES].astype(object)
+
+
+@settings(max_examples=300)
+@given(seeds, sizes, st.booleans())
+def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, computed):
+    instance = random_mix(seed, customers, matrices=not computed)
+    packed, rng = pack(instance, computed), np.random.default_rng(seed)
+    plan = packed.routes_of(run(packed, random_plan(instance, rng), rng, 3, SCALDING).results[0, 0])
+    launches = [run(packed, plan, np.random.default_rng(seed), rounds, SCALDING, ants=1) for rounds in (0, 1)]
+    (old, old_forfeit, _), (new, forfeit, penalties) = (value_of_solution(packed, each) for each in launches)
+    change = new - old
+    value = (change[:, 0].sum() + forfeit - old_forfeit) << layout.FRACTION_BITS
+    value += (change[:, 1:3] * penalties).sum() + change[:, 3].sum() * routes.BREACH
+    if not np.array_equal(*(each.results[0, 0] for each in launches)):
+        claimed = table(launches[1], "notes", np.int64)[memory.BID] // layout.MOST_ANTS
+        assert claimed == np.clip(value, -LARGEST_BID, LARGEST_BID)

@@ -1,0 +1,145 @@
+"""Random mixes of all that a rich problem can have, and the optimum of a tiny one by trying all plans."""
+
+import contextlib
+import functools
+import itertools
+import math
+from unittest.mock import patch
+
+import numpy as np
+
+import gpuaco
+from gpuaco.algorithms.focused.rich import packing, units
+from gpuaco.cpu_reference.trips import broken_rules, drive
+
+
+def random_mix(seed, customers, *, matrices=True):
+    """Half of them have whole numbers, so that limits are often met exactly."""
+    rng = np.random.default_rng([seed, customers])
+    while True:
+        with contextlib.suppress(gpuaco.InputError):
+            if (instance := _attempt(rng, customers, matrices)).features:
+                return instance
+
+
+def _attempt(rng, customers, matrices):
+    def has(chance):
+        return rng.random() < chance
+
+    def numbers(low, high, shape=None):
+        return np.round(rng.uniform(low, high, shape), digits)
+
+    digits, depots, kinds = rng.choice([0, 12]), rng.choice([1, 1, 2, 3]), rng.choice([1, 1, 2])
+    rows = depots + customers
+    served = (np.arange(rows) >= depots)[:, None]
+    options = {"coordinates": numbers(0, 40, (rows, 2)), "round": "none" if digits else rng.choice(["nearest", "dimacs"])}
+    if matrices and has(0.3):
+        options = {"distances": np.where(rng.random((rows, rows)) < 0.05, np.inf, numbers(3, 40, (rows, rows)))}
+    if has(0.4):
+        options |= {"durations": numbers(3, 40, (rows, rows))} if matrices and has(0.5) else {"speed": rng.choice([0.5, 1.5])}
+    options["demands"] = numbers(1, 9, (rows, kinds)) * served
+    if has(0.4):
+        options["pickups"], options["backhauls_last"] = numbers(1, 9, (rows, kinds)) * served, has(0.4)
+        options["pickups"] *= (collects := rng.random((rows, 1)) < 0.4)
+        options["demands"] *= ~collects | (not options["backhauls_last"] and has(0.5))
+    if has(0.6):
+        opens = numbers(0, 120, rows) * served.ravel()
+        closes = np.where(served.ravel(), opens + numbers(0, 90, rows), 300)
+        options["time_windows"] = np.where(rng.random((rows, 1)) < 0.8, np.column_stack([opens, closes]), np.nan)
+    for name, chance, high in (("service_time", 0.5, 10), ("release_times", 0.25, 50), ("prizes", 0.3, 70)):
+        if has(chance):
+            options[name] = numbers(0, high, rows) * served.ravel() * (rng.random(rows) < 0.7)
+    if has(0.3):
+        options["skills"] = [set(rng.choice(["a", "b"], rng.integers(2) * (row >= depots))) for row in range(rows)]
+    for name, chance, value in (("allow_unserved", 0.2, True), ("objective", 0.15, "vehicles"), ("max_length", 0.1, 130)):
+        if has(chance):
+            options[name] = value
+    if has(0.15):
+        options["vehicles"] = 1 + customers // 3
+    fleet = []
+    for _ in range(rng.integers(1, 4)):
+        limits = {
+            "shift": (numbers(0, 30), numbers(150, 280)),
+            "max_duration": numbers(80, 180),
+            "max_distance": numbers(70, 140),
+            "max_stops": rng.integers(2, 6),
+            "fixed_cost": numbers(0, 60),
+            "distance_cost": rng.choice([0.3, 2]),
+            "duration_cost": rng.choice([0.2, 1]),
+            "end": rng.choice([None, rng.integers(depots)]),
+        }
+        fleet.append(
+            gpuaco.Vehicle(
+                count=rng.choice([None, 1 + customers // 6, 1 + customers // 3]),
+                capacity=numbers(10, 35, kinds),
+                skills=rng.choice(["a", "b"], rng.integers(4)),
+                start=rng.integers(depots),
+                **{name: value for name, value in limits.items() if has(0.3)},
+            )
+        )
+    return gpuaco.Instance(depots=depots, fleet=fleet, **options)
+
+
+def pack(instance, computed=False):
+    """`computed` takes the path of large instances, which have no matrix."""
+    with patch.object(units, "LARGEST_MATRIX", 0 if computed else units.LARGEST_MATRIX):
+        return packing.pack(instance)
+
+
+def merit(instance, report):
+    """What the search must make least, in order."""
+    return report.missed, report.vehicles * (instance.objective == "vehicles"), report.cost
+
+
+def optimum(instance):
+    """The least merit of any feasible plan, or None if there is none."""
+    stops = range(instance.depots, instance.rows)
+    prizes, optional = np.zeros(instance.rows) if instance.prizes is None else instance.prizes, instance.optional()
+    fleet, by_vehicles = instance.fleet, instance.objective == "vehicles"
+
+    @functools.cache
+    def cheapest(kind, group):
+        trips = (drive(instance, fleet[kind], order) for order in itertools.permutations(group))
+        return min((trip.cost for trip in trips if not any(broken_rules(instance, trip))), default=math.inf)
+
+    @functools.cache
+    def best(left, used):
+        if not left:
+            return 0, 0, 0.0
+        first, *others = left
+        choices = [((not prizes[first], 0, prizes[first]), (), used)] if optional[first] else []
+        for kind, vehicle in enumerate(fleet if sum(used) < (instance.vehicles or math.inf) else ()):
+            for size in range(len(left) if vehicle.count is None or used[kind] < vehicle.count else 0):
+                for group in itertools.combinations(others, size):
+                    if (cost := cheapest(kind, (first, *group))) < math.inf:
+                        choices.append(((0, by_vehicles, cost), group, (*used[:kind], used[kind] + 1, *used[kind + 1 :])))
+        rests = ((own, best(tuple(sorted({*others} - {*group})), now)) for own, group, now in choices)
+        return min((tuple(np.add(own, rest, dtype=float)) for own, rest in rests if rest), default=None)
+
+    return best(tuple(stops), (0,) * len(fleet))
+
+
+def everything(customers=24, **options):
+    """Nearly every attribute at once, with room for a feasible plan."""
+    rng, rows = np.random.default_rng(3), customers + 2
+    served = (np.arange(rows) >= 2)[:, None]
+    opens = rng.uniform(60, 300, rows) * served.ravel()
+    vans = {"count": customers // 4, "capacity": (30, 12), "max_stops": 8}
+    arguments = {
+        "coordinates": rng.uniform(0, 60, (rows, 2)),
+        "depots": 2,
+        "demands": rng.integers(1, 9, (rows, 2)) * served // [1, 2],
+        "pickups": rng.integers(0, 5, (rows, 2)) * served // [1, 2],
+        "time_windows": np.column_stack([opens, np.where(served.ravel(), opens + 120, 600)]),
+        "release_times": rng.choice([0, 0, 40], rows) * served.ravel(),
+        "prizes": rng.choice([0, 0, 25], rows) * served.ravel(),
+        "skills": [{"lift"} if row % 7 == 6 else () for row in range(rows)],
+        "service_time": 8,
+        "speed": 1.5,
+        "fleet": [
+            gpuaco.Vehicle("van", **vans, shift=(30, 500), max_duration=240, fixed_cost=20),
+            gpuaco.Vehicle("courier", **vans, start=1, end=None, max_distance=110, duration_cost=0.1),
+            gpuaco.Vehicle("truck", count=None, capacity=(60, 25), start=1, skills="lift", distance_cost=1.8),
+        ],
+    }
+    return gpuaco.Instance(**arguments | options)
