@@ -56,7 +56,7 @@ def main() -> None:
         cells = [figures[:1] if len(set(figures)) == 1 else figures for figures in zip(*columns, strict=True)]
         rows.append(
             [
-                f"`{name}`".replace(" without a matrix`", "` without a matrix"),
+                "`{}`{}{}".format(*name.partition(" ")),
                 *(" / ".join(map(str, cell)) for cell in cells),
             ]
         )

@@ -80,17 +80,18 @@ class PacedCard(CpuDevice):
         super().launch(kernel, blocks, args)
         rounds += args.scores[:, layout.ROUNDS_RUN]
         # Taking up a paused colony costs less than loading a new one, but is charged the same.
-        ends = began + CALL_SECONDS + self._charge(sample, rounds[phases != layout.FINISHED], args.knobs.ants)
+        ants, running = args.knobs.ants, rounds[phases != layout.FINISHED]
+        ends = began + CALL_SECONDS + self._charge(sample, running, ants, seats(self, args.problem, ants))
         self._offset += began - self.now()
         if idle is not None:
             idle()
         self._offset += max(ends - self.now(), 0)
         return True
 
-    def _charge(self, sample: Sample, rounds: np.ndarray, ants: int) -> float:
+    def _charge(self, sample: Sample, rounds: np.ndarray, ants: int, places: int) -> float:
         """The launch's seconds. A colony takes the first seat that is free."""
         seconds = sample.loading_seconds + rounds[:, None] * sample.round_seconds
-        middles, places = np.sqrt(seconds.prod(axis=1)), seats(self, ants)
+        middles = np.sqrt(seconds.prod(axis=1))
         self.launches, self.ants = self.launches + 1, self.ants + int(rounds.sum()) * ants
         self.busy_seconds += middles.sum() / places
         self.kernel_seconds += [_makespan(column, places) for column in seconds.T]
@@ -99,7 +100,10 @@ class PacedCard(CpuDevice):
 
     def _sample(self, kernel: Kernel, blocks: int, args: Launch, now: float) -> Sample:
         """Of the largest colony, which the others are charged as."""
-        block, wave = int(args.jobs[:, layout.SIZE].argmax()), min(blocks, seats(self, args.knobs.ants))
+        block, wave = (
+            int(args.jobs[:, layout.SIZE].argmax()),
+            min(blocks, seats(self, args.problem, args.knobs.ants)),
+        )
         size_class = round(3 * math.log2(args.jobs[block, layout.SIZE]))
         crowd, in_shared = math.ceil(wave / self._card.multiprocessors), args.offsets[0] < kernel.shared_words
         kind = kernel.lanes, crowd, size_class, bool(args.jobs[block, layout.COOLING]), *in_shared.tolist()

@@ -31,7 +31,9 @@ def problem_data(instance: gpuaco.Instance) -> Any:
 
     (opens, closes), depots = instance.windows().T, range(instance.depots)
     demands, pickups = amounts(instance.demands), amounts(instance.pickups)
-    services, releases, prizes = map(amounts, (instance.service_times, instance.release_times, instance.prizes))
+    services, releases, prizes = map(
+        amounts, (instance.service_times, instance.release_times, instance.prizes)
+    )
     clients = [
         pyvrp.Client(
             row,
@@ -49,7 +51,9 @@ def problem_data(instance: gpuaco.Instance) -> Any:
     profiles = list(dict.fromkeys(kind.skills for kind in instance.fleet))
     fleet = [
         pyvrp.VehicleType(
-            min(kind.count or instance.customers, instance.vehicles or instance.customers, instance.customers),
+            min(
+                kind.count or instance.customers, instance.vehicles or instance.customers, instance.customers
+            ),
             list(map(down, kind.room(instance.load_kinds))),
             kind.start,
             kind.end,
@@ -66,7 +70,10 @@ def problem_data(instance: gpuaco.Instance) -> Any:
     ]
     distances = [_with_rules(instance, np.rint(real * scale).astype(np.int64), skills) for skills in profiles]
     durations = up(instance.duration(rows[:, None], rows))
-    places = [pyvrp.Location(x, y) for x, y in (np.zeros((len(rows), 2)) if instance.coordinates is None else instance.coordinates)]
+    places = [
+        pyvrp.Location(x, y)
+        for x, y in (np.zeros((len(rows), 2)) if instance.coordinates is None else instance.coordinates)
+    ]
     homes = [pyvrp.Depot(row, up(opens[row]), down(closes[row])) for row in depots]
     return pyvrp.ProblemData(places, clients, homes, fleet, distances, [durations] * len(profiles))
 

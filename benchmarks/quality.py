@@ -50,7 +50,7 @@ def _members(known: Catalogue, *groups: str) -> list[Known]:
     return [each for group in groups for each in known.values() if each.group == group]
 
 
-def _mean_gap(runs: Iterable[Outcome]) -> str:
+def mean_gap(runs: Iterable[Outcome]) -> str:
     """Over the feasible runs, with a count of the others."""
     runs = list(runs)
     gaps = [run.gap for run in runs if run.feasible]
@@ -58,7 +58,7 @@ def _mean_gap(runs: Iterable[Outcome]) -> str:
     return (f"{mean(gaps):.2f}%" if gaps else "-") + failed
 
 
-def _where(runs: Sequence[Outcome], **wanted: Any) -> list[Outcome]:
+def where(runs: Sequence[Outcome], **wanted: Any) -> list[Outcome]:
     def facts(trial: Trial) -> dict[str, Any]:
         return {"label": trial.label, "group": trial.known.group, "name": trial.known.name, **trial.options}
 
@@ -78,16 +78,14 @@ def peers(known: Catalogue, jobs: int) -> None:
         for solver in SOLVERS
     ]
     runs = outcomes("peers", trials, jobs)
-    runs = [
-        run for run in runs if len(_where(runs, name=run.trial.known.name)) == len(SOLVERS) * len(BUDGETS)
-    ]
+    runs = [run for run in runs if len(where(runs, name=run.trial.known.name)) == len(SOLVERS) * len(BUDGETS)]
     columns = [(solver, seconds) for seconds in reversed(BUDGETS) for solver in SOLVERS]
     rows = []
     for group in LARGE_SETS:
-        cells = [_where(runs, group=group, label=solver, time_limit=seconds) for solver, seconds in columns]
-        rows.append([group, f"{len(cells[0])} of {len(_members(known, group))}", *map(_mean_gap, cells)])
+        cells = [where(runs, group=group, label=solver, time_limit=seconds) for solver, seconds in columns]
+        rows.append([group, f"{len(cells[0])} of {len(_members(known, group))}", *map(mean_gap, cells)])
     took = [
-        mean(run.seconds for run in _where(runs, label=solver, time_limit=seconds))
+        mean(run.seconds for run in where(runs, label=solver, time_limit=seconds))
         for solver, seconds in columns
     ]
     rows.append(["Mean time taken", "", *(f"{seconds:.1f} s" for seconds in took)])
@@ -104,7 +102,7 @@ def _plot_peers(runs: Sequence[Outcome]) -> None:
     figure = Figure(figsize=(9, 3), layout="constrained")
     for axes, group in zip(figure.subplots(1, len(LARGE_SETS)), LARGE_SETS, strict=True):
         for solver in SOLVERS:
-            cells = [_where(runs, group=group, label=solver, time_limit=seconds) for seconds in BUDGETS]
+            cells = [where(runs, group=group, label=solver, time_limit=seconds) for seconds in BUDGETS]
             gaps = [mean([run.gap for run in cell if run.feasible] or [float("nan")]) for cell in cells]
             axes.plot(BUDGETS, gaps, marker="o", label=solver)
         axes.set(title=group, xscale="log", xlabel="Time limit (s)", ylim=(0, None))
@@ -123,7 +121,7 @@ def sets(known: Catalogue, jobs: int) -> None:
     ]
     runs, rows = outcomes("sets", trials, jobs), []
     for group, seconds in SETS:
-        if found := _where(runs, group=group):
+        if found := where(runs, group=group):
             larger = [
                 run.trial.known.name
                 for run in found
@@ -136,7 +134,7 @@ def sets(known: Catalogue, jobs: int) -> None:
                     group,
                     count,
                     f"{seconds} s",
-                    _mean_gap(found),
+                    mean_gap(found),
                     f"{worst.gap:.2f}% ({worst.trial.known.name})",
                     ", ".join(larger) or "none",
                 ]
@@ -153,17 +151,17 @@ def large(known: Catalogue, jobs: int) -> None:
     options = {"time_limit": 120, "seed": 1, "threads": 2}
     instances = sorted(_members(known, "AGS"), key=lambda each: each.customers)
     runs = outcomes("large", [Trial(each, "gpuaco", options) for each in instances], min(jobs, 1))
-    rows = [[run.trial.known.name, f"{run.trial.known.customers:,}", _mean_gap([run])] for run in runs]
+    rows = [[run.trial.known.name, f"{run.trial.known.customers:,}", mean_gap([run])] for run in runs]
     publish(
         PAGE,
         "large",
-        table(["Instance", "Customers", "Gap"], [*rows, ["Mean", "", _mean_gap(runs)]]),
+        table(["Instance", "Customers", "Gap"], [*rows, ["Mean", "", mean_gap(runs)]]),
         caption(runs),
     )
     if runs:
         sizes = f"{runs[0].trial.known.customers:,} to {runs[-1].trial.known.customers:,} customers"
         headline = (
-            f"With {sizes}, two minutes on two cores end {_mean_gap(runs)} from the best known on average."
+            f"With {sizes}, two minutes on two cores end {mean_gap(runs)} from the best known on average."
         )
         publish("../README.md", "large", headline)
 
@@ -188,12 +186,12 @@ def _ablated(sample: Sequence[Known], ablations: Ablations, jobs: int) -> str:
     ]
     runs, rows = outcomes("ablation", trials, jobs), []
     for seconds, label, _ in cases:
-        found = _where(runs, label=label, time_limit=seconds)
+        found = where(runs, label=label, time_limit=seconds)
         cells = [
-            *(_where(found, group=group) for group in groups),
-            *(_where(found, seed=seed) for seed in SEEDS),
+            *(where(found, group=group) for group in groups),
+            *(where(found, seed=seed) for seed in SEEDS),
         ]
-        rows.append([f"`{label}`", f"{seconds} s", *map(_mean_gap, [*cells, found])])
+        rows.append([f"`{label}`", f"{seconds} s", *map(mean_gap, [*cells, found])])
     return (
         table(["Setting", "Limit", *groups, *(f"Seed {seed}" for seed in SEEDS), "Mean"], rows)
         + f"\n\n{caption(runs)}"
@@ -209,7 +207,7 @@ def breadth(known: Catalogue, jobs: int) -> None:
     ]
     runs = outcomes("breadth", trials, jobs)
     rows = [
-        [name, *(_mean_gap(_where(runs, name=name, colonies=width)) for width in WIDTHS)]
+        [name, *(mean_gap(where(runs, name=name, colonies=width)) for width in WIDTHS)]
         for name in WIDE_SAMPLE
     ]
     publish(PAGE, "breadth", table(["Colonies", *map(str, WIDTHS)], rows), caption(runs))

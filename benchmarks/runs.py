@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import gpuaco
 from benchmarks.card import paced_run
-from benchmarks.instances import Known
 from benchmarks.manual import hardware, measured_by
 from benchmarks.peers import PACKAGES, PEERS
 from benchmarks.provenance import own_code, peer_code
@@ -21,7 +20,7 @@ RESULTS = Path(__file__).parent / "results"
 
 
 class Trial(NamedTuple):
-    known: Known
+    known: Any  # a Known or a RichKnown
     label: str  # a peer's or a modelled card's name, or what sets this use of gpuaco apart
     options: dict[str, Any]  # for `gpuaco.solve`; a peer or a card takes `time_limit` and `seed`
 
@@ -84,7 +83,8 @@ def _origin(label: str) -> tuple[str, str]:
 
 def _warm_up() -> None:
     """Imports and compiled code are loaded before any clock runs, as the peers' are."""
-    gpuaco.solve(gpuaco.generate(50), iterations=1, device="cpu", threads=1)
+    for instance in (gpuaco.generate(50), gpuaco.generate(50, allow_unserved=True)):
+        gpuaco.solve(instance, iterations=1, device="cpu", threads=1)
 
 
 def _run(trial: Trial) -> Outcome:

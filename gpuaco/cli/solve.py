@@ -80,7 +80,9 @@ output_option = options_under("Output")
     metavar="FILE",
     help="Write .sol, .json, .csv or .geojson. May be repeated.",
 )
-@output_option("--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf.")
+@output_option(
+    "--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf."
+)
 @output_option("--trail", is_flag=True, help="Add a published algorithm's pheromone to the plot.")
 @output_option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the summary.")
 @output_option("-q", "--quiet", is_flag=True, help="No progress, and no messages about the search.")

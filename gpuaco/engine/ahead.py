@@ -1,6 +1,7 @@
 """Compiling every kernel before any search needs it."""
 
 import importlib
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -48,9 +49,10 @@ def compile_ahead(
 
 def rehearse(algorithm: str, device: Device) -> None:
     """One iteration of a small search loads all that any search on this device will need."""
-    # Without a matrix, the focused kernels are other machine code.
-    for customers in (12, LARGEST_MATRIX + 1) if algorithm == "focused" else (12,):
-        instance = generate(customers)
+    # Without a matrix, and for a rich problem, the focused kernels are other machine code.
+    cases = itertools.product((12, LARGEST_MATRIX + 1), (False, True))
+    for customers, is_rich in cases if algorithm == "focused" else [(12, False)]:
+        instance = generate(customers, allow_unserved=is_rich)
         with using(device):
             search = find_algorithm(algorithm)(instance, device, Settings(colonies=1, iterations=1))
             search.iterate(RunBudget(time.monotonic()))

@@ -131,7 +131,16 @@ def _draw_directions(axes: Axes, first_legs: list[np.ndarray], colours: np.ndarr
 
 
 def _finish(axes: Axes, instance: Instance, layout: Layout, title: str) -> None:
-    _mark(axes, layout.points[: instance.depots], c="black", marker="s", s=55, edgecolors="white", zorder=5, label="depot")
+    _mark(
+        axes,
+        layout.points[: instance.depots],
+        c="black",
+        marker="s",
+        s=55,
+        edgecolors="white",
+        zorder=5,
+        label="depot",
+    )
     if instance.customers <= MOST_LABELS:
         draw_labels(axes, instance, layout)
     axes.set_title(title, loc="left", fontsize=11, parse_math=False, usetex=False)

@@ -51,12 +51,16 @@ def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
     _label_axes(axes, plan, numbers)
 
 
-def _bars(rows: np.ndarray, begins: np.ndarray, ends: np.ndarray, half: float, **style: object) -> PolyCollection:
+def _bars(
+    rows: np.ndarray, begins: np.ndarray, ends: np.ndarray, half: float, **style: object
+) -> PolyCollection:
     corners = [(begins, rows - half), (ends, rows - half), (ends, rows + half), (begins, rows + half)]
     return PolyCollection(list(np.transpose(corners, (2, 0, 1))), **style)  # type: ignore[arg-type]
 
 
-def _draw_windows(axes: Axes, rows: np.ndarray, starts: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> None:
+def _draw_windows(
+    axes: Axes, rows: np.ndarray, starts: np.ndarray, opens: np.ndarray, closes: np.ndarray
+) -> None:
     """Below each service, a bracket from its opening to its closing time. They take turns on three levels."""
     first, last = axes.get_xlim()
     levels = rows + 0.38 + 0.1 * (np.arange(len(rows)) % 3)
@@ -75,7 +79,9 @@ def _label_axes(axes: Axes, plan: Plan, numbers: list[int]) -> None:
     instance, names = plan.instance, [printable(name)[:20] for name in plan.route_vehicles]
     shown = range(0, len(numbers), -(-len(numbers) // MOST_NAMED_ROUTES) or 1)
     labels = [
-        f"{names[number - 1]}  {number}" if len(instance.fleet) > 1 and has_glyphs(names[number - 1]) else str(number)
+        f"{names[number - 1]}  {number}"
+        if len(instance.fleet) > 1 and has_glyphs(names[number - 1])
+        else str(number)
         for number in (numbers[row] for row in shown)
     ]
     axes.set_yticks(shown, labels, parse_math=False, usetex=False)
@@ -89,4 +95,6 @@ def _label_axes(axes: Axes, plan: Plan, numbers: list[int]) -> None:
     axes.set_axisbelow(True)
     axes.spines[:].set_color("0.8")
     axes.tick_params(labelsize=8, color="0.8")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, handlelength=1.2, borderpad=0)
+    axes.legend(
+        loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, handlelength=1.2, borderpad=0
+    )

@@ -3,6 +3,8 @@
 A plain and a rich problem share these rounds. The steps that differ have a variant for each.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..lanes import WARP
@@ -35,6 +37,7 @@ from .layout import (
     SETTLING,
     TEMPERATURE,
     Launch,
+    Problem,
 )
 from .memory import (
     BASE_COST,
@@ -64,8 +67,6 @@ from .merge import merge_patches
 from .penalties import clear_survey, harden, prepare_routes, steer, survey
 from .rich import ant, bench, merge, penalties, solution  # noqa: F401 (for their variants)
 from .solution import read_solution, successors_of, write_part
-
-MOST_LANES = 512  # which leaves each 128 of a multiprocessor's registers
 
 
 @inline
@@ -196,4 +197,10 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
         score[ROUNDS_RUN], score[PHASE] = status[NOW], FINISHED if status[ENDED] else PAUSED
 
 
-SEARCH = Kernel(search, WARP, most_lanes=MOST_LANES)
+# So many lanes fill a multiprocessor's registers: with 128 for each, and with 255.
+SEARCH = Kernel(search, WARP, most_lanes=512)
+RICH_SEARCH = Kernel(search, WARP, most_lanes=256)
+
+
+def kernel_for(problem: Any) -> Kernel:
+    return SEARCH if isinstance(problem, Problem) else RICH_SEARCH

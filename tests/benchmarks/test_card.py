@@ -70,5 +70,5 @@ def test_array_operations_are_charged_by_the_bytes_that_they_touch(monkeypatch):
 def test_a_launch_lasts_until_its_last_colony_ends_and_only_running_colonies_are_busy():
     device = paced_card.PacedCard(CARDS["A100"]._replace(multiprocessors=1), 1)
     sample = paced_card.Sample(0, np.zeros(2), np.array([1.0, 4]), np.zeros(3), np.ones(3))
-    assert device._charge(sample, np.array([10, 3, 4]), ants=256) == 20
+    assert device._charge(sample, np.array([10, 3, 4]), ants=256, places=2) == 20
     assert (device.busy_seconds, device.kernel_seconds.tolist()) == (17, [10, 40])

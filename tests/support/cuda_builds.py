@@ -59,6 +59,11 @@ class Build(NamedTuple):
         return re.findall(r"\b(?:fma\.\w+|mul|[a-z0-9]+\.(?:approx|full))(?:\.ftz)?\.f(?:32|64)\b", self.ptx)
 
     @property
+    def guessed_address_spaces(self) -> list[str]:
+        """No kernel needs these. NVVM writes them where it mistakes which memory a tuple's pointer leads to."""
+        return re.findall(r"cvta\.to\.(?:shared|local)", self.ptx)
+
+    @property
     def parameter_bytes(self) -> list[int]:
         declaration = self.ptx[self.ptx.index(".entry") :].partition(")")[0]
         return [int(bits) // 8 for bits in re.findall(r"\.param \.[a-z](\d+)", declaration)]
@@ -121,6 +126,11 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
     device = Recorder(1)
     for algorithm in NAMES:
         measure(generate(12), algorithm, device, Settings(0, 1, HURRIED.get(algorithm, {}), iterations=3))
-    device.variant = " without a matrix"
-    measure(generate(_TOO_MANY_FOR_A_MATRIX), "focused", device, Settings(colonies=1, iterations=1))
+    for device.variant, customers, is_rich in (
+        (" without a matrix", _TOO_MANY_FOR_A_MATRIX, False),
+        (" for rich problems", 12, True),
+        (" for rich problems without a matrix", _TOO_MANY_FOR_A_MATRIX, True),
+    ):
+        instance = generate(customers, allow_unserved=is_rich)
+        measure(instance, "focused", device, Settings(colonies=1, parameters={"rounds": 1}, iterations=1))
     return found

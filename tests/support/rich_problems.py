@@ -32,11 +32,20 @@ def _attempt(rng, customers, matrices):
     digits, depots, kinds = rng.choice([0, 12]), rng.choice([1, 1, 2, 3]), rng.choice([1, 1, 2])
     rows = depots + customers
     served = (np.arange(rows) >= depots)[:, None]
-    options = {"coordinates": numbers(0, 40, (rows, 2)), "round": "none" if digits else rng.choice(["nearest", "dimacs"])}
+    options = {
+        "coordinates": numbers(0, 40, (rows, 2)),
+        "round": "none" if digits else rng.choice(["nearest", "dimacs"]),
+    }
     if matrices and has(0.3):
-        options = {"distances": np.where(rng.random((rows, rows)) < 0.05, np.inf, numbers(3, 40, (rows, rows)))}
+        options = {
+            "distances": np.where(rng.random((rows, rows)) < 0.05, np.inf, numbers(3, 40, (rows, rows)))
+        }
     if has(0.4):
-        options |= {"durations": numbers(3, 40, (rows, rows))} if matrices and has(0.5) else {"speed": rng.choice([0.5, 1.5])}
+        options |= (
+            {"durations": numbers(3, 40, (rows, rows))}
+            if matrices and has(0.5)
+            else {"speed": rng.choice([0.5, 1.5])}
+        )
     options["demands"] = numbers(1, 9, (rows, kinds)) * served
     if has(0.4):
         options["pickups"], options["backhauls_last"] = numbers(1, 9, (rows, kinds)) * served, has(0.4)
@@ -45,13 +54,21 @@ def _attempt(rng, customers, matrices):
     if has(0.6):
         opens = numbers(0, 120, rows) * served.ravel()
         closes = np.where(served.ravel(), opens + numbers(0, 90, rows), 300)
-        options["time_windows"] = np.where(rng.random((rows, 1)) < 0.8, np.column_stack([opens, closes]), np.nan)
+        options["time_windows"] = np.where(
+            rng.random((rows, 1)) < 0.8, np.column_stack([opens, closes]), np.nan
+        )
     for name, chance, high in (("service_time", 0.5, 10), ("release_times", 0.25, 50), ("prizes", 0.3, 70)):
         if has(chance):
             options[name] = numbers(0, high, rows) * served.ravel() * (rng.random(rows) < 0.7)
     if has(0.3):
-        options["skills"] = [set(rng.choice(["a", "b"], rng.integers(2) * (row >= depots))) for row in range(rows)]
-    for name, chance, value in (("allow_unserved", 0.2, True), ("objective", 0.15, "vehicles"), ("max_length", 0.1, 130)):
+        options["skills"] = [
+            set(rng.choice(["a", "b"], rng.integers(2) * (row >= depots))) for row in range(rows)
+        ]
+    for name, chance, value in (
+        ("allow_unserved", 0.2, True),
+        ("objective", 0.15, "vehicles"),
+        ("max_length", 0.1, 130),
+    ):
         if has(chance):
             options[name] = value
     if has(0.15):
@@ -94,7 +111,10 @@ def merit(instance, report):
 def optimum(instance):
     """The least merit of any feasible plan, or None if there is none."""
     stops = range(instance.depots, instance.rows)
-    prizes, optional = np.zeros(instance.rows) if instance.prizes is None else instance.prizes, instance.optional()
+    prizes, optional = (
+        np.zeros(instance.rows) if instance.prizes is None else instance.prizes,
+        instance.optional(),
+    )
     fleet, by_vehicles = instance.fleet, instance.objective == "vehicles"
 
     @functools.cache
@@ -112,7 +132,9 @@ def optimum(instance):
             for size in range(len(left) if vehicle.count is None or used[kind] < vehicle.count else 0):
                 for group in itertools.combinations(others, size):
                     if (cost := cheapest(kind, (first, *group))) < math.inf:
-                        choices.append(((0, by_vehicles, cost), group, (*used[:kind], used[kind] + 1, *used[kind + 1 :])))
+                        choices.append(
+                            ((0, by_vehicles, cost), group, (*used[:kind], used[kind] + 1, *used[kind + 1 :]))
+                        )
         rests = ((own, best(tuple(sorted({*others} - {*group})), now)) for own, group, now in choices)
         return min((tuple(np.add(own, rest, dtype=float)) for own, rest in rests if rest), default=None)
 

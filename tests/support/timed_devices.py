@@ -34,6 +34,8 @@ class Timed(CpuDevice):
             idle()
             self.waiting = False
         rounds = (args.scores[:, layout.ROUNDS_RUN] - before).max()
-        self.launches.append(rounds * self.round_seconds * math.ceil(blocks / seats(self, args.knobs.ants)))
+        self.launches.append(
+            rounds * self.round_seconds * math.ceil(blocks / seats(self, args.problem, args.knobs.ants))
+        )
         self.clock.advance(self.launches[-1])
         return True

@@ -11,7 +11,7 @@ from gpuaco.algorithms.focused.workspace import lay_out, seats
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.kernels.compilation import compile_seconds
 from gpuaco.kernels.focused import layout
-from gpuaco.kernels.focused.colony import SEARCH
+from gpuaco.kernels.focused.colony import kernel_for
 from gpuaco.kernels.focused.layout import Knobs, Launch, Problem
 from gpuaco.kernels.runtime import Kernel
 
@@ -120,7 +120,7 @@ class Colonies:
             scores=xp.zeros((colonies, layout.SCORE), np.int64),
             results=xp.zeros((colonies, 2, size), np.int32),
         )
-        return SEARCH._replace(lanes=block.lanes, shared_words=block.shared_words), launch
+        return kernel_for(problem)._replace(lanes=block.lanes, shared_words=block.shared_words), launch
 
     def _work(self, colonies: int, words: int) -> Any:
         """The memory is kept, because fresh pages are slow."""
@@ -134,7 +134,7 @@ class Colonies:
     ) -> np.ndarray | None:
         """The scores, after as many launches as keep each one short."""
         device, colonies, ants = self._device, len(batch.jobs), batch.knobs.ants
-        size, waves = launch.results.shape[2], math.ceil(colonies / seats(device, ants))
+        size, waves = launch.results.shape[2], math.ceil(colonies / seats(device, self._problem, ants))
         rounds_run = np.zeros(colonies, np.int64)
         while True:
             pause_after, began = self._safe_rounds(size, ants, waves), time.monotonic() - compile_seconds()

@@ -50,7 +50,7 @@ class Sizing:
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
         self.ants = parameters.ants or (an_ant_each if self.wide else NARROW_ROUND)
-        self.seats = seats(device, self.ants)
+        self.seats = seats(device, problem, self.ants)
         self.fewest_parts = math.ceil(customers / parameters.part)
         if self.wide:
             finest = (

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from gpuaco.devices.base import Device
-from gpuaco.kernels.focused.colony import MOST_LANES
+from gpuaco.kernels.focused.colony import kernel_for
 from gpuaco.kernels.focused.layout import Knobs, Tables
 from gpuaco.kernels.focused.memory import table_words
 from gpuaco.kernels.lanes import WARP
@@ -22,17 +22,19 @@ class Block(NamedTuple):
     words: int
 
 
-def seats(device: Device, ants: int) -> int:
-    """How many colonies run at once. A multiprocessor has the registers for MOST_LANES."""
-    return device.multiprocessors.number * (MOST_LANES // _lanes(device, ants)) or device.width
+def seats(device: Device, problem: Any, ants: int) -> int:
+    """How many colonies run at once."""
+    most = kernel_for(problem).most_lanes
+    return device.multiprocessors.number * (most // _lanes(device, most, ants)) or device.width
 
 
 def lay_out(device: Device, problem: Any, knobs: Knobs, colonies: int, size: int, slots: int) -> Block:
     """For parts of up to `size` customers and `slots` routes. Shared memory goes to the most read tables."""
-    lanes = _lanes(device, knobs.ants)
+    most = kernel_for(problem).most_lanes
+    lanes = _lanes(device, most, knobs.ants)
     needs = table_words(problem, size, slots, knobs, lanes)
     lengths = {name: math.ceil(words / _LINE) * _LINE for name, words in needs._asdict().items()}
-    room = _shared_room(device, lanes, colonies)
+    room = _shared_room(device, most // lanes, colonies)
     offsets: dict[str, int] = {}
     end = 0
     for name in _SHAREABLE:
@@ -45,16 +47,16 @@ def lay_out(device: Device, problem: Any, knobs: Knobs, colonies: int, size: int
     return Block(lanes, Tables(**offsets), needs, shared_words, end + _LINE)
 
 
-def _lanes(device: Device, ants: int) -> int:
-    """Whole warps on a GPU. In the widest rounds each lane runs two ants."""
-    return math.ceil(ants / math.ceil(ants / MOST_LANES) / WARP) * WARP if device.is_gpu else 1
+def _lanes(device: Device, most: int, ants: int) -> int:
+    """Whole warps on a GPU. In the widest rounds each lane runs several ants."""
+    return math.ceil(ants / math.ceil(ants / most) / WARP) * WARP if device.is_gpu else 1
 
 
-def _shared_room(device: Device, lanes: int, colonies: int) -> int:
+def _shared_room(device: Device, resident: int, colonies: int) -> int:
     """The words that a block may take without keeping another off its multiprocessor."""
     multiprocessors = device.multiprocessors
     if not multiprocessors.shared_bytes:
         return 0
-    together = min(MOST_LANES // lanes, math.ceil(colonies / multiprocessors.number))
+    together = min(resident, math.ceil(colonies / multiprocessors.number))
     share = multiprocessors.shared_bytes // together // 256 * 256 - _RESERVED_SHARED_BYTES
     return min(share, multiprocessors.block_shared_bytes) // 4

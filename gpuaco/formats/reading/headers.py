@@ -34,7 +34,7 @@ _ROLES = {
     ),
     "opens": (
         f"{_WINDOW}(?:start|from|open|opens|begin|early|earliest|min|a){_UNIT}"
-        f"|(?:ready|earliest|open|opens|opening)(?:time|arrival|delivery|from|at)?{_UNIT}"
+        f"|(?:ready|earliest|open|opens|opening)(?:time|arrival|delivery|from|at)?(?!hours){_UNIT}"
         f"|(?:available|time|deliver|delivery)(?:from|start|after){_UNIT}|zeitfenstervon",
         f"(?:start|from|von)(?:time)?{_UNIT}|tw1",
     ),

@@ -87,7 +87,10 @@ def _read_kinds(draft: Draft, columns: dict[str, Column], names: dict[str, str],
 
 
 def _drop_what_is_no_time(table: Table, roles: dict[str, int], chosen: Mapping[str, str]) -> None:
-    """A column called `from` or `open` may as well hold towns, or yes and no."""
+    """A column called `from` or `open` may as well hold towns, or yes and no; or both ends of a window."""
+    is_lone = roles.keys() & _TIME_ROLES[:3] == {"opens"} and "opens" not in chosen
+    if is_lone and any(map(_SPAN_CELL.match, table.column(roles["opens"], "opens").stripped())):
+        roles["window"] = roles.pop("opens")
     for role in (role for role in _TIME_ROLES if role in roles and role not in chosen):
         cells = table.column(roles[role], role).stripped()
         if not any(cell[:1].isdigit() for cell in cells):

@@ -27,7 +27,9 @@ def as_csv(plan: Plan) -> str:
     if instance.load_kinds > 1:
         loads = [f"{name}_{kind + 1}" for name in loads for kind in range(instance.load_kinds)]
     header = ["route", *["vehicle"] * bool(instance.features), "stop", *stop, *loads, "distance", "length"]
-    header += ["arrival", "waiting", "departure"] * instance.timed + ["reason"] * bool(instance.optional().any())
+    header += ["arrival", "waiting", "departure"] * instance.timed + ["reason"] * bool(
+        instance.optional().any()
+    )
     writer = csv.DictWriter(text, header)
     writer.writeheader()
     for visit in (*visits(plan), *({"route": UNSERVED, **record} for record in unserved(plan))):

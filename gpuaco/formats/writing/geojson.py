@@ -5,7 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 from gpuaco.formats.writing.json_files import to_json
-from gpuaco.formats.writing.values import Record, finite, identity, load_value, route_details, unserved, visits
+from gpuaco.formats.writing.values import (
+    Record,
+    finite,
+    identity,
+    load_value,
+    route_details,
+    unserved,
+    visits,
+)
 from gpuaco.plan import Plan
 from gpuaco.plan.routes import UNSERVED
 

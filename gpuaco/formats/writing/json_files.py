@@ -2,7 +2,15 @@
 
 import json
 
-from gpuaco.formats.writing.values import Record, finite, is_detailed, load_value, moment, route_details, unserved
+from gpuaco.formats.writing.values import (
+    Record,
+    finite,
+    is_detailed,
+    load_value,
+    moment,
+    route_details,
+    unserved,
+)
 from gpuaco.plan import Plan
 
 

@@ -53,7 +53,10 @@ def _problem(instance: Instance) -> list[tuple[str, str]]:
         parts.append("fewest vehicles first")
     metric = "great-circle km" if instance.metric == "great_circle" else instance.metric
     return [
-        ("Instance", (f"{instance.name}: " if instance.name else "") + ", ".join([*parts, *instance.features])),
+        (
+            "Instance",
+            (f"{instance.name}: " if instance.name else "") + ", ".join([*parts, *instance.features]),
+        ),
         ("Distances", f"{metric}, {_ROUNDINGS[instance.rounding]}"),
     ]
 
@@ -84,7 +87,9 @@ def _route_cells(plan: Plan, index: int) -> dict[str, str]:
     if not instance.timed:
         return cells | {"Length": amount(report.lengths[index])}
     trip = plan.trips[index]
-    times = (instance.time(round(time)) if instance.clock else amount(time) for time in (trip.departure, trip.end))
+    times = (
+        instance.time(round(time)) if instance.clock else amount(time) for time in (trip.departure, trip.end)
+    )
     return cells | dict(zip(("Distance", "Leaves", "Ends"), (amount(trip.distance), *times), strict=True))
 
 
@@ -104,7 +109,9 @@ def _route_table(plan: Plan) -> list[str]:
 
 def _stops(instance: Instance, route: Sequence[int]) -> str:
     # A solution under check may hold numbers that are no customer.
-    ids = [instance.ids[stop] if instance.depots <= stop < instance.rows else "?" for stop in route[:STOPS_WIDTH]]
+    ids = [
+        instance.ids[stop] if instance.depots <= stop < instance.rows else "?" for stop in route[:STOPS_WIDTH]
+    ]
     separator = ", " if any(" " in stop_id for stop_id in ids) else " "
     text = separator.join(ids)
     return text if len(text) <= STOPS_WIDTH else text[: STOPS_WIDTH - 3].rsplit(separator, 1)[0] + " ..."

@@ -40,6 +40,7 @@ from .memory import (
     ant_of,
     colony_of,
     item_at,
+    own_frame,
 )
 from .merge import submit
 from .routes import KIND, STOPS, VALUE, breach_value, refresh, totals_of
@@ -82,7 +83,7 @@ def give_orders(colony: RichColony, launch: Launch) -> None:
     key, luck = draw(mix(status[ROUND_KEY], -1), 16)
     orders[MOVE] = _choose_move(colony, luck)
     key, luck = draw(key, 8)
-    orders[BOLDNESS] = 4 + max(luck - 3, 0) ** 2
+    orders[BOLDNESS] = 4 + max(luck - 3, 0) * (luck - 3)
     orders[UNUSED] = row_of(launch.jobs, colony.block)[JOB + MOST_ROUTES] - orders[ROUTES_USED]
     orders[ROUTES_USED] = 0
     _find_vacancies(colony, draw(key, colony.slots)[1])
@@ -98,8 +99,8 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     ruin(colony, ant, seed, status[REMOVALS], knobs.string, status[SIZES])
     for k in range(ant.state[COPIED]):
         route = item_at(ant.notes, k)
-        refresh(ant.frame, route)
-        charge(ant, route, totals_of(colony.frame, route)[VALUE])
+        refresh(own_frame(colony, ant), route)
+        charge(colony, ant, route, totals_of(colony.frame, route)[VALUE])
     rank_removed(colony, ant, status[RULE])
     waiting = ant.state[REMOVED] + 0
     while waiting and ant.tally[LEFT] >= 0:
@@ -108,7 +109,7 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
         ant.removed[waiting * warp()] = node
         insert(colony, ant, node, knobs.anchors)
     for k in range(ant.state[COPIED] if waiting == 0 else 0):
-        ant.tally[LEFT] -= breach_value(totals_of(ant.frame, item_at(ant.notes, k)))
+        ant.tally[LEFT] -= breach_value(totals_of(own_frame(colony, ant), item_at(ant.notes, k)))
 
 
 @variant_of(plain.clear_ants)

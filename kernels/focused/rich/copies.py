@@ -4,7 +4,7 @@ from ...lanes import warp
 from ...pointers import copy_words, wide
 from ...runtime import inline
 from ..memory import LEFT
-from .memory import COPIED, FIRST_ITEM, FRESH, RichAnt, RichColony
+from .memory import COPIED, FIRST_ITEM, FRESH, RichAnt, RichColony, own_frame
 from .routes import (
     ROOM,
     ROUTE,
@@ -52,7 +52,7 @@ def is_copied(ant: RichAnt, route: int) -> bool:
 def take_route(colony: RichColony, ant: RichAnt, route: int) -> None:
     """Its breaches are credited at once, and those of the copy are charged when the ant is done."""
     if not is_copied(ant, route):
-        copy_route(colony.frame, ant.frame, route)
+        copy_route(colony.frame, own_frame(colony, ant), route)
         ant.stamps[route * warp()] = ant.serial
         ant.notes[(FIRST_ITEM + ant.state[COPIED]) * warp()] = route
         ant.state[COPIED] += 1
@@ -60,14 +60,14 @@ def take_route(colony: RichColony, ant: RichAnt, route: int) -> None:
 
 
 @inline
-def charge(ant: RichAnt, route: int, before: int) -> None:
-    ant.tally[LEFT] -= totals_of(ant.frame, route)[VALUE] - before
+def charge(colony: RichColony, ant: RichAnt, route: int, before: int) -> None:
+    ant.tally[LEFT] -= totals_of(own_frame(colony, ant), route)[VALUE] - before
 
 
 @inline
 def frame_with(colony: RichColony, ant: RichAnt, route: int) -> Frame:
     """The ant's, if it has copied that route."""
-    own, mine, shared = is_copied(ant, route), ant.frame, colony.frame
+    own, mine, shared = is_copied(ant, route), own_frame(colony, ant), colony.frame
     return Frame(
         shared.problem,
         shared.customers,

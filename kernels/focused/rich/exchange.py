@@ -5,7 +5,7 @@ from ...runtime import inline
 from ..exchange import roulette
 from ..patch import below
 from .copies import note_fresh, take_route
-from .memory import MOVE, VACANCIES, VACANT, RichAnt, RichColony
+from .memory import MOVE, VACANCIES, VACANT, RichAnt, RichColony, own_frame
 from .routes import DEPART, KIND, PRED, ROUTE, SUCC, UNROUTED, Frame, link, row, start_node, totals_of
 
 # A round's MOVE. With the first two, the seed is joined to a partner that the roulette chooses.
@@ -57,7 +57,12 @@ def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
 @inline
 def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
     """Returns the customer around which to go on. The routes that it changes have yet to be refreshed."""
-    shared, frame, move, partner = colony.frame, ant.frame, colony.orders[MOVE], _partner(colony, ant, seed)
+    shared, frame, move, partner = (
+        colony.frame,
+        own_frame(colony, ant),
+        colony.orders[MOVE],
+        _partner(colony, ant, seed),
+    )
     if partner < 0 or min(row(shared, seed)[ROUTE], row(shared, partner)[ROUTE]) == UNROUTED:
         return seed
     route, other = wide(row(shared, seed)[ROUTE]), wide(row(shared, partner)[ROUTE])

@@ -3,19 +3,44 @@
 from ...lanes import warp
 from ...pointers import Pointer, advance, wide
 from ...runtime import inline
-from ..layout import CANDIDATES, FRACTION_BITS, NEAR, NEVER
+from ..layout import CANDIDATES, FRACTION_BITS, NEAR
 from ..memory import LEFT, near_of
 from .copies import charge, frame_with, is_copied, note_fresh, take_route
 from .layout import REQUIRED
-from .memory import BOLDNESS, COPIED, FRESH, UNUSED, VACANCIES, VACANT, RichAnt, RichColony, item_at
+from .memory import (
+    BOLDNESS,
+    COPIED,
+    FRESH,
+    UNUSED,
+    VACANCIES,
+    VACANT,
+    RichAnt,
+    RichColony,
+    item_at,
+    own_frame,
+)
 from .offers import offer
-from .routes import KIND, is_barred, PRED, ROUTE, UNROUTED, VALUE, prize_of, refresh, row, splice, start_node, stop, totals_of
+from .routes import (
+    KIND,
+    PRED,
+    ROUTE,
+    UNROUTED,
+    VALUE,
+    is_barred,
+    prize_of,
+    refresh,
+    row,
+    splice,
+    start_node,
+    stop,
+    totals_of,
+)
 
 
 @inline
-def _scan_copies(ant: RichAnt, own: Pointer, best: int) -> tuple[int, int]:
+def _scan_copies(colony: RichColony, ant: RichAnt, own: Pointer, best: int) -> tuple[int, int]:
     """The best offer below `best` and its tail, from the fresh legs and the ends of the copied routes."""
-    frame, winner, fresh = ant.frame, -1, wide(ant.state[FRESH])
+    frame, winner, fresh = own_frame(colony, ant), -1, wide(ant.state[FRESH])
     for k in range(fresh + 2 * ant.state[COPIED]):
         if k < fresh:
             tail = wide(ant.fresh[k * warp()])
@@ -41,7 +66,11 @@ def _scan_anchors(
         if route != UNROUTED:
             frame = frame_with(colony, ant, route)
             route = wide(row(frame, tail)[ROUTE])
-            if problem.rules.skilled and route != UNROUTED and is_barred(problem, own, totals_of(frame, route)[KIND]):
+            if (
+                problem.rules.skilled
+                and route != UNROUTED
+                and is_barred(problem, own, totals_of(frame, route)[KIND])
+            ):
                 continue
             anchors -= 1
             for _ in range(2 if route != UNROUTED else 0):
@@ -54,12 +83,12 @@ def _scan_anchors(
 
 @inline
 def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int) -> None:
-    """Or leave it out, where its prize is less than the best offer."""
-    orders, own, best, prize = colony.orders, stop(colony.frame, node), NEVER, REQUIRED
+    """Or leave it out, where its prize is less than the best offer. An ant that cannot afford either has failed."""
+    orders, own, best, prize = colony.orders, stop(colony.frame, node), ant.tally[LEFT] + 1, REQUIRED
     if colony.frame.problem.rules.optional:
         prize = prize_of(colony.frame, node)
-        best = NEVER if prize == REQUIRED else prize * orders[BOLDNESS] << FRACTION_BITS - 2
-    best, made = _scan_copies(ant, own, best)
+        best = best if prize == REQUIRED else min(best, prize * orders[BOLDNESS] << FRACTION_BITS - 2)
+    best, made = _scan_copies(colony, ant, own, best)
     best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
     for k in range(orders[VACANCIES] if orders[UNUSED] > 0 else 0):
         vacant = orders[VACANT + k]
@@ -71,12 +100,12 @@ def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int) -> None:
         take_route(colony, ant, route)
         note_fresh(ant, tail)
     elif made >= 0:
-        tail, route = made, wide(row(ant.frame, made)[ROUTE])
+        tail, route = made, wide(row(own_frame(colony, ant), made)[ROUTE])
     else:
         ant.tally[LEFT] -= prize << FRACTION_BITS
         return
-    before = totals_of(ant.frame, route)[VALUE]
-    if not splice(ant.frame, node, tail):
-        refresh(ant.frame, route)
-    charge(ant, route, before)
+    before = totals_of(own_frame(colony, ant), route)[VALUE]
+    if not splice(own_frame(colony, ant), node, tail):
+        refresh(own_frame(colony, ant), route)
+    charge(colony, ant, route, before)
     note_fresh(ant, node)

@@ -39,12 +39,18 @@ class RichColony(NamedTuple):
 
 
 class RichAnt(NamedTuple):
-    """Its lists have their items `warp()` apart."""
+    """Its lists have their items `warp()` apart.
+
+    It holds no Frame, and a colony no pointer that the compiler can trace to shared memory: NVVM 12.9 gives a
+    pointer in a nested tuple the address space of the outer tuple's field with the same index.
+    """
 
     serial: int
     state: Pointer
     tally: Pointer
-    frame: Frame  # as large as the colony's, but only the copied routes are in it
+    rows: Pointer  # these three are as large as the colony's, but only the copied routes are in them
+    routes: Pointer
+    peaks: Pointer
     notes: Pointer
     stamps: Pointer  # by route: the serial of the last ant that copied it
     fresh: Pointer  # the tails of the legs that it has made
@@ -104,7 +110,7 @@ def colony_of(problem: RichProblem, status: Pointer) -> RichColony:
         block=status[BLOCK],
         customers=status[CUSTOMERS],
         slots=status[ROUTE_SLOTS],
-        status=status,
+        status=as_int64(table_at(status, AT.status)),
         orders=as_int64(table_at(status, AT.orders)),
         bidders=table_at(status, AT.bidders),
         claims=as_int64(table_at(status, AT.claims)),
@@ -131,6 +137,11 @@ def frame_of(colony: RichColony, slot: int) -> Frame:
 
 
 @inline
+def own_frame(colony: RichColony, ant: RichAnt) -> Frame:
+    return Frame(colony.frame.problem, colony.customers, colony.frame.stops, ant.rows, ant.routes, ant.peaks)
+
+
+@inline
 def notes_of(colony: RichColony, knobs: Knobs, slot: int) -> Pointer:
     return as_int64(own_share(colony.status, AT.notes, slot, most_notes(knobs), 8))
 
@@ -145,12 +156,14 @@ def ant_of(
     colony: RichColony, knobs: Knobs, lane: int, serial: int, slot: int, state: Pointer, tally: Pointer
 ) -> RichAnt:
     """The frame and the notes belong to the slot, and the other tables to the lane."""
-    status = colony.status
+    status, frame = colony.status, frame_of(colony, slot)
     return RichAnt(
         serial=serial,
         state=state,
         tally=tally,
-        frame=frame_of(colony, slot),
+        rows=frame.rows,
+        routes=frame.routes,
+        peaks=frame.peaks,
         notes=notes_of(colony, knobs, slot),
         stamps=own_share(status, AT.stamps, lane, colony.slots, 4),
         fresh=own_share(status, AT.fresh, lane, most_fresh(knobs), 4),

@@ -26,6 +26,7 @@ from .memory import (
     frame_of,
     item_at,
     notes_of,
+    own_frame,
 )
 from .routes import ROUTE, STOPS, SUCC, UNROUTED, VALUE, prize_of, row, start_node, totals_of
 
@@ -35,10 +36,13 @@ _DONE, _WON = -1, 1 << 16  # as a bidder, and added to one
 @inline
 def _differs(colony: RichColony, ant: RichAnt, route: int) -> bool:
     node = start_node(colony.frame, route)
-    end, differs = node + 1, totals_of(ant.frame, route)[VALUE] != totals_of(colony.frame, route)[VALUE]
+    end, differs = (
+        node + 1,
+        totals_of(own_frame(colony, ant), route)[VALUE] != totals_of(colony.frame, route)[VALUE],
+    )
     while node != end and not differs:
         following = wide(row(colony.frame, node)[SUCC])
-        node, differs = following, row(ant.frame, node)[SUCC] != following
+        node, differs = following, row(own_frame(colony, ant), node)[SUCC] != following
     return differs
 
 
@@ -49,7 +53,9 @@ def submit(colony: RichColony, ant: RichAnt, value: int, number: int, slot: int)
     notes, items, opened = ant.notes, 0, 0
     for k in range(ant.state[COPIED]):
         route = item_at(notes, k)
-        opened += wide(totals_of(ant.frame, route)[STOPS] > 0) - (totals_of(colony.frame, route)[STOPS] > 0)
+        opened += wide(totals_of(own_frame(colony, ant), route)[STOPS] > 0) - (
+            totals_of(colony.frame, route)[STOPS] > 0
+        )
         notes[(FIRST_ITEM + items) * warp()] = route
         items += _differs(colony, ant, route)
     if opened > max(colony.orders[UNUSED], 0):
@@ -58,7 +64,9 @@ def submit(colony: RichColony, ant: RichAnt, value: int, number: int, slot: int)
         notes[(FIRST_ITEM + items) * warp()], items = colony.slots, items + 1
     for k in range(ant.state[REMOVED] if colony.frame.problem.rules.optional else 0):
         node = ant.removed[k * warp()]
-        if (row(ant.frame, node)[ROUTE] == UNROUTED) != (row(colony.frame, node)[ROUTE] == UNROUTED):
+        if (row(own_frame(colony, ant), node)[ROUTE] == UNROUTED) != (
+            row(colony.frame, node)[ROUTE] == UNROUTED
+        ):
             notes[(FIRST_ITEM + items) * warp()], items = colony.slots + 1 + node, items + 1
     notes[ITEMS * warp()] = items
     notes[BID * warp()] = min(max(value, -plain.LARGEST_BID), plain.LARGEST_BID) * MOST_ANTS + number

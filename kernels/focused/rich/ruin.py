@@ -11,32 +11,32 @@ from ..patch import below
 from ..ruin import NODE_BITS, TIES
 from .copies import note_fresh, route_of, take_route
 from .layout import DEMAND, EARLY, LATE, LOCATION, REQUIRED
-from .memory import REMOVED, RichAnt, RichColony
+from .memory import REMOVED, RichAnt, RichColony, own_frame
 from .routes import PRED, ROUTE, SUCC, UNROUTED, leg_between, link, prize_of, row, stop
 
 RULES = 16  # by which removed customers are ranked
 
 
 @inline
-def _note_removed(ant: RichAnt, node: int) -> None:
-    row(ant.frame, node)[ROUTE] = UNROUTED
+def _note_removed(colony: RichColony, ant: RichAnt, node: int) -> None:
+    row(own_frame(colony, ant), node)[ROUTE] = UNROUTED
     ant.removed[ant.state[REMOVED] * warp()] = node
     ant.state[REMOVED] += 1
 
 
 @inline
-def _remove_string(ant: RichAnt, node: int, size: int) -> None:
+def _remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> None:
     """Up to `size` customers in a row, the node among them."""
-    frame = ant.frame
+    frame = own_frame(colony, ant)
     before, after = wide(row(frame, node)[PRED]), wide(row(frame, node)[SUCC])
     backward = below(ant, size)
-    _note_removed(ant, node)
+    _note_removed(colony, ant, node)
     for taken in range(1, size):
         goes_back = ((taken <= backward) | (after >= frame.customers)) & (before < frame.customers)
         node = before if goes_back else after
         if node >= frame.customers:
             break
-        _note_removed(ant, node)
+        _note_removed(colony, ant, node)
         before = wide(row(frame, node)[PRED]) if goes_back else before
         after = after if goes_back else wide(row(frame, node)[SUCC])
     link(frame, before, after)
@@ -55,7 +55,7 @@ def ruin(colony: RichColony, ant: RichAnt, seed: int, wanted: int, longest: int,
         while found < 0 and node >= 0 and ant.state[REMOVED] < wanted:
             route = wide(row(colony.frame, node)[ROUTE])
             if route == UNROUTED:
-                _note_removed(ant, node)
+                _note_removed(colony, ant, node)
                 ant.tally[LEFT] += prize_of(colony.frame, node) << FRACTION_BITS
             elif route != last_route and route_of(colony, ant, node) != UNROUTED:
                 found, last_route = node, route
@@ -65,7 +65,7 @@ def ruin(colony: RichColony, ant: RichAnt, seed: int, wanted: int, longest: int,
             return
         take_route(colony, ant, last_route)
         sizes, size = draw(sizes, longest)
-        _remove_string(ant, found, min(1 + size, wanted - ant.state[REMOVED]))
+        _remove_string(colony, ant, found, min(1 + size, wanted - ant.state[REMOVED]))
 
 
 @inline

@@ -33,7 +33,9 @@ from .solution import write_route
 _PAIR_BITS = 29
 
 
-def savings(problem: RichProblem, shape: float, weights: np.ndarray, penalties: tuple[int, int]) -> np.ndarray:
+def savings(
+    problem: RichProblem, shape: float, weights: np.ndarray, penalties: tuple[int, int]
+) -> np.ndarray:
     """It serves everyone, whatever the counts of the vehicles. A high `shape` favours short joins.
 
     Each customer starts on the kind of vehicle whose offer is least once it is multiplied by its weight.
@@ -47,7 +49,9 @@ def savings(problem: RichProblem, shape: float, weights: np.ndarray, penalties: 
 
 
 @compiled
-def _open_all(bench: Bench, weights: np.ndarray, penalties: tuple[int, int], shape: float, keys: np.ndarray) -> None:
+def _open_all(
+    bench: Bench, weights: np.ndarray, penalties: tuple[int, int], shape: float, keys: np.ndarray
+) -> None:
     """Each pair's key is its saving, negated, with its place among the keys in the low bits."""
     frame, problem, homeward = frame_of(bench), bench.problem, bench.waiting
     open_kinds(bench, penalties)
@@ -64,7 +68,9 @@ def _open_all(bench: Bench, weights: np.ndarray, penalties: tuple[int, int], sha
             tail, head = (other, node) if k & 1 else (node, other)
             gap = apart(problem, row_of(problem.stops, tail), row_of(problem.stops, head))
             key = wide(gap * shape) - homeward[tail] - homeward[head] >> 1
-            keys[node - 1, k >> 1, k & 1] = key << _PAIR_BITS | (node - 1) * 2 * NEAR + k if other != node else NEVER
+            keys[node - 1, k >> 1, k & 1] = (
+                key << _PAIR_BITS | (node - 1) * 2 * NEAR + k if other != node else NEVER
+            )
 
 
 @inline

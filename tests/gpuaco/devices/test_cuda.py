@@ -12,6 +12,7 @@ from gpuaco.devices.discovery import open_gpus
 from gpuaco.kernels.compilation import compile_seconds
 from gpuaco.kernels.runtime import Kernel
 from tests.support.problem_kinds import HURRIED, KINDS
+from tests.support.rich_problems import everything, random_mix
 from tests.support.scripted import Clock
 
 
@@ -84,6 +85,24 @@ def test_a_whole_solve_equals_the_cpus(gpu, algorithm, kind):
     assert_same_as_cpu(KINDS[kind], algorithm=algorithm, set=HURRIED.get(algorithm))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_rich_problem_equals_the_cpus(gpu, seed):
+    assert_same_as_cpu(random_mix(seed, 30), set={"rounds": 10})
+
+
+@pytest.mark.parametrize("ants", [70, 600])
+def test_rich_parts_grafts_and_pauses_equal_the_cpus(gpu, monkeypatch, ants):
+    monkeypatch.setattr("gpuaco.algorithms.focused.colonies.LONGEST_LAUNCH", 0)
+    assert_same_as_cpu(
+        everything(60), iterations=4, colonies=4, set={"ants": ants, "rounds": 3, "graft": 0.5, "part": 30}
+    )
+
+
+def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch):
+    monkeypatch.setattr("gpuaco.algorithms.focused.rich.units.LARGEST_MATRIX", 0)
+    assert_same_as_cpu(everything(60), set={"rounds": 10})
+
+
 @pytest.mark.parametrize("metric", ["euclidean", "great_circle"])
 def test_computed_distances_equal_the_cpus(gpu, metric):
     points = np.random.default_rng(2).uniform(40, 50, (LARGEST_MATRIX + 2, 2))
@@ -140,6 +159,7 @@ def test_a_checkpoint_moves_between_devices(gpu, tmp_path):
 def test_focused_does_not_depend_on_the_order_of_threads(host_cuda, order):
     host_cuda.order = order
     assert_same_as_cpu(gpuaco.generate(150))
+    assert_same_as_cpu(everything(80), set={"rounds": 15})
 
 
 def test_two_gpus_share_one_search(host_cuda):
@@ -147,6 +167,7 @@ def test_two_gpus_share_one_search(host_cuda):
     assert_same_as_cpu(gpuaco.generate(80), "cuda:all", colonies=5)
     blocks = [sum(count for owner, count in host_cuda.launches[2:] if owner == gpu) for gpu in (0, 1)]
     assert min(blocks) >= 6
+    assert_same_as_cpu(everything(), "cuda:all", colonies=5, set={"rounds": 10})
 
 
 @pytest.mark.parametrize("slow", ["open", "load", "compile"])

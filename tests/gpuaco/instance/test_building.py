@@ -45,8 +45,8 @@ def test_replace_keeps_the_rest_and_the_unrounded_numbers():
     exact = instance.replace(round="none")
     assert (exact.distances.tolist(), exact.vehicles, exact.service_times[1]) == ([[0, 1.4], [2.5, 0]], 1, 1)
     assert instance.replace(vehicles=math.inf).vehicles is None
-    with pytest.raises(InputError, match="no option 'speed'"):
-        instance.replace(speed=3)
+    with pytest.raises(InputError, match="no option 'pace'"):
+        instance.replace(pace=3)
 
 
 def test_geographic_coordinates():
@@ -84,7 +84,7 @@ def test_no_magnitude_underflows_or_overflows(unit):
         ({"demands": np.ma.array([0, 1, 2], mask=[0, 1, 0])}, "masked"),
         ({"service_time": -1}, "0 or more"),
         ({"capacity": 0}, "above 0"),
-        ({"capacity": [5, 6]}, "one number"),
+        ({"capacity": "many"}, "one number"),
         ({"max_length": math.nan}, "above 0"),
         ({"vehicles": 1.5}, "whole number"),
         ({"open": "no"}, "True or False"),

@@ -47,7 +47,7 @@ def test_the_cause_is_named(arguments, message):
 )
 @pytest.mark.parametrize("most_for_paths", [0, 100])
 def test_what_only_looks_impossible_is_accepted(arguments, most_for_paths, monkeypatch):
-    monkeypatch.setattr(impossibility, "_MOST_CUSTOMERS_FOR_PATHS", most_for_paths)
+    monkeypatch.setattr(impossibility, "MOST_CUSTOMERS_FOR_PATHS", most_for_paths)
     instance = Instance(**arguments)
     assert check(instance, [range(1, instance.customers + 1)]).feasible
 

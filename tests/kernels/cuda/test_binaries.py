@@ -23,7 +23,7 @@ def kernels():
 
 def test_no_kernel_is_left_out(kernels):
     assert {kernel for kernel, _ in kernels.values()} == cuda_builds.declared_kernels()
-    assert "focused.search without a matrix" in kernels
+    assert "focused.search for rich problems without a matrix" in kernels
 
 
 @pytest.mark.parametrize("architecture", cuda_builds.ARCHITECTURES)
@@ -39,10 +39,11 @@ def test_every_kernel_builds_and_rounds_like_a_cpu(kernels, architecture):
 
 @pytest.mark.parametrize("architecture", cuda_builds.ARCHITECTURES)
 def test_the_focused_kernel_is_lean(kernels, architecture):
-    for name in ("focused.search", "focused.search without a matrix"):
+    for name in (name for name in kernels if name.startswith("focused")):
         built = cuda_builds.build(*kernels[name], architecture)
         assert (built.spill_bytes, built.float64_instructions) == (0, []), name
-        assert (built.local_bytes, built.registers <= 128) == (0, True), name
+        assert (built.local_bytes, built.guessed_address_spaces) == (0, []), name
+        assert built.registers * kernels[name][0].lanes <= 1 << 16, name
 
 
 def test_machine_code_is_cached_for_each_architecture(monkeypatch, tmp_path):

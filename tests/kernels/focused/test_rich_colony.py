@@ -40,7 +40,9 @@ def run(packed, plan, rng, rounds, temperature, ants=32):
     job[0, [layout.ROUNDS, layout.TEMPERATURE, layout.KEY]] = rounds, temperature, rng.integers(1 << 62)
     partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
     pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
-    batch = Batch(Parameters(exchange=0.6).knobs(ants), partners, pheromone, population.tours, job, np.zeros(1))
+    batch = Batch(
+        Parameters(exchange=0.6).knobs(ants), partners, pheromone, population.tours, job, np.zeros(1)
+    )
     kernel, launch = Colonies(packed.problem, CpuDevice(1)).prepare(batch)
     CpuDevice(1).launch(kernel, 1, launch)
     return launch
@@ -82,9 +84,15 @@ def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, com
     assert sorted(locations_of(tour)) == list(range(1, customers + 1))
     assert packed.admits(tour)
     assert route_counts(tour) <= (instance.vehicles or customers)
-    breaches = table(launch, "routes", np.int64).reshape(-1, routes.ROOM + packed.problem.load_kinds)[:, routes.BREACHES].sum()
+    breaches = (
+        table(launch, "routes", np.int64)
+        .reshape(-1, routes.ROOM + packed.problem.load_kinds)[:, routes.BREACHES]
+        .sum()
+    )
     overrun = score[layout.OVERRUN] + breaches * (packed.problem.max_duration - 1)
-    assert [score[layout.COST], score[layout.OVERLOAD], overrun] == appraise(packed.problem, tour[None])[0].tolist()
+    assert [score[layout.COST], score[layout.OVERLOAD], overrun] == appraise(packed.problem, tour[None])[
+        0
+    ].tolist()
 
 
 def value_of_solution(packed, launch):
@@ -104,7 +112,11 @@ def value_of_solution(packed, launch):
         cost, overload, overrun = appraise(alone, tour[None])[0].tolist()
         values.append((cost, overload, *divmod(overrun, 1 << 44)[::-1]))
     forfeit = int(problem.prizes[locations[:size][successors[:size] == routes.UNROUTED]].sum())
-    return np.array(values, object).reshape(-1, 4), forfeit, totals[:, routes.PENALTIES : routes.SURCHARGES].astype(object)
+    return (
+        np.array(values, object).reshape(-1, 4),
+        forfeit,
+        totals[:, routes.PENALTIES : routes.SURCHARGES].astype(object),
+    )
 
 
 @settings(max_examples=300)

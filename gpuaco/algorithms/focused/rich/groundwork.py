@@ -16,9 +16,11 @@ from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS,
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
 
-def X(n,d):
+def X(n, d):
     import os
-    return float(os.environ.get("X_"+n,d))
+
+    return float(os.environ.get("X_" + n, d))
+
 
 class RichGroundwork(Groundwork):
     packed: RichPacked
@@ -29,7 +31,11 @@ class RichGroundwork(Groundwork):
         super().__init__(instance, packed, int(packed.counts[FIRST_KIND:].sum()))
         self._hard = packed.highest_penalties
         self.fewest_routes = self._fewest_routes()
-        self.tour = self._inserted(np.random.default_rng(0), 0) if X("ins",0) else self._savings(X("shape",1), X("thrift",1))
+        self.tour = (
+            self._inserted(np.random.default_rng(0), 0)
+            if X("ins", 0)
+            else self._savings(X("shape", 1), X("thrift", 1))
+        )
         self.routes = max(int(route_counts(self.tour)), 1)
         self._edge = self._typical_edge()
         self.penalties = self._first_penalties()
@@ -58,13 +64,15 @@ class RichGroundwork(Groundwork):
 
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         while True:
-            if not X("ins",0):
+            if not X("ins", 0):
                 yield self._savings(rng.uniform(0.4, 2), rng.uniform(0.5, 1.1))
             else:
                 yield self._inserted(rng, int(rng.integers(4)))
 
     def _savings(self, shape: float, thrift: float) -> np.ndarray:
-        return self.fitted(savings(self.problem, shape, self._weights(thrift), self._hard), self.fleet, repairs=True)
+        return self.fitted(
+            savings(self.problem, shape, self._weights(thrift), self._hard), self.fleet, repairs=True
+        )
 
     def _inserted(self, rng: np.random.Generator, rule: int) -> np.ndarray:
         """Each stop in turn goes where it is cheapest. Deliveries come before backhauls, and prizes last."""

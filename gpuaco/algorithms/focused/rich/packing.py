@@ -138,7 +138,9 @@ def pack(instance: Instance) -> RichPacked:
         customers=customers,
         first_backhaul=customers + 1 - int(backhauls.sum()),
         load_kinds=loads.capacities.shape[1],
-        pace=int(min(layout.PACE * (_typical(legs.arcs) / _typical(legs.times) if rules.own_times else 1), 1 << 24)),
+        pace=int(
+            min(layout.PACE * (_typical(legs.arcs) / _typical(legs.times) if rules.own_times else 1), 1 << 24)
+        ),
         max_work=int(down(instance.max_length if has_work else math.inf, legs.time_scale)),
         capacity=LARGEST_CAPACITY,
         max_duration=max(2 * longest_time, 1),

@@ -47,7 +47,7 @@ def test_a_graft_serves_exactly_its_site_and_reports_true_figures():
         plans = [random_routes(instance.customers, rng) for _ in range(2)]
         atlas = Atlas.of(np.stack([packed.tour_of(plan) for plan in plans]))
         recipes = np.array([(0, 1, key) for key in range(seed, seed + 4)])
-        made = make_grafts(packed.problem, atlas, recipes, 12, more, 1000, instance.customers)
+        made = make_grafts(packed.problem, atlas, recipes, 12, more, PENALTIES, instance.customers)
         for figures, padded in zip(*made, strict=True):
             if not (size := figures[grafts.GRAFT_SIZE]):
                 continue
@@ -79,7 +79,7 @@ def test_a_host_takes_the_better_routes_of_each_donor_and_no_graft_is_tried_twic
     plans = BAD_EAST + BAD_WEST, GOOD_EAST + BAD_WEST, [*BAD_EAST, [5, 6], [7], [8]], BAD_EAST + GOOD_WEST
     population, grafter = (
         Population.of(list(map(packed.tour_of, plans)), PENALTIES),
-        Grafter(packed.problem, PENALTIES, 2),
+        Grafter(packed, PENALTIES, 2),
     )
     for _ in range(10):
         if not (proposed := grafter.propose(population, 1, 4, 8, rng)):
@@ -96,7 +96,7 @@ def test_a_graft_that_needs_another_vehicle_takes_only_within_the_fleet(fleet, r
     distances = [[0, 1, 1, 1], [1, 0, 1, far], [1, 1, 0, far], [1, far, far, 0]]
     packed = pack(gpuaco.Instance(distances=distances, demands=[0, 1, 1, 1], capacity=3), False)
     population = Population.of([packed.tour_of([[1, 3, 2]]), packed.tour_of([[1, 2], [3]])], PENALTIES)
-    grafter = Grafter(packed.problem, PENALTIES, 2)
+    grafter = Grafter(packed, PENALTIES, 2)
     proposed = grafter.propose(population, 1, 4, fleet, np.random.default_rng(0))
     after = grafter.after(population, proposed, unhealed(packed, proposed), fleet)
     assert len(packed.routes_of(after.tours[0])) == routes
@@ -151,5 +151,5 @@ def test_without_the_trail_nothing_is_grafted():
 def test_a_graft_is_held_against_its_host_as_that_is_by_now(recipient, in_time, expected):
     packed = pack(TWO_TOWNS, False)
     tour, part = packed.tour_of(recipient), packed.tour_of(GOOD_EAST)
-    assert take_graft(packed.problem, tour, part, appraise(packed.problem, part[None])[0, 0], 8) == in_time
-    assert packed.routes_of(tour) == (expected or recipient)
+    grafted = take_graft(packed.problem, tour, part, appraise(packed.problem, part[None])[0, 0])
+    assert (packed.routes_of(grafted) if in_time else grafted) == expected

@@ -17,7 +17,9 @@ def test_integer_arcs_match_the_users_and_never_fall_short_under_a_limit(instanc
     real = instance.distance(packed.rows[origins], packed.rows[destinations]) * (
         (destinations > 0) | (not instance.open)
     )
-    scaled = arc_costs(packed.problem.arcs, origins.astype(np.int32), destinations.astype(np.int32)) / packed.scale
+    scaled = (
+        arc_costs(packed.problem.arcs, origins.astype(np.int32), destinations.astype(np.int32)) / packed.scale
+    )
     usable = real <= instance.max_length
     # A computed length on the very edge between two whole units may round to the other.
     step = computed and instance.rounding != "none"
@@ -31,7 +33,7 @@ def test_integer_arcs_match_the_users_and_never_fall_short_under_a_limit(instanc
 def test_the_kernels_verdict_is_the_checkers(instance, computed, seed):
     packed, routes = pack(instance, computed), random_routes(instance.customers, np.random.default_rng(seed))
     tour = packed.tour_of(routes)
-    _, overload, overrun, _ = appraise(packed.problem, tour[None])[0]
+    _, overload, overrun = appraise(packed.problem, tour[None])[0]
     assert packed.routes_of(tour) == routes
     assert (overload == overrun == 0) == gpuaco.check(instance, routes).feasible
 

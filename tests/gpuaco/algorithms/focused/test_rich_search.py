@@ -1,9 +1,11 @@
 """Whole searches on rich problems."""
 
+import numpy as np
 import pytest
 
 import gpuaco
-from tests.support.rich_problems import merit, optimum, random_mix
+from gpuaco.plan import Route
+from tests.support.rich_problems import everything, merit, optimum, random_mix
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -14,3 +16,92 @@ def test_a_tiny_problem_reaches_the_optimum_of_all_plans(seed):
     assert result.feasible == (best is not None)
     if result.feasible:
         assert merit(instance, result.report) == pytest.approx(best, rel=1e-5)
+
+
+WORK = {"iterations": 8, "colonies": 4, "device": "cpu", "set": {"rounds": 20, "graft": 0.5, "part": 30}}
+
+
+def with_vehicles(result):
+    return list(zip(result.routes, result.route_vehicles, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed):
+    result = gpuaco.solve(random_mix(seed, 45), **WORK)
+    assert not any("the plan uses" in violation or "visited" in violation for violation in result.violations)
+    assert result.history[-2].feasible == result.feasible
+    assert not result.feasible or result.history[-2].cost == pytest.approx(result.cost, rel=1e-4)
+
+
+def test_the_routes_do_not_depend_on_the_threads():
+    one, two = (gpuaco.solve(everything(70), **WORK, threads=threads) for threads in (1, 2))
+    assert one.feasible
+    assert with_vehicles(one) == with_vehicles(two)
+
+
+@pytest.mark.parametrize("stop_at", [2, 6])
+def test_a_resumed_run_equals_an_unbroken_one(tmp_path, stop_at):
+    instance, path = everything(70), tmp_path / "run.npz"
+    start = gpuaco.solve(instance, iterations=1, device="cpu", set={"rounds": 1}).routes[1:]
+    gpuaco.solve(
+        instance, **WORK, initial=start, checkpoint=path, callback=lambda now: now.iteration == stop_at
+    )
+    resumed = gpuaco.solve(instance, resume=path, device="cpu", set=WORK["set"])
+    assert with_vehicles(resumed) == with_vehicles(gpuaco.solve(instance, **WORK, initial=start))
+    for change, named in (
+        ({"speed": 2}, "speed"),
+        ({"prizes": None}, "prizes"),
+        ({"fleet": instance.fleet[1:]}, "vehicles"),
+    ):
+        with pytest.raises(gpuaco.InputError, match=f"another instance: the .*{named}.* differ"):
+            gpuaco.solve(instance.replace(**change), resume=path, set=WORK["set"])
+
+
+def test_a_warm_start_is_searched_from_and_never_lost():
+    instance, brief = everything(70), {"iterations": 1, "colonies": 1, "device": "cpu", "set": {"rounds": 1}}
+    good = gpuaco.solve(instance, iterations=10, colonies=2, device="cpu")
+    assert (
+        gpuaco.solve(instance, **brief, initial=good).cost
+        <= good.cost
+        < gpuaco.solve(instance, **brief).cost / 1.03
+    )
+    required = next(route for route in good.routes if not instance.prizes[route[0]])
+    del required[0]
+    mended = gpuaco.solve(instance, **brief, initial=good.routes)
+    assert mended.feasible
+    assert mended.cost < good.cost * 1.02
+    assert "is put where it costs least" in mended.notes[0]
+
+
+def test_a_warm_start_with_too_many_vehicles_is_repaired():
+    instance = everything()
+    singles = [Route([stop], "van") for stop in range(2, instance.rows)]
+    assert gpuaco.solve(instance, **WORK, initial=singles).feasible
+
+
+def test_where_nothing_is_feasible_the_broken_rules_are_named():
+    instance = gpuaco.Instance(
+        coordinates=[(0, 0), (10, 0), (-10, 0)], time_windows=[None, (0, 10), (0, 12)], vehicles=1
+    )
+    result = gpuaco.solve(instance, iterations=3, device="cpu")
+    assert result.violations == ("route 1 reaches customer 2 at 30, 18 after it closes at 12",)
+
+
+@pytest.mark.parametrize("origin", [0, 1.7e9])
+@pytest.mark.parametrize("unit", [0.1, 1, 1 / 3, 3600])
+def test_windows_that_are_met_exactly_are_feasible(unit, origin):
+    points = [(3 * unit * k, 4 * unit * k) for k in range(5)]
+    windows = [(origin, origin + 44 * unit), *((origin + (6 * k - 1) * unit,) * 2 for k in range(1, 5))]
+    instance = gpuaco.Instance(coordinates=points, time_windows=windows, service_time=unit, vehicles=1)
+    result = gpuaco.solve(instance, iterations=3, device="cpu")
+    assert (result.routes, result.feasible) == ([[1, 2, 3, 4]], True)
+    assert origin or result.history[-2].feasible
+
+
+@pytest.mark.parametrize("marker", [float("inf"), 1e9, 1e15])
+def test_a_huge_number_in_a_matrix_costs_the_others_no_precision(marker):
+    instance = everything(5)
+    legs = instance.distance(*np.ogrid[:7, :7])
+    legs[3, 4] = legs[5, 2] = marker
+    instance = instance.replace(distances=legs)
+    assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optimum(instance)[2])

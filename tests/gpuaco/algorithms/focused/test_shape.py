@@ -8,11 +8,17 @@ from gpuaco.algorithms.focused.schedule import Schedule
 from gpuaco.algorithms.focused.shape import Sizing
 from gpuaco.devices.base import Multiprocessors
 from gpuaco.devices.cpu import CpuDevice
+from gpuaco.kernels.focused.layout import Problem
+
+
+def problem_of(customers):
+    near = np.empty((customers + 1, 0))
+    return Problem(None, near, None, None, None, capacity=1, max_duration=1, limited=1, directed=0)
 
 
 def short_run(colonies, routes=150):
     return Schedule(
-        3000, routes, CpuDevice(1), Settings(colonies=colonies, iterations=10), Parameters()
+        problem_of(3000), routes, CpuDevice(1), Settings(colonies=colonies, iterations=10), Parameters()
     ).shape
 
 
@@ -25,14 +31,14 @@ class Card(CpuDevice):
     [(50, 5, 64, 864, 864), (600, 90, 256, 216, 72), (1200, 11, 256, 216, 72), (30_000, 300, 256, 216, 2)],
 )
 def test_a_card_gets_as_many_solutions_as_fill_it(customers, routes, ants, colonies, solutions):
-    sizing = Sizing(customers, routes, Card(1), Settings(time_limit=2), Parameters())
+    sizing = Sizing(problem_of(customers), routes, Card(1), Settings(time_limit=2), Parameters())
     shape = sizing.shape(rounds=7000 * colonies)
     assert (sizing.ants, shape.colonies, shape.starts) == (ants, colonies, solutions)
 
 
 def test_fixed_work_has_the_same_shape_on_every_device():
     settings = Settings(colonies=216, iterations=50, time_limit=2)
-    card, cpu = (Schedule(600, 90, device, settings, Parameters()) for device in (Card(1), CpuDevice(1)))
+    card, cpu = (Schedule(problem_of(600), 90, device, settings, Parameters()) for device in (Card(1), CpuDevice(1)))
     assert (card.shape, card.sizing.ants, card.division(9)) == (cpu.shape, cpu.sizing.ants, cpu.division(9))
 
 
@@ -51,7 +57,7 @@ def test_long_routes_are_not_grafted_however_many_colonies_there_are():
     ("customers", "routes", "cold"), [(600, 15, True), (600, 60, False), (1600, 40, False)]
 )
 def test_half_of_the_starts_stay_cold_where_one_part_has_long_routes(customers, routes, cold):
-    schedule = Schedule(customers, routes, CpuDevice(1), Settings(colonies=64, iterations=100), Parameters())
+    schedule = Schedule(problem_of(customers), routes, CpuDevice(1), Settings(colonies=64, iterations=100), Parameters())
     hot = schedule.temperature(0.1, 0)
     assert hot > Parameters().cold
     assert schedule.temperatures(0.1, 0, 5).tolist() == [hot] * 3 + [Parameters().cold if cold else hot] * 2

@@ -12,6 +12,7 @@ import time
 import pytest
 
 import gpuaco
+from tests.support.rich_problems import everything
 
 distributed = pytest.importorskip("distributed")
 
@@ -290,3 +291,14 @@ def test_an_unreachable_scheduler_is_named(monkeypatch, listening):
 def test_bad_cluster_options_are_refused(options, message):
     with pytest.raises(gpuaco.InputError, match=message):
         gpuaco.solve(INSTANCE, **options)
+
+
+def test_a_rich_problem_gets_the_same_plan_on_a_cluster(client):
+    scale(client, 2)
+    instance, work = everything(40), WORK | {"iterations": 3, "set": {"rounds": 20}}
+    here, there = gpuaco.solve(instance, **work), gpuaco.solve(instance, **work, client=client)
+    assert (there.routes, there.route_vehicles, there.device != "cpu") == (
+        here.routes,
+        here.route_vehicles,
+        True,
+    )

@@ -40,13 +40,10 @@ def test_every_benchmark_reads_as_published_and_its_solution_costs_the_best_know
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("C101.txt", "time windows"),
         ("CMT1X.vrpspd", "pickups"),
-        ("belgium-d2-n50-k10.vrp", "several depots"),
-        ("p01.txt", "several depots"),
         ("eil7.vrp", "takes 28 numbers, but EDGE_WEIGHT_SECTION holds 21"),
-        ("inputCSVData40.csv", "time windows"),
-        ("jobs.csv", "time windows"),
+        ("inputCSVData40.csv", "cannot be served in time"),
+        ("jobs.csv", "the demand '-1' is below 0"),
         ("waste_customers.csv", "--depot LAT,LON"),
     ],
 )
@@ -59,6 +56,9 @@ def test_refusals(data, name, message):
     ("name", "options", "customers", "metric", "rounding"),
     [
         ("D022-04g.vrp", {}, 21, "euclidean", "nearest"),
+        ("C101.txt", {}, 100, "euclidean", "none"),
+        ("p01.txt", {}, 50, "euclidean", "none"),
+        ("belgium-d2-n50-k10.vrp", {}, 48, "euclidean", "none"),
         ("dsj1000.tsp", {}, 999, "euclidean", "up"),
         ("belgium-n50-k10.vrp", {}, 49, "euclidean", "none"),
         ("belgium-road-km-n50-k10.vrp", {}, 49, "matrix", "none"),

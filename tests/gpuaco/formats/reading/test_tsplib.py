@@ -142,16 +142,16 @@ def test_automatic_rounding_says_when_it_departs_from_the_file(load, old, new, r
         ("\n2 4\n", "\n2 -4\n", "line 13: the demand '-4' is below 0 (pickups"),
         ("\n1\n-1", "\n7\n-1", "line 17: the depot '7' is not one of the nodes"),
         ("\n1\n-1", "\n2\n-1", "line 17: the depot '2' has a demand of 4"),
-        ("\n1\n-1", "\n1\n2\n-1", "several depots are not supported"),
+        ("\n1\n-1", "\n1\n2\n-1", "the depot '2' has a demand of 4"),
         ("CAPACITY : 10\n", "", "--capacity"),
         ("CAPACITY : 10", "CAPACITY : 10\nCAPACITY : 20", "line 6: CAPACITY was already given on line 5"),
         ("CAPACITY : 10", "CAPACITY : 10\n20", "line 6: '20' is neither"),
         ("CAPACITY : 10", "CAPACITY : 10\nVEHICLES : 2.5", "line 6: VEHICLES must be a whole number"),
         ("EUC_2D", "EUC_3D", "line 4: EDGE_WEIGHT_TYPE 'EUC_3D' is not supported"),
         ("CVRP", "SOP", "line 2: TYPE 'SOP' is not supported"),
-        ("CVRP", "VRPTW", "time windows are not supported"),
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "time windows are not supported"),
-        ("EOF", "BACKHAUL_SECTION\n2 -1", "pickups are not supported"),
+        ("CVRP", "MTVRP", "reloads are not supported"),
+        ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 0 9", "paired pickups and deliveries are not"),
+        ("EOF", "BACKHAUL_SECTION\n2 -1", "but BACKHAUL_SECTION lists 1"),
         ("EOF", "DRAFT_LIMIT_SECTION\n1 2", "line 19: DRAFT_LIMIT_SECTION is not supported"),
         ("EOF", "EOF\nSERVICE_TIME_SECTION\n1 2", "comes after the EOF"),
         ("EOF", "EDGE_WEIGHT_SECTION\n1 2", "needs EDGE_WEIGHT_TYPE EXPLICIT"),
@@ -196,9 +196,7 @@ def test_the_or_library_layout(load, refusal):
 @pytest.mark.parametrize(
     ("text", "feature"),
     [
-        ("2 1 1 2\n0 80\n0 80\n1 3 5 0 7 1 2 1 2\n2 0 0 0 0 0 0\n3 9 9 0 0 0 0\n", "several depots"),
         ("2 9 1\n0 4 5 0 0 99 0 0 0\n1 4 6 3 0 99 9 0 2\n2 5 6 -3 0 99 9 1 0\n", "pickups"),
-        ("A\nVEHICLE\nNUMBER CAPACITY\n2 9\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DUE DATE\n", "time windows"),
     ],
 )
 def test_other_keyless_layouts_are_refused_by_name(refusal, text, feature):
