@@ -33,6 +33,7 @@ nav:
   - Use:
       - cli.md
       - python.md
+      - deliveries.md
       - api.md
       - formats.md
       - output.md

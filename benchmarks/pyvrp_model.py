@@ -1,5 +1,6 @@
 """A rich `Instance` as PyVRP's data, in the way of PyVRP's own reader and benchmarks."""
 
+import importlib
 import math
 from typing import Any
 
@@ -13,8 +14,11 @@ _NO_LIMIT = int(np.iinfo(np.int64).max)
 
 
 def problem_data(instance: gpuaco.Instance) -> Any:
-    """Times are rounded against the plan, so that its routes keep the rules in real numbers too."""
-    import pyvrp
+    """Times are rounded against the plan, so that its routes keep the rules in real numbers too.
+
+    Every vehicle must return to a depot, and have whole costs for distance and duration.
+    """
+    pyvrp: Any = importlib.import_module("pyvrp")
 
     rows = np.arange(instance.rows)
     real = instance.distance(rows[:, None], rows)

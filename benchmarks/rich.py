@@ -79,7 +79,7 @@ def peers(known: Sequence[RichKnown], jobs: int) -> None:
         for each in known
         for solver, seconds in COLUMNS
     ]
-    runs, rows = outcomes("rich", trials, jobs), []
+    runs, rows = outcomes("rich", trials, jobs), list[list[Any]]()
     for group, problem in SETS.items():
         sizes = sorted(each.customers for each in known if each.group == group)
         cells = [where(runs, group=group, label=solver, time_limit=seconds) for solver, seconds in COLUMNS]
@@ -94,7 +94,7 @@ def peers(known: Sequence[RichKnown], jobs: int) -> None:
     ]
     publish("benchmarks.md", "rich", table(header, rows), caption(runs))
     headline = [[*row[:2], *row[4:]] for row in (header, *rows)]
-    publish("../README.md", "rich", table(headline[0], headline[1:]), caption(runs))  # type: ignore[arg-type]
+    publish("../README.md", "rich", table(headline[0], headline[1:]), caption(runs))
 
 
 def card(known: Sequence[RichKnown], jobs: int) -> None:
@@ -124,7 +124,7 @@ def card(known: Sequence[RichKnown], jobs: int) -> None:
 
 
 def windowed_city(customers: int) -> gpuaco.Instance:
-    """A working day of ten hours, windows of two, five minutes at each stop, and half an hour to the far corner."""
+    """A day of ten hours, windows of two, five minutes at a stop, and half an hour to the farthest."""
     city, rng = gpuaco.generate(customers, seed=1), np.random.default_rng(1)
     opens = np.append(0, rng.integers(1, 16, customers) * 30.0)
     windows = np.column_stack([opens, np.append(600, opens[1:] + 120)])

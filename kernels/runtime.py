@@ -48,7 +48,7 @@ def inline(function: Function) -> Function:
 
 
 def variant_of(general: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Like `inline`. It also stands in for `general`, wherever that gets the NamedTuple of its first parameter."""
+    """Like `inline`. It also stands in for `general` where the first argument has its first's type."""
 
     def register(function: Function) -> Function:
         VARIANTS[general, next(iter(function.__annotations__.values()))] = function

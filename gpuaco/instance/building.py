@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from gpuaco.errors import InputError
 from gpuaco.instance import attributes, metrics, validation
 from gpuaco.instance.attributes import ATTRIBUTES
-from gpuaco.instance.facts import Facts
+from gpuaco.instance.facts import Facts, any_load
 from gpuaco.instance.features import features_of
 from gpuaco.instance.fleet import Vehicle, at_each_depot, capacities, validated_fleet
 from gpuaco.instance.impossibility import refuse_impossible
@@ -226,7 +226,7 @@ class Instance(Facts):
                 f"demands and pickups need a column for each kind of load, but have the shapes "
                 f"{demands.shape} and {pickups.shape}"
             )
-        both = demands.reshape(self.rows, -1).any(axis=1) & pickups.reshape(self.rows, -1).any(axis=1)
+        both = any_load(demands) & any_load(pickups)
         if self.backhauls_last and both.any():
             raise InputError(
                 f"{self.describe(int(both.argmax()))} has a demand and a pickup, but with backhauls last "

@@ -13,6 +13,11 @@ from gpuaco.instance.validation import show
 from gpuaco.text import clock_time
 
 
+def any_load(loads: np.ndarray) -> np.ndarray:
+    """For each row, whether it has an amount of any kind."""
+    return np.asarray(loads.reshape(len(loads), -1).any(axis=1))
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Facts:
     customers: int
@@ -72,6 +77,10 @@ class Facts:
     def optional(self) -> np.ndarray:
         """For each row, whether a plan may leave it out."""
         return np.full(self.rows, self.allow_unserved) | (self.prizes is not None and self.prizes > 0)
+
+    def collects(self) -> np.ndarray:
+        """For each row, whether it has a pickup."""
+        return np.zeros(self.rows, bool) if self.pickups is None else any_load(self.pickups)
 
     def windows(self) -> np.ndarray:
         """Each row's opening and closing time, from 0 to inf where it has none."""

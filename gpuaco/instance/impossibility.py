@@ -33,7 +33,7 @@ def _require_vehicles(instance: Facts) -> dict[int, str]:
         reason = f"{instance.describe(required[0])} {unservable[required[0]]}"
         raise InputError(f"{reason}{_others(required)}; {_REMEDY}")
     if instance.backhauls_last and instance.pickups is not None:
-        collects = instance.pickups.reshape(instance.rows, -1).any(axis=1)
+        collects = instance.collects()
         if collects[instance.depots :].all() and not optional[collects].all():
             raise InputError("every stop is a pickup, but with backhauls last a route begins with a delivery")
     return unservable

@@ -47,5 +47,5 @@ def read_candidates(colony: Colony, launch: Launch, node: int) -> None:
             candidates[at], weights[at] = other, weight
     anchors = anchors_of(colony, launch.knobs, node)
     for k in range(launch.knobs.anchors):
-        anchors[k] = candidates[min(k, CANDIDATES - 1)]
+        anchors[k] = candidates[k]
     anchors[launch.knobs.anchors] = -1

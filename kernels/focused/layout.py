@@ -1,10 +1,10 @@
 """What the host and the focused kernel tell each other.
 
 Three numberings meet here. A *location* is a row of the problem, with the depot at 0. A *tour* is a solution
-as one list of locations, route after route, with the first of each route negated. That
-entry may also carry a *tag*, times one more than there are customers; in a plain problem it is 0. A colony works on a *part*,
-some consecutive routes of a tour, and numbers its *nodes* itself: the part's customers, then one depot
-sentinel for each route.
+as one list of locations, route after route, with the first of each route negated. That entry also carries a
+*tag*, times one more than there are customers, which in a plain problem is 0. A colony works on a *part*,
+some consecutive routes of a tour, and numbers its *nodes* itself: the part's customers, then the depot
+sentinels of each route.
 """
 
 from typing import Any, NamedTuple

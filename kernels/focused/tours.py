@@ -16,7 +16,7 @@ LENGTH, EXCESS_LOAD, EXCESS_DURATION, FIGURES = range(4)
 
 @functools.singledispatch
 def bench_for(problem: Any, routes: int = 0) -> Any:
-    """What measures the problem's routes, and rebuilds up to so many at a time. A plain problem needs no room."""
+    """What measures the problem's routes, and rebuilds so many at a time. A plain one needs no room."""
     return problem
 
 

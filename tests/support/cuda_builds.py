@@ -60,7 +60,7 @@ class Build(NamedTuple):
 
     @property
     def guessed_address_spaces(self) -> list[str]:
-        """No kernel needs these. NVVM writes them where it mistakes which memory a tuple's pointer leads to."""
+        """No kernel needs these. NVVM writes them where it mistakes the memory that a pointer leads to."""
         return re.findall(r"cvta\.to\.(?:shared|local)", self.ptx)
 
     @property

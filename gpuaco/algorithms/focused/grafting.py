@@ -63,7 +63,8 @@ class Grafter:
         Those that are `healing` are not new. It looks at further candidates while it `has_time`.
         """
         wanted, atlas, ranking = min(colonies, _MOST_TASKS), Atlas.of(population.tours), population.ranking()
-        steered = tuple(map(int, population.penalties[ranking[0], 1:].mean(axis=0)))
+        for_load, for_duration = population.penalties[ranking[0], 1:].mean(axis=0)
+        steered = int(for_load), int(for_duration)
         lots: list[tuple[np.ndarray, np.ndarray]] = []
         while not lots or has_time():
             recipes = _recipes(

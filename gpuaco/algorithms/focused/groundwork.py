@@ -1,8 +1,8 @@
 """What every search of an instance starts from: its arrays, a first solution, and the scales of that."""
 
 import abc
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from gpuaco.kernels.focused.tours import recombine
 class Groundwork(abc.ABC):
     """Nothing here changes, so searches on several threads can share it."""
 
-    defaults: ClassVar[Mapping[str, Any]] = {}  # the parameters that differ for this kind of problem
     tour: np.ndarray
     routes: int  # of that first solution, before it is fitted to the fleet
     fewest_routes: int  # a lower bound
@@ -34,6 +33,10 @@ class Groundwork(abc.ABC):
     @abc.abstractmethod
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Without end. With `cold_half`, the first and then every other one suits a cold search."""
+
+    def defaults(self, *, narrow: bool) -> dict[str, float]:
+        """The parameters that differ for this problem. A `narrow` search is one on CPU cores by the clock."""
+        return {}
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:
         """From typical edges to the kernel's units."""

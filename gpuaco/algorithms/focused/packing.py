@@ -25,13 +25,14 @@ class Packed(NamedTuple):
     bearings: np.ndarray  # likewise, but only the direction from the depot
     scale: float  # integer units in one of the user's
     reversible: bool  # a route costs the same in both directions
-    counts: None = None  # only a rich problem's vehicles have kinds
+    counts: np.ndarray | None = None  # only a rich problem's vehicles have kinds
     miss: int = 0  # and only its stops can be unserved
 
     def surplus(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros(len(tours), np.int64)
 
-    missed = surplus
+    def missed(self, tours: np.ndarray) -> np.ndarray:
+        return np.zeros(len(tours), np.int64)
 
     def admits(self, tour: np.ndarray) -> bool:
         return True

@@ -26,7 +26,7 @@ class Parameters:
     exchange: float = parameter(0.33, 0, 1)
     removed: int = parameter(15, 1, MAX_REMOVED)
     string: int = parameter(8, 1, MAX_REMOVED)
-    anchors: int = parameter(9, 1, 32)
+    anchors: int = parameter(9, 1, CANDIDATES)
     broken: float = parameter(0.5, 0.01, 100)
     trail: float = parameter(0.5, 0, 1)
     evaporation: float = parameter(0.05, 0.001, 1)

@@ -15,7 +15,7 @@ from gpuaco.kernels.focused.penalties import WIDEST_SETTLING
 _FIRST_CYCLE = 40  # iterations, in a run without a known end
 _SHORTEST_ITERATION, _LONGEST_WAVE = 0.015, 0.15  # seconds
 _ITERATIONS = 60  # in a timed run, unless that makes them too short or too long
-_AMPLE_ROUNDS, _FEWEST_ITERATIONS = 170, 20
+_AMPLE_ROUNDS, _AMPLE_RICH_ROUNDS, _FEWEST_ITERATIONS = 170, 40, 20
 _QUENCH = 0.4
 _AMPLE_EFFORT = 800
 _LATENCIES = 20  # that an iteration on a cluster should last
@@ -24,7 +24,7 @@ _FORK, _FORK_COOLING = 0.4, 0.45
 _FINAL = 0.93  # of the cooling
 _SETTLING_ANTS = 3072
 _HEALING_ANTS = 60  # for each customer of a graft
-_WIDE_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 12
+_WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
 _HEALING_TEMPERATURE = 2.1  # times the last temperature
 
 
@@ -124,7 +124,9 @@ class Schedule:
         """On a full card all get the same, since it waits for the last."""
         rounds = sizes * _HEALING_ANTS // self.sizing.ants
         if self.sizing.wide:
-            rounds[:] = max(rounds.mean(), _WIDE_HEALING_ROUNDS)
+            rounds[:] = max(
+                rounds.mean(), _WIDE_RICH_HEALING_ROUNDS if self.sizing.is_rich else _WIDE_HEALING_ROUNDS
+            )
         return np.clip(rounds, 1, self.rounds(budget, 1))
 
     def division(self, tours: int) -> tuple[int, int]:
@@ -141,7 +143,8 @@ class Schedule:
         waves = math.ceil(colonies / self.sizing.seats)
         seconds = min(max(time_limit / _ITERATIONS, _SHORTEST_ITERATION), _LONGEST_WAVE * waves)
         # With many parts, a few rounds each would not repay loading and settling them, nor the network.
-        ample = max(_AMPLE_ROUNDS * waves * self.round_seconds, _LATENCIES * self._device.latency)
+        rounds = _AMPLE_RICH_ROUNDS if self.sizing.is_rich else _AMPLE_ROUNDS
+        ample = max(rounds * waves * self.round_seconds, _LATENCIES * self._device.latency)
         seconds = max(seconds, min(ample, time_limit / _FEWEST_ITERATIONS))
         seconds = min(seconds, 0.8 * (time_limit - budget.elapsed()))
         return max(int(seconds / waves / self.round_seconds), 1)

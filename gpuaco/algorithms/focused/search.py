@@ -42,10 +42,14 @@ class Focused:
     def __init__(
         self, instance: Instance, device: Device, settings: Settings, groundwork: Groundwork | None = None
     ) -> None:
-        kind = RichGroundwork if instance.features else PlainGroundwork
-        self._parameters = parameters = read_parameters(Parameters, {**kind.defaults, **settings.parameters})
+        read_parameters(Parameters, settings.parameters)  # a slip need not wait for the groundwork
         self._seed, self._timed, self._latency = settings.seed, settings.iterations is None, device.latency
+        kind = RichGroundwork if instance.features else PlainGroundwork
         self._groundwork = ground = groundwork or kind(instance)
+        defaults = ground.defaults(
+            narrow=self._timed and settings.time_limit is not None and not device.is_gpu
+        )
+        self._parameters = parameters = read_parameters(Parameters, {**defaults, **settings.parameters})
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         self._trail = Trail(device, ground.customers + 1)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)

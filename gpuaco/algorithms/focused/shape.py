@@ -8,6 +8,7 @@ from gpuaco.algorithms.focused.parameters import NARROW_ROUND, Parameters
 from gpuaco.algorithms.focused.workspace import lay_out, seats
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
+from gpuaco.kernels.focused.layout import Problem
 
 _WIDE_ROUND = 256  # ants
 _SMALLEST_PART, _FEWEST_ROUTES_IN_A_PART, _FEWEST_ROUTES_IN_A_WIDE_PART = 100, 6, 3
@@ -46,6 +47,7 @@ class Sizing:
         self._device, self._parameters = device, parameters
         # Time alone sets the work, so the routes need not be repeatable, and the sizes may suit the device.
         self.by_the_clock = settings.iterations is None and settings.time_limit is not None
+        self.is_rich = not isinstance(problem, Problem)
         self.wide = self.by_the_clock and device.is_gpu
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
@@ -54,7 +56,7 @@ class Sizing:
         self.fewest_parts = math.ceil(customers / parameters.part)
         if self.wide:
             finest = (
-                math.ceil(customers / max(self.ants, _SMALLEST_PART)),
+                math.ceil(customers / (_SMALLEST_PART if self.is_rich else max(self.ants, _SMALLEST_PART))),
                 routes // _FEWEST_ROUTES_IN_A_WIDE_PART,
             )
         else:

@@ -19,7 +19,9 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
     depots = draft.require_depots()
     rows = np.concatenate([depots, np.delete(np.arange(len(draft.ids)), depots)])
     moved = depots != list(range(len(depots)))
-    arguments = {name: array[rows] if moved else array for name, array in draft.by_row().items()}
+    arguments: dict[str, Any] = {
+        name: array[rows] if moved else array for name, array in draft.by_row().items()
+    }
     for name, matrix in (("distances", draft.distances), ("durations", draft.durations)):
         if matrix is not None:
             arguments[name] = matrix[np.ix_(rows, rows)] if moved else matrix

@@ -13,6 +13,7 @@ from gpuaco.formats.reading.numerals import is_number, same_id
 from gpuaco.formats.reading.times import Times
 from gpuaco.instance import Vehicle, validation
 from gpuaco.instance.attributes import ATTRIBUTES
+from gpuaco.instance.facts import any_load
 from gpuaco.instance.metrics import GEOGRAPHIC_METRICS
 from gpuaco.instance.validation import show
 
@@ -38,6 +39,7 @@ class Draft:
     attributes: dict[str, np.ndarray] = field(default_factory=dict)  # by the names in ATTRIBUTES
     fleet: list[Vehicle] | None = None  # whose starts and ends count among the depots alone
     limits: dict[str, Any] = field(default_factory=dict)  # fields for every vehicle
+    service_minutes: np.ndarray | None = None  # where their column names another unit, for if minutes count
     times: Times = field(default_factory=Times)
     settings: dict[str, Any] = field(default_factory=dict)  # further arguments of Instance
     notes: list[str] = field(default_factory=list)
@@ -53,7 +55,9 @@ class Draft:
     @property
     def counts_minutes(self) -> bool:
         """Whether a bare number's unit of time is known to be the minute."""
-        return bool(self.times.clock) or ("time_windows" in self.attributes and self.axes == "LAT,LON")
+        return bool(self.times.clock) or (
+            self.axes == "LAT,LON" and ("time_windows" in self.attributes or "speed" in self.settings)
+        )
 
     def assume_first_row_is_depot(self, first_line: int) -> None:
         if self.idle()[0]:
@@ -113,7 +117,7 @@ class Draft:
     def idle(self) -> np.ndarray:
         """For each row, whether it has nothing to deliver or to pick up."""
         loads = (each for each in (self.demands, self.attributes.get("pickups")) if each is not None)
-        return ~np.column_stack([np.zeros(len(self.ids)), *loads]).any(axis=1)
+        return ~any_load(np.column_stack([np.zeros(len(self.ids)), *loads]))
 
     def by_row(self) -> dict[str, np.ndarray]:
         """Instance's arguments with an entry for each stop."""
@@ -122,6 +126,8 @@ class Draft:
             "demands": self.demands,
             "service_time": self.service_times,
         }
+        if self.service_minutes is not None and self.counts_minutes:
+            arrays["service_time"] = self.service_minutes
         return {name: array for name, array in arrays.items() if array is not None} | self.attributes
 
     def use_durations(self, durations: np.ndarray) -> None:
@@ -186,4 +192,5 @@ class Draft:
         for name, values in self.attributes.items():
             self.attributes[name] = np.insert(values, 0, ATTRIBUTES[name].blank, axis=0)
         self.service_times = None if self.service_times is None else np.append(0, self.service_times)
+        self.service_minutes = None if self.service_minutes is None else np.append(0, self.service_minutes)
         self.depot = 0

@@ -82,8 +82,8 @@ class FleetTable:
             self._unused.append(header)
         elif role is None:
             raise InputError(
-                f"the column {quoted(header or str(index + 1))} is not supported, and might be a rule; delete it, "
-                f"or name it one of {', '.join(_ROLES)}"
+                f"the column {quoted(header or str(index + 1))} is not supported, and might be a rule; "
+                f"delete it, or name it one of {', '.join(_ROLES)}"
             )
         elif self._roles.setdefault(role, index) != index:
             both = f"{quoted(self._table.header[self._roles[role]])} and {quoted(header)}"

@@ -73,11 +73,11 @@ _FEATURES = {  # by the name of a column that has no role
     ),
     "pickups": f"(?:pickups?|backhauls?)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
     "paired pickups and deliveries": "(?:pickup|shipment|pair)(?:id|index)",
-    "a rule on vehicles": "(?:allowed|required|assigned)(?:vehicles?|trucks?)(?:types?|ids?)?|max(?:vehicle|truck).*",
+    "a rule on vehicles": "(?:allowed|required|assigned|max)(?:vehicle|truck).*",
 }
 _TEXT_ROLES = ("id", "name", "depot")
 LOAD_ROLES = ("demand", "pickup")
-_LOAD_WORDS = r"demands?|pickups?|deliver(?:y|ies)|capacity|payload|vehicle|max|[\W_]"
+_LOAD_WORDS = r"demands?|pickups?|deliver(?:y|ies)|capacity|payload|vehicle|max"
 _ALIASES = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "service": "service_time"}
 _ALIASES |= {
     "time_window": "window",
@@ -176,13 +176,12 @@ def load_columns(header: list[str], chosen: Mapping[str, str], capacities: list[
             found = [
                 index for index, name in enumerate(header) if role in _ranks(name) or _is_load(name, role)
             ]
-            kinds = {_load_name(header[index]): index for index in found}
-            if len(kinds) == len(found) and sorted(kinds) == sorted(map(_load_name, capacities)):
-                found = [kinds[_load_name(name)] for name in capacities]
+            found = _matched(found, header, capacities)
         if found and len(found) != len(capacities):
             raise InputError(
                 f"there are {len(capacities)} capacities, but the {role}s seem to be in "
-                f"{listed([header[index] for index in found])}; choose a column for each with --column {role}=A+B"
+                f"{listed([header[index] for index in found])}; "
+                f"choose a column for each with --column {role}=A+B"
             )
         loads[role] = found
     return loads
@@ -193,8 +192,15 @@ def _is_load(name: str, role: str) -> bool:
     return plain.startswith(role) or (role == "demand" and plain in ("m3", "cbm", "litres", "liters"))
 
 
-def _load_name(name: str) -> str:
-    return re.sub(_LOAD_WORDS, "", name.casefold())
+def _matched(found: list[int], header: list[str], capacities: list[str]) -> list[int]:
+    """In the capacities' order, if each of those shares a word with one column alone."""
+
+    def words(name: str) -> set[str]:
+        return set(re.findall("[a-z][a-z0-9]*", re.sub(_LOAD_WORDS, " ", name.casefold())))
+
+    matches = [[index for index in found if words(header[index]) & words(name)] for name in capacities]
+    ordered = [own[0] for own in matches if len(own) == 1]
+    return ordered if len(set(ordered)) == len(capacities) else found
 
 
 def _index_of(name: str, header: list[str], role: str) -> int:

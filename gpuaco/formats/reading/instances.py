@@ -94,7 +94,6 @@ def read(
         "vehicles": vehicles,
         "open": open,
         "objective": objective,
-        "speed": speed,
         "allow_unserved": allow_unserved,
         "backhauls_last": backhauls_last,
     }
@@ -112,13 +111,14 @@ def read(
         if depot is not None:
             draft.choose_depot(depot)
         draft.depots()
+    draft.settings |= _without_none({"speed": speed})
+    limits = _limits(draft, shift, max_duration) | {"max_distance": max_distance, "max_stops": max_stops}
+    if vehicles_given is not None:
+        _replace_fleet(draft, vehicles_given, fleet)
     for file, use in ((matrix, draft.use_matrix), (durations, draft.use_durations)):
         if file is not None:
             with decoding.naming(file):
                 use(read_matrix(file, draft, encoding, decimal, timed=use == draft.use_durations))
-    limits = _limits(draft, shift, max_duration) | {"max_distance": max_distance, "max_stops": max_stops}
-    if vehicles_given is not None:
-        _replace_fleet(draft, vehicles_given, fleet)
     with decoding.naming(path):
         return assemble(draft, _without_none(given), _without_none(limits))
 

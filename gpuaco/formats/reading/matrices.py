@@ -159,7 +159,8 @@ def _read_arcs(table: tables.Table, stops: Draft, decimal: str | None, timed: bo
     np.fill_diagonal(matrix, 0)
     if len(table.header) > 3:
         stops.notes.append(
-            f"The matrix's {'durations' if timed else 'distances'} are its column {quoted(table.header[indices[2]])}."
+            f"The matrix's {'durations' if timed else 'distances'} are its column "
+            f"{quoted(table.header[indices[2]])}."
         )
     if np.isnan(matrix + matrix.T).sum() == matrix.size - len(matrix) > 0:
         stops.notes.append("No arc is listed in both directions, so each is used in both.")

@@ -48,7 +48,7 @@ def read_solomon(text: str, decimal: str | None = None) -> Draft:
             "capacity": numerals.read_one("capacity", fleet[2], line),
         },
         notes=numerals.notes,
-        rounding_note=f"{ROUNDING_NOTE} not rounded. --round dimacs cuts them to one decimal, as many papers do.",
+        rounding_note=f"{ROUNDING_NOTE} not rounded. --round dimacs cuts them to one decimal.",
     )
     title = text[: fleet.start()].split()
     if title and title[0].upper() != "VEHICLE":

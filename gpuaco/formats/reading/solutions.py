@@ -25,7 +25,7 @@ _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 def read_solution(path: PathLike, instance: Instance | None = None) -> Routes:
     """The routes in a file, with customers by their rows.
 
-    A file that names stops by id, or whose vehicles differ, needs `instance`. Each route then knows its vehicle.
+    A file that names stops by id, or whose vehicles differ, needs `instance`.
     """
     with decoding.naming(path):
         text = decoding.decode(decoding.read_bytes(path))

@@ -40,9 +40,10 @@ def read_times(
     if "release_time" in columns:
         draft.attributes["release_times"] = moments("release_time", 0)
     if "service_time" in columns:
-        unit = times.minutes_in_unit(names["service_time"]) if draft.counts_minutes else 1
         try:
-            draft.service_times = times.lengths(columns["service_time"], numerals, 0, unit)
+            draft.service_times = times.lengths(columns["service_time"], numerals, 0)
+            if (unit := times.minutes_in_unit(names["service_time"])) != 1:
+                draft.service_minutes = times.lengths(columns["service_time"], numerals, 0, unit)
         except InputError as error:
             raise InputError(f"{error}; --column service_time= leaves the column out") from None
 

@@ -17,7 +17,7 @@ _DEPOT_NAME = re.compile(r"(?<![a-z])(d[eé]p[oô]t|warehouse)(?![a-z])")
 
 
 def find_marked_depots(draft: Draft, column: Column, header: str) -> bool:
-    """By a column of kinds (depot, customer), or a column named depot: of yes and no, or of each stop's own."""
+    """By a column of kinds (depot, customer), or one named depot: of yes and no, or each stop's own."""
     cells = [cell.casefold() for cell in column.stripped()]
     values = set(cells)
     marks: tuple[str, ...] = _DEPOT_KINDS

@@ -204,9 +204,9 @@ def _read_capacity(draft: Draft, column: Column, header: str, numerals: Numerals
     values = sorted(set(column.stripped()) - {"", "0"}, key=lambda cell: (len(cell), cell))
     if len(values) > 1:
         raise InputError(
-            f"the column {quoted(header)} holds {' and '.join(values[:5])}, which could be a fleet or the largest "
-            "vehicle that each stop admits. Give a fleet with --fleet, and such limits as skills; "
-            "--column capacity= leaves the column out"
+            f"the column {quoted(header)} holds {' and '.join(values[:5])}, which could be a fleet "
+            "or the largest vehicle that each stop admits. Give a fleet with --fleet, and such limits as "
+            "skills; --column capacity= leaves the column out"
         )
     if not values:
         return False

@@ -56,12 +56,11 @@ def unserved(plan: Plan) -> Iterator[Record]:
 
 def route_details(plan: Plan, index: int) -> Record:
     """What a route has beyond its stops, load and distance."""
-    instance, record = plan.instance, {}
-    if not is_detailed(instance):
-        return record
+    if not is_detailed(instance := plan.instance):
+        return {}
     trip = plan.trips[index]
     end = None if trip.vehicle.end is None else instance.ids[trip.vehicle.end]
-    record = {"vehicle": trip.vehicle.name, "from": instance.ids[trip.vehicle.start], "to": end}
+    record: Record = {"vehicle": trip.vehicle.name, "from": instance.ids[trip.vehicle.start], "to": end}
     if instance.timed:
         record["departure"], record["end"] = moment(instance, trip.departure), moment(instance, trip.end)
         record["duration"] = finite(trip.duration)

@@ -21,7 +21,18 @@ from ..memory import (
 from ..patch import below
 from ..ruin import take_first
 from .copies import charge
-from .exchange import CHANGE_VEHICLE, JOIN, JOIN_REVERSED, SPLIT, TRADE_VEHICLES, exchange
+from .exchange import (
+    CHANGE_VEHICLE,
+    EMPTY,
+    JOIN,
+    JOIN_REVERSED,
+    NO_MOVE,
+    OPEN,
+    SPLIT,
+    TRADE_VEHICLES,
+    exchange,
+    on_a_short_route,
+)
 from .insertion import insert
 from .layout import MOST_ROUTES
 from .memory import (
@@ -49,14 +60,13 @@ from .ruin import RULES, rank_removed, ruin
 
 @inline
 def _choose_move(colony: RichColony, luck: int) -> int:
-    """From a number below 16."""
-    problem = colony.frame.problem
-    if luck == 0:
-        return SPLIT
-    if luck < 7 and len(problem.kinds) > 1:
-        return TRADE_VEHICLES if luck < 4 else CHANGE_VEHICLE
-    is_reversible = not (problem.rules.timed or problem.rules.forbids)
-    return JOIN_REVERSED if luck > (10 if is_reversible else 14) else JOIN
+    """From a number below 32."""
+    rules, has_kinds = colony.frame.problem.rules, len(colony.frame.problem.kinds) > 1
+    if luck < 3 + 2 * rules.optional:
+        return SPLIT if luck == 0 else EMPTY if luck == 1 else OPEN
+    if luck < 16 and has_kinds:
+        return TRADE_VEHICLES if luck & 1 else CHANGE_VEHICLE
+    return JOIN_REVERSED if luck >= (31 if rules.timed or rules.forbids else 24) else JOIN
 
 
 @inline
@@ -80,8 +90,12 @@ def _find_vacancies(colony: RichColony, route: int) -> None:
 def give_orders(colony: RichColony, launch: Launch) -> None:
     status, orders = colony.status, colony.orders
     plain.give_common_orders(colony, launch, RULES)
-    key, luck = draw(mix(status[ROUND_KEY], -1), 16)
-    orders[MOVE] = _choose_move(colony, luck)
+    key, luck = draw(mix(status[ROUND_KEY], -1), 32)
+    orders[MOVE] = move = _choose_move(colony, luck) if status[EXCHANGES] else NO_MOVE
+    # Most ruins are small, but one that empties or fills a route takes all that it may.
+    most, size = launch.knobs.removed, status[REMOVALS]
+    size = 1 + (size - 1) * (size + most // 3) // (most + most // 3)
+    status[REMOVALS] = most if move == EMPTY or move == OPEN else size
     key, luck = draw(key, 8)
     orders[BOLDNESS] = 4 + max(luck - 3, 0) * (luck - 3)
     orders[UNUSED] = row_of(launch.jobs, colony.block)[JOB + MOST_ROUTES] - orders[ROUTES_USED]
@@ -94,9 +108,12 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     """What is LEFT of its slack is negative if it has failed."""
     status, seed = colony.status, below(ant, colony.customers)
     ant.state[COPIED] = ant.state[FRESH] = ant.state[REMOVED] = 0
-    if status[EXCHANGES]:
+    move = colony.orders[MOVE]
+    if move == EMPTY:
+        seed = on_a_short_route(colony, ant, seed)
+    elif move < EMPTY:
         seed = exchange(colony, ant, seed)
-    ruin(colony, ant, seed, status[REMOVALS], knobs.string, status[SIZES])
+    ruin(colony, ant, seed, status[REMOVALS], knobs.string, status[SIZES], move == EMPTY)
     for k in range(ant.state[COPIED]):
         route = item_at(ant.notes, k)
         refresh(own_frame(colony, ant), route)
@@ -107,7 +124,7 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
         node = take_first(ant, waiting)
         waiting -= 1
         ant.removed[waiting * warp()] = node
-        insert(colony, ant, node, knobs.anchors)
+        insert(colony, ant, node, knobs.anchors, move == OPEN and waiting + 1 == ant.state[REMOVED])
     for k in range(ant.state[COPIED] if waiting == 0 else 0):
         ant.tally[LEFT] -= breach_value(totals_of(own_frame(colony, ant), item_at(ant.notes, k)))
 

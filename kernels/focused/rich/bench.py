@@ -68,7 +68,8 @@ def _bench_for(problem: RichProblem, routes: int = 0) -> Bench:
         np.empty((slots, ROOM + loads), np.int64),
         np.empty((nodes * problem.rules.mixed, 2 * loads), np.int32),
         np.zeros(nodes, np.bool_),
-        *np.empty((2, nodes), np.int64),
+        np.empty(nodes, np.int64),
+        np.empty(nodes, np.int64),
         np.zeros(len(problem.kinds), np.int64),
     )
 
@@ -175,7 +176,7 @@ def _put(frame: Frame, node: int, tail: int) -> bool:
 def _take_apart(
     bench: Bench, tour: np.ndarray, size: int, dissolved: np.ndarray, penalties: tuple[int, int]
 ) -> tuple[int, int, int, int]:
-    """Counts the routes on the bench, their legs, the waiting stops, and the unserved, which stay in `tour`."""
+    """Counts the routes, their legs, the waiting stops, and the unserved, which stay in `tour`."""
     frame, routes = frame_of(bench), len(bench.spare)
     number, legs, waiting, unserved = -1, 0, 0, 0
     for k in range(size):

@@ -1,4 +1,4 @@
-"""An ant's opening move, which no insertion could make: it reverses a segment, or trades segments or vehicles."""
+"""An ant's opening move: it reverses a segment, or trades segments or vehicles."""
 
 from ...pointers import wide
 from ...runtime import inline
@@ -6,10 +6,12 @@ from ..exchange import roulette
 from ..patch import below
 from .copies import note_fresh, take_route
 from .memory import MOVE, VACANCIES, VACANT, RichAnt, RichColony, own_frame
-from .routes import DEPART, KIND, PRED, ROUTE, SUCC, UNROUTED, Frame, link, row, start_node, totals_of
+from .routes import DEPART, KIND, PRED, ROUTE, STOPS, SUCC, UNROUTED, Frame, link, row, start_node, totals_of
 
-# A round's MOVE. With the first two, the seed is joined to a partner that the roulette chooses.
-JOIN, JOIN_REVERSED, TRADE_VEHICLES, CHANGE_VEHICLE, SPLIT = range(5)
+# A round's MOVE. With the first two, the seed is joined to a partner that the roulette chooses. With
+# EMPTY the ruin takes a whole short route, and with OPEN the first customer goes back on an unused vehicle.
+JOIN, JOIN_REVERSED, TRADE_VEHICLES, CHANGE_VEHICLE, SPLIT, EMPTY, OPEN, NO_MOVE = range(8)
+_SAMPLED_ROUTES = 3
 
 
 @inline
@@ -44,6 +46,16 @@ def _comes_first(frame: Frame, node: int, other: int) -> bool:
 
 
 @inline
+def _segment_to_reverse(frame: Frame, seed: int, partner: int, at_seed: bool) -> tuple[int, int]:
+    """One of the two ways: within a route, the segment that makes them neighbours, and else either route."""
+    route, other = wide(row(frame, seed)[ROUTE]), wide(row(frame, partner)[ROUTE])
+    if route == other:
+        return (wide(row(frame, seed)[PRED]), wide(row(frame, partner)[PRED])) if at_seed else (seed, partner)
+    start = start_node(frame, route if at_seed else other)
+    return start, wide(row(frame, start + 1)[PRED])
+
+
+@inline
 def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
     """A customer, or the end of an empty route; -1 if there is none."""
     orders, its = colony.orders, row(colony.frame, seed)
@@ -52,6 +64,17 @@ def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
     if orders[VACANCIES] == 0:
         return -1
     return start_node(colony.frame, orders[VACANT + below(ant, orders[VACANCIES])]) + 1
+
+
+@inline
+def on_a_short_route(colony: RichColony, ant: RichAnt, seed: int) -> int:
+    """The first customer of the shortest of a few routes, or else the seed."""
+    frame, fewest = colony.frame, colony.customers + 1
+    for _ in range(_SAMPLED_ROUTES):
+        route = below(ant, colony.slots)
+        if 0 < totals_of(frame, route)[STOPS] < fewest:
+            seed, fewest = wide(row(frame, start_node(frame, route))[SUCC]), totals_of(frame, route)[STOPS]
+    return seed
 
 
 @inline
@@ -80,12 +103,12 @@ def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
         seed, partner, route, other = partner, seed, other, route
     for side in range(2):
         take_route(colony, ant, other if side else route)
-    start, end = start_node(frame, other), start_node(frame, other) + 1
     if route == other or move == JOIN_REVERSED:
-        before, last = (seed, partner) if route == other else (start, wide(row(frame, end)[PRED]))
+        before, last = _segment_to_reverse(frame, seed, partner, below(ant, 2) == 0)
         note_fresh(ant, wide(row(frame, before)[SUCC]))
+        note_fresh(ant, before)
         reverse(frame, before, last)
-    cut = start if is_whole else wide(row(frame, partner)[PRED])
+    cut = start_node(frame, other) if is_whole else wide(row(frame, partner)[PRED])
     if route != other:
         swap_tails(frame, start_node(frame, route) if is_whole else seed, route, cut, other)
     note_fresh(ant, seed)

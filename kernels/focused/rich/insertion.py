@@ -1,4 +1,4 @@
-"""Putting a removed customer back: beside one of its anchors or a depot, or into a leg that the ant has made."""
+"""Putting a removed customer back: beside an anchor or a depot, or into a leg that the ant has made."""
 
 from ...lanes import warp
 from ...pointers import Pointer, advance, wide
@@ -82,14 +82,21 @@ def _scan_anchors(
 
 
 @inline
-def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int) -> None:
-    """Or leave it out, where its prize is less than the best offer. An ant that cannot afford either has failed."""
+def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
+    """Or leave it out, where its prize is less. An ant that can afford neither has failed.
+
+    If it `opens`, only unused vehicles count.
+    """
     orders, own, best, prize = colony.orders, stop(colony.frame, node), ant.tally[LEFT] + 1, REQUIRED
     if colony.frame.problem.rules.optional:
         prize = prize_of(colony.frame, node)
         best = best if prize == REQUIRED else min(best, prize * orders[BOLDNESS] << FRACTION_BITS - 2)
-    best, made = _scan_copies(colony, ant, own, best)
-    best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
+    made = tail = route = -1
+    if opens:
+        best = ant.tally[LEFT] + 1
+    else:
+        best, made = _scan_copies(colony, ant, own, best)
+        best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
     for k in range(orders[VACANCIES] if orders[UNUSED] > 0 else 0):
         vacant = orders[VACANT + k]
         if not is_copied(ant, vacant):

@@ -24,23 +24,23 @@ LOCATION, EARLY, LATE, SERVICE, RELEASE, NEEDS, DEMAND = range(7)
 # `kinds`. A vehicle leaves from EARLIEST to LAST_START, and must be back by LAST_END.
 START, END, EARLIEST, LAST_START, LAST_END, MAX_DURATION, MAX_DISTANCE = range(7)
 FIXED_COST, DISTANCE_RATE, DURATION_RATE, CAPACITY = range(7, 11)
-# A job goes on after its usual columns: the most routes that its part may have, and its SPARE vehicles by kind.
+# A job goes on after its usual columns: the most routes that it may have, and its SPARE vehicles by kind.
 MOST_ROUTES, SPARE = range(2)
 
 
 class Rules(NamedTuple):
     """What a problem has, so that it pays for nothing else."""
 
-    timed: int  # whether a route can be late, or its duration matters
-    spanned: int  # whether its duration matters
-    own_times: int  # whether a leg's time is another number than its distance
-    released: int
-    ranged: int  # whether a distance is limited
-    mixed: int  # whether the load can rise along a route
-    skilled: int
-    forbids: int  # whether a leg can be FORBIDDEN
-    optional: int  # whether a stop has a prize
-    backhauls: int  # whether computed legs must keep pickups behind deliveries
+    timed: int = 0  # whether a route can be late, or its duration matters
+    spanned: int = 0  # whether its duration matters
+    own_times: int = 0  # whether a leg's time is another number than its distance
+    released: int = 0
+    ranged: int = 0  # whether a distance is limited
+    mixed: int = 0  # whether the load can rise along a route
+    skilled: int = 0
+    forbids: int = 0  # whether a leg can be FORBIDDEN
+    optional: int = 0  # whether a stop has a prize
+    backhauls: int = 0  # whether computed legs must keep pickups behind deliveries
 
 
 class RichProblem(NamedTuple):

@@ -50,7 +50,7 @@ _MOST_BREACHES, _MOST_OVERLOAD = 255, 1 << 30  # that count, so that values fit 
 
 
 class Frame(NamedTuple):
-    """Where a solution's routes are kept. Its nodes are the customers, then a start and an end for each route."""
+    """Where routes are kept. Its nodes are the customers, then a start and an end for each route."""
 
     problem: RichProblem
     customers: int
@@ -304,7 +304,7 @@ def refresh(frame: Frame, route: int) -> None:
 
 @inline
 def lateness_past(own: Pointer, its: Pointer, depart: int, into: int, out: int) -> tuple[int, int]:
-    """For a stop that is put into a row's leg: the departure from it, and the change in the route's lateness."""
+    """For a stop that is put into a row's leg: the departure from it, and the change in lateness."""
     depart, late = _serve(own, depart + into)
     before = max(its[DEPART] + its[DRIVE] - its[LATEST], 0)
     return depart, late + max(depart + out - its[LATEST], 0) - before

@@ -44,10 +44,13 @@ def _remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> No
 
 
 @inline
-def ruin(colony: RichColony, ant: RichAnt, seed: int, wanted: int, longest: int, sizes: int) -> None:
+def ruin(
+    colony: RichColony, ant: RichAnt, seed: int, wanted: int, longest: int, sizes: int, empties: bool
+) -> None:
     """Around the seed's neighbours, changing route each time. The routes have yet to be refreshed.
 
-    `sizes` is the random stream of the strings' sizes, which all ants of a round share.
+    `sizes` is the random stream of the strings' sizes, which all ants of a round share. If the
+    ant `empties`, the first string is as long as it may be.
     """
     near, node, looked, last_route = near_of(colony, seed), seed, 0, UNROUTED
     while ant.state[REMOVED] < wanted:
@@ -65,12 +68,17 @@ def ruin(colony: RichColony, ant: RichAnt, seed: int, wanted: int, longest: int,
             return
         take_route(colony, ant, last_route)
         sizes, size = draw(sizes, longest)
-        _remove_string(colony, ant, found, min(1 + size, wanted - ant.state[REMOVED]))
+        _remove_string(
+            colony,
+            ant,
+            found,
+            min(wanted if empties and looked == 1 else 1 + size, wanted - ant.state[REMOVED]),
+        )
 
 
 @inline
 def _priority(colony: RichColony, node: int, rule: int) -> int:
-    """At random, or first the heavy ones, the far ones, the near ones, the narrow windows, the early or the late."""
+    """At random, or first the heavy, the far, the near, the narrow windows, the early or the late."""
     problem, own = colony.frame.problem, stop(colony.frame, node)
     if rule >= 11 and problem.rules.timed:
         return own[EARLY] - own[LATE] if rule < 14 else -own[EARLY] if rule == 14 else wide(own[LATE])

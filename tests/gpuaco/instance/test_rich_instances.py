@@ -85,7 +85,8 @@ UNSERVABLE = [
     ),
     (
         {"fleet": [Vehicle("bike", capacity=2), Vehicle("van", shift=(0, 50))], "demands": [0, 1, 1, 3]},
-        "suits no vehicle: with 'bike' it has a demand of 3, more than the capacity of 2; with 'van' it cannot be served in time",
+        "suits no vehicle: with 'bike' it has a demand of 3, more than the capacity of 2; "
+        "with 'van' it cannot be served in time",
     ),
 ]
 

@@ -10,6 +10,7 @@ import numpy as np
 from gpuaco.algorithms.base import Routes
 from gpuaco.algorithms.focused import packing
 from gpuaco.algorithms.focused.fleet import locations_of, routes_by_tag
+from gpuaco.algorithms.focused.rich.costs import Costs, scale_costs
 from gpuaco.algorithms.focused.rich.units import Legs, down, hours_of, scale_legs, scale_loads, up
 from gpuaco.algorithms.scaling import LARGEST_CAPACITY, LONGEST_ARC
 from gpuaco.errors import InputError
@@ -20,7 +21,6 @@ from gpuaco.kernels.focused.rich.closeness import fill_near
 from gpuaco.kernels.focused.rich.layout import (
     FIRST_KIND,
     HORIZON,
-    RATE_BITS,
     REQUIRED,
     UNSERVED,
     RichProblem,
@@ -28,8 +28,7 @@ from gpuaco.kernels.focused.rich.layout import (
 )
 from gpuaco.plan.routes import Route, vehicles_of
 
-_HIGHEST_RATE, _HIGHEST_PRICE = 1 << 30, 1 << 40
-_TRIPS_FOR_A_MISS = 8  # of the dearest kind, that leaving out a stop without a prize counts as
+_HIGHEST_PENALTY, _HIGHEST_PACE, _HIGHEST_CHARGE = 1 << 28, 1 << 24, 1 << 58  # so that values fit in 64 bits
 _NEAREST_IN_SPACE = 4 * NEAR
 
 
@@ -95,77 +94,67 @@ class RichPacked(NamedTuple):
 
 
 def pack(instance: Instance) -> RichPacked:
-    kinds = _alike(instance)
-    fleet, customers = [alike[0] for alike in kinds], instance.customers
+    kinds, customers, depots = _alike(instance), instance.customers, instance.depots
+    fleet, points = [alike[0] for alike in kinds], _map(instance)
     if (len(fleet) + FIRST_KIND) * (customers + 1) >= 1 << 31:
         raise InputError(f"{len(fleet):,} kinds of vehicle are too many for {customers:,} customers")
-    points, backhauls = _map(instance), np.zeros(instance.rows, bool)
-    if instance.backhauls_last and instance.pickups is not None:
-        backhauls = instance.pickups.reshape(instance.rows, -1).any(axis=1)
-    order = packing.curve_order(points)
-    order = order[order >= instance.depots]
-    rows = np.concatenate(
-        [[0], order[np.argsort(backhauls[order], kind="stable")], np.arange(instance.depots)]
+    backhauls, order = instance.collects() & instance.backhauls_last, packing.curve_order(points)
+    order = order[order >= depots]
+    order = order[np.argsort(backhauls[order], kind="stable")]
+    rows = np.concatenate([[0], order, np.arange(depots)])
+    legs = scale_legs(instance, fleet, rows, backhauls[rows])
+    costs = scale_costs(instance, fleet, legs)
+    problem = _problem(instance, fleet, rows, legs, costs, int(backhauls.sum()))
+    _find_near(problem)
+    counts = [min(sum(each.count or customers for each in alike), customers) for alike in kinds]
+    points = points[rows[: customers + 1]]
+    return RichPacked(
+        instance=instance,
+        problem=problem,
+        rows=np.append(0, order - depots + 1),
+        points=points,
+        bearings=packing.bearings_of(points),
+        scale=costs.scale,
+        kinds=kinds,
+        counts=np.array([0, customers, *counts]),
+        miss=costs.miss,
     )
-    legs, loads = scale_legs(instance, fleet, rows, backhauls[rows]), scale_loads(instance, fleet)
-    needs, admits = _skills(instance, fleet)
-    stops = np.column_stack([np.zeros(instance.rows), _stop_times(instance, legs), needs, loads.amounts])[
-        rows
-    ]
-    stops[:, layout.LOCATION] = np.arange(len(rows))
-    costs = _Costs.of(instance, fleet, legs)
-    table = np.hstack([_kind_limits(instance, fleet, legs), costs.of_kinds, loads.capacities]).astype(
-        np.int64
+
+
+def _problem(
+    instance: Instance, fleet: list[Vehicle], rows: np.ndarray, legs: Legs, costs: Costs, backhauls: int
+) -> RichProblem:
+    """`rows` has each location's. The table of near customers is left to fill."""
+    loads, (needs, admits) = scale_loads(instance, fleet), _skills(instance, fleet)
+    by_row = np.column_stack([_stop_times(instance, legs), needs, loads.amounts])
+    kinds = np.hstack([_kind_limits(instance, fleet, legs), costs.of_kinds, loads.capacities])
+    max_work = instance.max_length if instance.service_times.any() else math.inf
+    rules = _rules(instance, fleet, max_work)._replace(
+        mixed=int(loads.mixed), skilled=int(not admits.all()), forbids=int(legs.forbids), backhauls=backhauls
     )
-    has_work = math.isfinite(instance.max_length) and bool(instance.service_times.any())
-    rules = _rules(instance, fleet, legs, has_work)._replace(
-        mixed=int(loads.mixed), skilled=int(not admits.all()), backhauls=int(backhauls.any())
-    )
-    longest_time = (
-        int(up(legs.longest, legs.distance_scale)) if not rules.own_times else int(legs.times.table.max())
-    )
-    highest = min(HIGHEST_DURATION_PENALTY * max(LONGEST_ARC // max(longest_time, 1), 1), 1 << 28)
-    problem = RichProblem(
+    pace, longest_drive = 1.0, max(int(legs.longest * legs.distance_scale), 1)
+    if rules.own_times:
+        pace, longest_drive = _typical(legs.arcs) / _typical(legs.times), max(int(legs.times.table.max()), 1)
+    highest = min(HIGHEST_DURATION_PENALTY * max(LONGEST_ARC // longest_drive, 1), _HIGHEST_PENALTY)
+    return RichProblem(
         arcs=legs.arcs,
         times=legs.times,
-        near=np.zeros((customers + 1, NEAR), np.int32),
+        near=np.zeros((instance.customers + 1, NEAR), np.int32),
         thresholds=packing.thresholds(),
-        stops=stops.astype(np.int32),
+        stops=np.column_stack([np.arange(len(rows)), by_row[rows]]).astype(np.int32),
         prizes=costs.prizes[rows],
-        kinds=table,
+        kinds=kinds.astype(np.int64),
         admits=admits,
         rules=rules,
-        customers=customers,
-        first_backhaul=customers + 1 - int(backhauls.sum()),
+        customers=instance.customers,
+        first_backhaul=instance.customers + 1 - backhauls,
         load_kinds=loads.capacities.shape[1],
-        pace=int(
-            min(layout.PACE * (_typical(legs.arcs) / _typical(legs.times) if rules.own_times else 1), 1 << 24)
-        ),
-        max_work=int(down(instance.max_length if has_work else math.inf, legs.time_scale)),
+        pace=int(min(layout.PACE * pace, _HIGHEST_PACE)),
+        max_work=int(down(max_work, legs.time_scale)),
         capacity=LARGEST_CAPACITY,
-        max_duration=max(2 * longest_time, 1),
+        max_duration=2 * longest_drive,
         highest_duration_penalty=highest,
-        most_overrun=(1 << 58) // highest,
-    )
-    _find_near(problem)
-    numbers, points = (
-        np.append(0, rows[1 : customers + 1] - instance.depots + 1),
-        points[rows[: customers + 1]],
-    )
-    counts = [
-        min(sum(customers if each.count is None else each.count for each in alike), customers)
-        for alike in kinds
-    ]
-    return RichPacked(
-        instance,
-        problem,
-        numbers,
-        points,
-        packing.bearings_of(points),
-        costs.scale,
-        kinds,
-        np.array([0, customers, *counts]),
-        costs.miss,
+        most_overrun=_HIGHEST_CHARGE // highest,
     )
 
 
@@ -224,54 +213,19 @@ def _skills(instance: Instance, fleet: list[Vehicle]) -> tuple[np.ndarray, np.nd
     return needs, np.array([[each <= kind.skills for kind in fleet] for each in numbers], np.uint8)
 
 
-def _rules(instance: Instance, fleet: list[Vehicle], legs: Legs, has_work: bool) -> Rules:
-    released = instance.release_times is not None
-    spanned = has_work or any(math.isfinite(kind.max_duration) or kind.duration_cost for kind in fleet)
-    closes = np.isfinite(instance.windows()[:, 1]).any() or any(
-        math.isfinite(kind.shift[1]) for kind in fleet
-    )
-    timed = bool(spanned or closes)
+def _rules(instance: Instance, fleet: list[Vehicle], max_work: float) -> Rules:
+    spanned = max_work < math.inf or any(kind.max_duration < math.inf or kind.duration_cost for kind in fleet)
+    closing = min(instance.windows()[:, 1].min(), *(kind.shift[1] for kind in fleet))
+    timed = bool(spanned or closing < math.inf)
+    released = timed and instance.release_times is not None
     return Rules(
         timed=int(timed),
-        spanned=int(spanned or (released and timed)),
+        spanned=int(spanned or released),
         own_times=int(timed and instance.durations is not None),
-        released=int(released and timed),
-        ranged=int(any(math.isfinite(min(kind.max_distance, instance.max_length)) for kind in fleet)),
-        mixed=0,
-        skilled=0,
-        forbids=int(legs.forbids),
+        released=int(released),
+        ranged=int(min(instance.max_length, *(kind.max_distance for kind in fleet)) < math.inf),
         optional=int(instance.optional().any()),
-        backhauls=0,
     )
-
-
-class _Costs(NamedTuple):
-    of_kinds: np.ndarray  # FIXED_COST and the two rates
-    prizes: np.ndarray  # by row
-    scale: float
-    miss: int
-
-    @staticmethod
-    def of(instance: Instance, fleet: list[Vehicle], legs: Legs) -> "_Costs":
-        fixed, by_distance, by_time = np.array(
-            [(k.fixed_cost, k.distance_cost, k.duration_cost) for k in fleet]
-        ).T
-        rates = np.column_stack([by_distance / legs.distance_scale, by_time / legs.time_scale])
-        prizes = np.zeros(instance.rows) if instance.prizes is None else instance.prizes
-        leg = float((by_distance * legs.longest + rates[:, 1] * LONGEST_ARC).max())
-        dearest = float(fixed.max() + 2 * leg + rates[:, 1].max() * HORIZON + prizes.max()) or 1.0
-        miss = _TRIPS_FOR_A_MISS * dearest
-        bounds = (LONGEST_ARC, leg), (_HIGHEST_RATE >> RATE_BITS, rates.max()), (_HIGHEST_PRICE, miss)
-        scale = min(most / value for most, value in bounds if value)
-        if top := rates.max() * (1 << RATE_BITS):  # a whole rate is exact
-            scale = math.floor(scale * top) / top if scale * top >= 1 else scale
-        unpriced = round(miss * scale) if instance.allow_unserved else REQUIRED
-        return _Costs(
-            np.rint(np.column_stack([fixed, rates * (1 << RATE_BITS)]) * scale).astype(np.int64),
-            np.where(prizes > 0, np.rint(prizes * scale), unpriced).astype(np.int64),
-            scale,
-            unpriced,
-        )
 
 
 def _find_near(problem: RichProblem) -> None:

@@ -27,11 +27,10 @@ def exact_scale(most: float, *choices: np.ndarray) -> float:
     """A scale up to `most` that makes all values of a choice whole: of the first for which there is one."""
     for values in choices:
         values = values[np.isfinite(values)]
-        if (largest := float(values.max(initial=0))) and (
-            steps := common_denominator(values / largest, LARGEST_CAPACITY)
-        ):
-            if (units := math.floor(most * largest / steps)) >= 1:
-                return units * steps / largest
+        largest = float(values.max(initial=0))
+        steps = common_denominator(values / largest, LARGEST_CAPACITY) if largest else None
+        if steps and (units := math.floor(most * largest / steps)):
+            return units * steps / largest
     return most
 
 
@@ -42,7 +41,7 @@ class Loads(NamedTuple):
 
 
 def scale_loads(instance: Instance, fleet: list[Vehicle]) -> Loads:
-    """A limit on stops is one more kind of load, and so is each kind of backhaul. Those that always fit drop out."""
+    """A limit on stops is one more kind of load, as is each kind of backhaul. What always fits drops out."""
     demands = instance.demands.reshape(instance.rows, -1)
     pickups = np.zeros_like(demands) if instance.pickups is None else instance.pickups.reshape(demands.shape)
     rooms = np.array([kind.room(instance.load_kinds) for kind in fleet])
@@ -168,6 +167,7 @@ def _horizon(instance: Instance, fleet: list[Vehicle], slowest: float) -> tuple[
     )
     leaves, _, backs = np.array([hours_of(instance, kind) for kind in fleet]).T
     first = max(leaves.min(), events.min(where=events > 0, initial=math.inf) - busiest if events.any() else 0)
+    # A window may also close at 0, which is otherwise no time that was named.
     first *= not (instance.windows()[:, 1] < first).any()
     last = min(backs.max(), events.max() + busiest)
     return math.floor(first), 1.01 * max(last - math.floor(first), 2 * service) or 1.0

@@ -38,7 +38,9 @@ def test_a_card_gets_as_many_solutions_as_fill_it(customers, routes, ants, colon
 
 def test_fixed_work_has_the_same_shape_on_every_device():
     settings = Settings(colonies=216, iterations=50, time_limit=2)
-    card, cpu = (Schedule(problem_of(600), 90, device, settings, Parameters()) for device in (Card(1), CpuDevice(1)))
+    card, cpu = (
+        Schedule(problem_of(600), 90, device, settings, Parameters()) for device in (Card(1), CpuDevice(1))
+    )
     assert (card.shape, card.sizing.ants, card.division(9)) == (cpu.shape, cpu.sizing.ants, cpu.division(9))
 
 
@@ -57,7 +59,9 @@ def test_long_routes_are_not_grafted_however_many_colonies_there_are():
     ("customers", "routes", "cold"), [(600, 15, True), (600, 60, False), (1600, 40, False)]
 )
 def test_half_of_the_starts_stay_cold_where_one_part_has_long_routes(customers, routes, cold):
-    schedule = Schedule(problem_of(customers), routes, CpuDevice(1), Settings(colonies=64, iterations=100), Parameters())
+    schedule = Schedule(
+        problem_of(customers), routes, CpuDevice(1), Settings(colonies=64, iterations=100), Parameters()
+    )
     hot = schedule.temperature(0.1, 0)
     assert hot > Parameters().cold
     assert schedule.temperatures(0.1, 0, 5).tolist() == [hot] * 3 + [Parameters().cold if cold else hot] * 2

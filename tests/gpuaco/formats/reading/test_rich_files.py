@@ -177,9 +177,11 @@ def test_a_vrplib_fault_is_named(read, keys, sections, words):
 
 
 def test_a_fleet_table_gives_every_field(read):
-    text = "id,lat,lon,Weight (kg),Volume,skills,service (s)\nW,52,13,0,0,,\nA,52.1,13,300,1,Lift; cold,90\nV,52,13.2,,,,\n"
+    text = "id,lat,lon,Weight (kg),Volume,skills,service (s)\n"
+    text += "W,52,13,0,0,,\nA,52.1,13,300,1,Lift; cold,90\nV,52,13.2,,,,\n"
     fleet = (
-        "Vehicle;Count;Max volume;Max weight;Skills;Start;End;Shift;Max duration;Max stops;Fixed cost;Cost per hour;Driver\n"
+        "Vehicle;Count;Max volume;Max weight;Skills;Start;End;Shift;"
+        "Max duration;Max stops;Fixed cost;Cost per hour;Driver\n"
         "van;4;6;800;;W;open;8:00-17:00;7h30;20;50,5;;Kim\n"
         "truck;inf;20;3000;lift, cold;V;W;;;;;30;\n"
     )
@@ -244,14 +246,16 @@ def test_options_limit_every_vehicle(read):
 
 
 def test_solomons_layout(read):
-    text = "T1\n\nVEHICLE\nNUMBER CAPACITY\n 3 50\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n"
+    text = "T1\n\nVEHICLE\nNUMBER CAPACITY\n 3 50\n\nCUSTOMER\n"
+    text += "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n\n"
     instance = read(text + "0 0 0 0 0 99 0\n1 3 4 10 20 30 5\n")
     assert (instance.name, instance.vehicles, instance.capacity) == ("T1", 3, 50)
     assert (instance.time_windows.tolist(), instance.service_times.tolist()) == ([[0, 99], [20, 30]], [0, 5])
 
 
 def test_cordeaus_layout_keeps_its_own_numbers_in_a_sol_file(read, tmp_path):
-    text = "6 1 2 2\n0 10\n50 20\n1 1 0 2 5 1 2 1 2 0 9\n2 9 0 2 15 1 2 1 2 4 30\n3 0 0 0 0 0 0 0 99\n4 10 0 0 0 0 0 0 99\n"
+    text = "6 1 2 2\n0 10\n50 20\n1 1 0 2 5 1 2 1 2 0 9\n2 9 0 2 15 1 2 1 2 4 30\n"
+    text += "3 0 0 0 0 0 0 0 99\n4 10 0 0 0 0 0 0 99\n"
     instance = read(text)
     assert [(kind.start, kind.capacity, kind.max_duration) for kind in instance.fleet] == [
         (0, 10, float("inf")),
