@@ -9,6 +9,7 @@ other code are repeated. The tables go into docs/benchmarks.md and the README; `
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import zip_longest
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -218,17 +219,21 @@ STUDIES: dict[str, Callable[[Catalogue, int], None]] = {
 }
 
 
-def main() -> None:
-    parser = parser_with_data(__doc__)
+def run_studies(description: str, studies: Mapping[str, Any], load: Callable[[Path], Any]) -> None:
+    parser = parser_with_data(description)
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
     parser.add_argument(
-        "studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)}; default: all"
+        "studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(studies)}; default: all"
     )
     arguments = parser.parse_args()
-    if unknown := set(arguments.studies) - set(STUDIES):
+    if unknown := set(arguments.studies) - set(studies):
         parser.error(f"there is no study {unknown.pop()!r}")
-    for name in arguments.studies or STUDIES:
-        STUDIES[name](catalogue(arguments.data), arguments.jobs)
+    for name in arguments.studies or studies:
+        studies[name](load(arguments.data), arguments.jobs)
+
+
+def main() -> None:
+    run_studies(__doc__, STUDIES, catalogue)
 
 
 if __name__ == "__main__":

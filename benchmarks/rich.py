@@ -21,9 +21,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gpuaco
-from benchmarks.instances import parser_with_data
 from benchmarks.manual import measured_here, publish, table
-from benchmarks.quality import mean_gap, where
+from benchmarks.quality import mean_gap, run_studies, where
 from benchmarks.runs import Trial, caption, outcomes
 
 SETS = {
@@ -162,16 +161,7 @@ STUDIES: dict[str, Callable[[Sequence[RichKnown], int], None]] = {
 
 
 def main() -> None:
-    parser = parser_with_data(__doc__)
-    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, each on its own core")
-    parser.add_argument(
-        "studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)}; default: all"
-    )
-    arguments = parser.parse_args()
-    if unknown := set(arguments.studies) - set(STUDIES):
-        parser.error(f"there is no study {unknown.pop()!r}")
-    for name in arguments.studies or STUDIES:
-        STUDIES[name](catalogue(arguments.data), arguments.jobs)
+    run_studies(__doc__, STUDIES, catalogue)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 from .geometry import arc_lengths
 from .problem import TOLERANCE, Problem, Vehicle
 
+_NOISE = 1 + 1e-14  # a wait that is only rounding
 Load = tuple[float, ...]  # a number for each kind
 
 
@@ -83,7 +84,8 @@ def _timetable(
     times, now = [], departure
     for stop, driven in zip(stops, drives, strict=False):
         start = max(now + driven, _window(problem, stop)[0])
-        times.append((now + driven, start, start + float(problem.service_times[stop])))
+        arrival = now + driven if start > (now + driven) * _NOISE else start
+        times.append((arrival, start, start + float(problem.service_times[stop])))
         now = times[-1][2]
     return times, now + sum(drives[len(stops) :])
 

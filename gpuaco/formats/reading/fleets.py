@@ -34,6 +34,7 @@ _ROLES = {
 _DESCRIPTIVE = re.compile(
     "driver.*|.*plate|registration|notes?|comments?|remarks?|description|colou?r|phone|e?mail|make|model"
 )
+_SUM = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _NO_END = ("open", "none", "anywhere", "-")
 _NO_LIMIT = ("inf", "any", "unlimited", "none")
 _BLANKS = {
@@ -100,6 +101,9 @@ class FleetTable:
         fields = self._fields(draft)
         draft.fleet = []
         for row, line in enumerate(self._table.lines):
+            if row and _SUM.fullmatch(fields["name"][row]):
+                draft.notes.append(f"Line {line} of the fleet is left out, as a sum of the others.")
+                continue
             try:
                 draft.fleet.append(Vehicle(**{name: values[row] for name, values in fields.items()}))
             except InputError as error:

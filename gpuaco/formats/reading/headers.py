@@ -111,7 +111,12 @@ def unsupported_feature(name: str) -> str | None:
 
 
 def split_skills(cell: str) -> frozenset[str]:
-    return frozenset(filter(None, (skill.strip().casefold() for skill in re.split("[,;|+]", cell)))) - {
+    return frozenset(
+        filter(
+            None,
+            (skill.strip().casefold() for skill in re.split("[,;|+]", unicodedata.normalize("NFKC", cell))),
+        )
+    ) - {
         "-",
         "none",
     }

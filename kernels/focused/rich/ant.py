@@ -95,7 +95,7 @@ def give_orders(colony: RichColony, launch: Launch) -> None:
     # Most ruins are small, but one that empties or fills a route takes all that it may.
     most, size = launch.knobs.removed, status[REMOVALS]
     size = 1 + (size - 1) * (size + most // 3) // (most + most // 3)
-    status[REMOVALS] = most if move == EMPTY or move == OPEN else size
+    status[REMOVALS] = most if EMPTY <= move <= OPEN else size
     key, luck = draw(key, 8)
     orders[BOLDNESS] = 4 + max(luck - 3, 0) * (luck - 3)
     orders[UNUSED] = row_of(launch.jobs, colony.block)[JOB + MOST_ROUTES] - orders[ROUTES_USED]

@@ -133,3 +133,22 @@ def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, computed
     if not np.array_equal(*(each.results[0, 0] for each in launches)):
         claimed = table(launches[1], "notes", np.int64)[memory.BID] // layout.MOST_ANTS
         assert claimed == np.clip(value, -LARGEST_BID, LARGEST_BID)
+
+
+def after_cold_rounds(instance, plan):
+    packed = pack(instance)
+    return packed.routes_of(run(packed, plan, np.random.default_rng(0), 300, temperature=0).results[0, 1])
+
+
+def test_stops_that_pay_only_together_get_a_route():
+    town = [(0, 0), *((100, y) for y in range(14))]
+    instance = gpuaco.Instance(coordinates=town, prizes=18)
+    assert sum(map(len, after_cold_rounds(instance, []))) == 14
+
+
+def test_a_long_route_moves_whole_to_a_cheaper_vehicle():
+    fleet = [gpuaco.Vehicle("dear", fixed_cost=900), gpuaco.Vehicle("cheap", fixed_cost=800)]
+    instance = gpuaco.Instance(coordinates=[(x, 0) for x in range(41)], fleet=fleet)
+    assert [route.vehicle for route in after_cold_rounds(instance, [Route(range(1, 41), "dear")])] == [
+        "cheap"
+    ]

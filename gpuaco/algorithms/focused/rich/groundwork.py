@@ -15,7 +15,6 @@ from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS,
 from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
-
 _DEFAULTS = {"anchors": 12, "removed": 18, "cold": 0.1, "broken": 1}
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted

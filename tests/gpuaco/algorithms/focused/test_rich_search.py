@@ -105,3 +105,10 @@ def test_a_huge_number_in_a_matrix_costs_the_others_no_precision(marker):
     legs[3, 4] = legs[5, 2] = marker
     instance = instance.replace(distances=legs)
     assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optimum(instance)[2])
+
+
+def test_a_huge_prize_costs_the_legs_no_precision():
+    instance = everything(30, prizes=None)
+    eager = instance.replace(prizes=np.append([0, 0], np.full(30, 1e15)))
+    costs = [gpuaco.solve(each, iterations=10, colonies=2, device="cpu").cost for each in (instance, eager)]
+    assert costs[1] == pytest.approx(costs[0], rel=0.03)

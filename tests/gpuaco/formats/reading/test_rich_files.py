@@ -238,6 +238,12 @@ def test_a_fleets_fault_is_named(read, fleet, words):
         read(stops("note", "-------"), fleet=fleet)
 
 
+def test_a_fleets_row_of_sums_is_no_vehicle(read):
+    instance = read(stops("note", "-------"), fleet="name,count,capacity\nvan,2,12\nbus,1,20\nTotal,3,32\n")
+    assert [kind.name for kind in instance.fleet] == ["van", "bus"]
+    assert "Line 4 of the fleet is left out, as a sum of the others." in instance.notes
+
+
 def test_options_limit_every_vehicle(read):
     [van] = read(
         stops("note", "-------"), capacity=12, shift="08:00-17:00", max_duration="8h", max_stops=3
