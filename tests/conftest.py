@@ -2,11 +2,15 @@
 
 import importlib.util
 import os
+import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from gpuaco.kernels import host_compiler
+from tests.support import cuda_builds
 
 DATA = Path(os.environ.get("GPUACO_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 
@@ -30,6 +34,32 @@ def data():
             pytest.fail(f"GPUACO_TEST_DATA is {DATA}, which holds no bks.csv")
         pytest.skip("needs the public instances: set GPUACO_TEST_DATA to their folder")
     return DATA
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compilers_run_untraced():
+    """Coverage would follow them through millions of calls, none of which is ours to measure."""
+
+    def untraced(function):
+        def run(*arguments):
+            tracer = sys.gettrace()
+            sys.settrace(None)
+            try:
+                return function(*arguments)
+            finally:
+                sys.settrace(tracer)
+
+        return run
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(host_compiler.Pipeline, "compile_extra", untraced(host_compiler.Pipeline.compile_extra))
+        patch.setattr(cuda_builds, "_build", untraced(cuda_builds._build))
+        yield
+
+
+def pytest_collection_modifyitems(items):
+    """The CUDA builds take minutes. They come first, so that other workers have the rest to do meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_binaries.py")
 
 
 @cache

@@ -90,7 +90,7 @@ def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> 
             tour[0] > 0
             or route_counts(tour) > fleet
             or (np.sort(locations_of(tour)) != np.arange(1, customers + 1)).any()
-            or not packed.admits(tour)
+            or not packed.admits(_renamed(tour, locations))
         ):
             raise InputError("one of its solutions does not visit each customer once within the fleet")
     penalties = _checked(state, "rates", (count, customers + 1, 2), 1, _LARGEST_COUNT)

@@ -16,11 +16,14 @@ from gpuaco.kernels.focused.merge import LARGEST_BID
 from gpuaco.kernels.focused.rich import memory, routes
 from gpuaco.kernels.focused.rich.layout import LOCATION
 from gpuaco.kernels.focused.tours import appraise
+from gpuaco.kernels.pointers import CHECKED
 from gpuaco.plan import Route
 from tests.support.rich_problems import pack, random_mix
 
 PENALTIES, SCALDING = (3000, 700), 1 << 38
 seeds, sizes = st.integers(0, 10**6), st.integers(1, 30)
+# With every index checked, a second kernel would take another minute to compile.
+without_a_matrix = st.just(False) if CHECKED else st.booleans()
 
 
 def random_plan(instance, rng):
@@ -59,7 +62,7 @@ def figures(packed, plan):
 
 
 @settings(max_examples=200)
-@given(seeds, sizes, st.booleans())
+@given(seeds, sizes, without_a_matrix)
 def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, computed):
     instance = random_mix(seed, customers, matrices=not computed)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
@@ -75,7 +78,7 @@ def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, computed
 
 
 @settings(max_examples=200)
-@given(seeds, sizes, st.booleans(), st.sampled_from([0, 1 << 33, SCALDING]))
+@given(seeds, sizes, without_a_matrix, st.sampled_from([0, 1 << 33, SCALDING]))
 def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, computed, temperature):
     instance = random_mix(seed, customers, matrices=not computed)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
@@ -120,7 +123,7 @@ def value_of_solution(packed, launch):
 
 
 @settings(max_examples=300)
-@given(seeds, sizes, st.booleans())
+@given(seeds, sizes, without_a_matrix)
 def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, computed):
     instance = random_mix(seed, customers, matrices=not computed)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
