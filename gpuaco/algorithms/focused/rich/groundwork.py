@@ -33,6 +33,10 @@ class RichGroundwork(Groundwork):
         self._edge = self._typical_edge()
         self.penalties = self._first_penalties()
         self._load_kernels()
+        nothing, spare = np.zeros(self.customers, bool), packed.counts[FIRST_KIND:]
+        complete(
+            self.problem, self.tour, nothing, self._hard, spare, self.fleet, self._weights(1)
+        )  # likewise
 
     def defaults(self, *, narrow: bool) -> dict[str, float]:
         """Heat is what reshapes routes that are hemmed in by rules, and long ones with times above all.
