@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import gpuaco
-from benchmarks.pyvrp_model import problem_data
+from benchmarks.pyvrp_model import lone_rows, problem_data
 from gpuaco.plan import Route
 
 Routes = list[list[int]]
@@ -57,11 +57,15 @@ def pyvrp_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes
     data = problem_data(instance) if instance.features else _plain_data(instance)
     deadline = time.monotonic() + seconds
     best = pyvrp.solve(data, lambda _: time.monotonic() >= deadline, seed=seed, collect_stats=False).best
+    clients = lone_rows(instance)
+
+    def row_of(visit: Any) -> int:
+        if visit.is_shipment():
+            return int(instance.shipments[visit.idx][visit.is_delivery()])  # type: ignore[arg-type]
+        return clients[visit.idx] if visit.is_client() else int(visit.idx)
+
     return [
-        Route(
-            (visit.idx + instance.depots for visit in route if visit.is_client()),
-            instance.fleet[route.vehicle_type()].name,
-        )
+        Route(list(map(row_of, route))[1:-1], instance.fleet[route.vehicle_type()].name)
         for route in best.routes()
     ]
 

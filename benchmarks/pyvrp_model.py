@@ -50,7 +50,15 @@ def problem_data(instance: gpuaco.Instance) -> Any:
             prizes[row][0],
             required=not prizes[row][0],
         )
-        for row in range(instance.depots, instance.rows)
+        for row in lone_rows(instance)
+    ]
+    shipments = [
+        pyvrp.Shipment(
+            *ends,
+            *(value for row in ends for value in (up(opens[row]), down(closes[row]), services[row][0])),
+            up(amount or [0] * instance.load_kinds).tolist(),
+        )
+        for *ends, amount in instance.shipments
     ]
     profiles = list(dict.fromkeys(kind.skills for kind in instance.fleet))
     fleet = [
@@ -69,6 +77,7 @@ def problem_data(instance: gpuaco.Instance) -> Any:
             round(kind.distance_cost),
             round(kind.duration_cost),
             profiles.index(kind.skills),
+            reload_depots=kind.reloads,
         )
         for kind in instance.fleet
     ]
@@ -79,7 +88,14 @@ def problem_data(instance: gpuaco.Instance) -> Any:
         for x, y in (np.zeros((len(rows), 2)) if instance.coordinates is None else instance.coordinates)
     ]
     homes = [pyvrp.Depot(row, up(opens[row]), down(closes[row])) for row in depots]
-    return pyvrp.ProblemData(places, clients, homes, fleet, distances, [durations] * len(profiles))
+    return pyvrp.ProblemData(
+        places, clients, homes, fleet, distances, [durations] * len(profiles), [], shipments
+    )
+
+
+def lone_rows(instance: gpuaco.Instance) -> list[int]:
+    """Those of PyVRP's clients: the customers that are no end of a shipment."""
+    return [row for row, mate in enumerate(instance.mates().tolist()) if row == mate >= instance.depots]
 
 
 def _with_rules(instance: gpuaco.Instance, legs: np.ndarray, skills: frozenset[str]) -> np.ndarray:

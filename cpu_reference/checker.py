@@ -29,6 +29,7 @@ class Report:
         distances: Each route's distance.
         unserved: The customers that no route visits.
         missed: How many of those have no prize.
+        missed_priority: The sum of their priorities.
     """
 
     cost: float
@@ -39,6 +40,7 @@ class Report:
     distances: tuple[float, ...]
     unserved: tuple[int, ...] = ()
     missed: int = 0
+    missed_priority: float = 0.0
 
     @property
     def feasible(self) -> bool:
@@ -89,6 +91,8 @@ def check_trips(problem: Problem, routes: Sequence[Sequence[int]], vehicles: Seq
     visits = np.bincount(np.fromiter(chain.from_iterable(known), np.int64), minlength=len(problem.demands))
     prizes = np.zeros(len(visits)) if problem.prizes is None else problem.prizes
     missed = (visits == 0) & (prizes == 0)
+    for pickup, delivery, _ in problem.shipments:
+        missed[[pickup, delivery]] &= prizes[pickup] + prizes[delivery] == 0
     violations += _visit_violations(problem, visits, missed & (not problem.allow_unserved))
     for number, trip in enumerate(trips, 1):
         route = f"route {number}" + f" ({trip.vehicle.name})" * (len(problem.fleet) > 1)
@@ -106,14 +110,16 @@ def check_trips(problem: Problem, routes: Sequence[Sequence[int]], vehicles: Seq
         distances=tuple(trip.distance for trip in trips),
         unserved=tuple(_customers(problem, visits == 0).tolist()),
         missed=len(_customers(problem, missed)),
+        missed_priority=0.0 if problem.priorities is None else math.fsum(problem.priorities[missed]),
     )
 
 
 def _known_stops(problem: Problem, routes: Sequence[Sequence[int]]) -> tuple[list[list[int]], list[str]]:
     first, last = problem.depots, len(problem.demands) - 1
-    known = [[stop for stop in route if first <= stop <= last] for route in routes]
+    lowest = 0 if any(kind.reloads for kind in problem.fleet) else first
+    known = [[stop for stop in route if lowest <= stop <= last] for route in routes]
     return known, [
-        f"route {number} visits {_some([str(stop) for stop in route if not first <= stop <= last])}, "
+        f"route {number} visits {_some([str(stop) for stop in route if not lowest <= stop <= last])}, "
         f"but the customers are numbered {first} to {last}"
         for number, (route, kept) in enumerate(zip(routes, known, strict=True), 1)
         if len(kept) < len(route)

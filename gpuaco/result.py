@@ -11,6 +11,7 @@ from gpuaco.formats.writing import write_plan
 from gpuaco.formats.writing.json_files import plan_record, route_record
 from gpuaco.formats.writing.summary import summarise
 from gpuaco.formats.writing.values import finite
+from gpuaco.formats.writing.vroom import reply
 from gpuaco.plan import Milestone, Plan
 from gpuaco.text import abbreviated, amount, counted
 from gpuaco.version import __version__
@@ -43,7 +44,7 @@ class Result(Plan):
 
     Attributes:
         instance: The problem that was solved.
-        routes: Each vehicle's customers, numbered 1 to n, without the depot.
+        routes: Each vehicle's customers, by their rows. A depot among them is a reload.
         report: The checker's findings on the routes.
         algorithm: The algorithm that ran.
         device: The device that it ran on.
@@ -103,6 +104,11 @@ class Result(Plan):
             **route_record(self),
             "history": [_step_record(step) for step in self.history],
         }
+
+    def to_vroom(self) -> dict[str, Any]:
+        """The reply that VROOM would give with these routes, for an instance that was read from a request."""
+        loading = self.history[0].seconds if self.history else 0
+        return reply(self, loading, self.seconds - loading)
 
     def write(self, path: PathLike) -> None:
         """Save as .sol, .json, .csv or .geojson, by the extension. The file is replaced atomically."""

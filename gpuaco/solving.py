@@ -69,6 +69,7 @@ def solve(
             also where the CPU is the faster for a published algorithm's colonies.
         threads: CPU threads. Default: the cores that this process may use.
         initial: Routes, a Result or a solution file. The result is never worse than a feasible start.
+            Default: the steps of a VROOM request.
         checkpoint: A file that the search is saved to as it goes.
         resume: A checkpoint to continue. Limits count from the start of its first run.
         scheduler: The address of a Dask scheduler, whose workers run the colonies.
@@ -111,6 +112,8 @@ def solve(
         )
 
     messages = _Messages(log)
+    if initial is None and resume is None and instance.request is not None:
+        initial = instance.request.start or None
     if initial is not None:
         routes, repairs = read_start(instance, initial)
         settings = dataclasses.replace(settings, initial=routes)

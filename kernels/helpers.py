@@ -9,4 +9,9 @@ VARIANTS: dict[tuple[Callable[..., Any], type], Callable[..., Any]] = {}
 
 def variant_for(helper: Callable[..., Any], kinds: Sequence[Any]) -> Callable[..., Any]:
     """What runs when `helper` is called with arguments of these Numba types."""
-    return VARIANTS.get((helper, getattr(kinds[0], "instance_class", object)), helper) if kinds else helper
+    kind = kinds[0] if kinds else None
+    while named := getattr(kind, "instance_class", None):
+        for each in (each for each in named.__mro__ if (helper, each) in VARIANTS):
+            return variant_for(VARIANTS[helper, each], kinds)
+        kind = next(iter(getattr(kind, "types", ())), None)
+    return helper

@@ -47,11 +47,14 @@ def inline(function: Function) -> Function:
     return function
 
 
-def variant_of(general: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Like `inline`. It also stands in for `general` where the first argument has its first's type."""
+def variant_of(general: Callable[..., Any], held: type | None = None) -> Callable[[Function], Function]:
+    """Like `inline`. It also stands in for `general` where the first argument has its first's type.
+
+    Or where that argument is of the type `held`, or has one as its first field, at any depth.
+    """
 
     def register(function: Function) -> Function:
-        VARIANTS[general, next(iter(function.__annotations__.values()))] = function
+        VARIANTS[general, held or next(iter(function.__annotations__.values()))] = function
         return inline(function)
 
     return register

@@ -29,7 +29,8 @@ class Standing(NamedTuple):
     cost: float  # in the user's units
     vehicles: int
     feasible: bool
-    missed: int = 0  # unserved stops without a prize, which count before all else
+    missed: int = 0  # unserved stops without a prize, which count before the cost
+    missed_priority: float = 0.0  # theirs, which counts before all else
 
 
 class Budget(Protocol):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import signal
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -85,25 +86,54 @@ output_option = options_under("Output")
 )
 @output_option("--trail", is_flag=True, help="Add a published algorithm's pheromone to the plot.")
 @output_option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the summary.")
+@output_option(
+    "--format",
+    "form",
+    type=click.Choice(["summary", "json", "vroom"], case_sensitive=False),
+    help="What is printed. vroom: the reply to a VROOM request, errors included. Default: summary.",
+)
 @output_option("-q", "--quiet", is_flag=True, help="No progress, and no messages about the search.")
 @click.pass_context
-def solve(
+def solve(context: click.Context, /, as_json: bool, form: str | None, **options: Any) -> None:
+    """Find routes.
+
+    FILE is a CSV or TSV table of stops, a VROOM request, or a benchmark instance: VRPLIB, TSPLIB,
+    OR-Library, Solomon, Cordeau, or Li and Lim. With no limit given, the algorithm picks its own budget
+    and says so.
+    """
+    if as_json and form not in (None, "json"):
+        raise click.UsageError(f"--json does not go with --format {form}.")
+    with _replying_to_errors() if form == "vroom" else nullcontext():
+        status = _solve(context, form="json" if as_json else form or "summary", **options)
+    context.exit(status)
+
+
+@contextmanager
+def _replying_to_errors() -> Iterator[None]:
+    from gpuaco.formats.writing import vroom
+
+    try:
+        yield
+    except Exception as error:
+        code = vroom.INPUT_ERROR if isinstance(error, InputError | click.UsageError) else vroom.INTERNAL_ERROR
+        answer(json.dumps(vroom.error_reply(code, str(error))))
+        raise
+
+
+def _solve(
     context: click.Context,
     file: str | None,
     demo: bool,
     outputs: tuple[str, ...],
     plot: str | None,
     trail: bool,
-    as_json: bool,
+    form: str,
     quiet: bool,
     **options: Any,
-) -> None:
-    """Find routes.
-
-    FILE is a VRPLIB, TSPLIB, OR-Library, Solomon or Cordeau instance, or a CSV or TSV table of stops.
-    With no limit given, the algorithm picks its own budget and says so.
-    """
+) -> int:
+    """Returns the exit status."""
     from gpuaco.formats.writing import check_plan_path
+    from gpuaco.formats.writing.vroom import require_request
 
     problem = take_problem(context, options)
     if demo == (file is not None):
@@ -120,6 +150,8 @@ def solve(
     instance = load_instance(file, problem)
     for path in outputs:
         check_plan_path(path, instance)
+    if form == "vroom":
+        require_request(instance)
 
     with showing_progress(quiet=quiet) as callback, warnings.catch_warnings():
         from gpuaco import solving  # loads numba, which bad input need not wait for
@@ -132,16 +164,16 @@ def solve(
         if result.stopped_by == "error" and quiet:
             say(result.notes[-1])
         saved = _save(result, outputs, quiet=quiet)
-        _print(result, as_json=as_json, with_all_routes=not saved)
+        _print(result, form, with_all_routes=not saved)
     if plot is not None:
         result.plot(plot, trail=trail and result.trail is not None)
         if not quiet:
             say(f"Wrote {plot}")
     if result.stopped_by == "interrupt":
-        context.exit(INTERRUPTED)
+        return INTERRUPTED
     if result.stopped_by == "error" and saved:
-        context.exit(DEVICE_FAILED)
-    context.exit(BAD_INPUT if not saved else 0 if result.feasible else INFEASIBLE)
+        return DEVICE_FAILED
+    return BAD_INPUT if not saved else 0 if result.feasible else INFEASIBLE
 
 
 def _save(result: Result, paths: Sequence[str], *, quiet: bool) -> bool:
@@ -159,12 +191,15 @@ def _save(result: Result, paths: Sequence[str], *, quiet: bool) -> bool:
     return saved
 
 
-def _print(result: Result, *, as_json: bool, with_all_routes: bool) -> None:
+def _print(result: Result, form: str, *, with_all_routes: bool) -> None:
     from gpuaco.formats.writing.json_files import to_json
     from gpuaco.formats.writing.sol import as_sol
 
-    answer(to_json(result.to_dict()) if as_json else result.summary())
-    if with_all_routes and not as_json:
+    if form == "summary":
+        answer(result.summary())
+    else:
+        answer(to_json(result.to_dict()) if form == "json" else json.dumps(result.to_vroom()))
+    if with_all_routes and form == "summary":
         answer(as_sol(result))
     if not result.feasible:
         remedy = "Search for longer, loosen a limit, or see what fits with --allow-unserved."

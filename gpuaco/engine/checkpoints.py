@@ -34,6 +34,7 @@ _HISTORY_COLUMNS = {
     "vehicles": int,
     "feasible": bool,
 }
+_FIRST_DEPOT = -1  # as a reload in the initial routes, which 0 parts
 _STATE = "state/"
 
 Identity = dict[str, Any]
@@ -64,13 +65,27 @@ def identify(instance: Instance, algorithm: str, settings: Settings, *, referenc
 def _rich_digests(instance: Instance) -> dict[str, str]:
     skills = [] if instance.skills is None else list(map(sorted, instance.skills))
     fleet = [{**vars(kind), "skills": sorted(kind.skills)} for kind in instance.fleet]
+    others = {
+        "shipments": instance.shipments,
+        "windows": instance.several_windows,
+        "places": None if instance.places is None else _digest(instance.places),
+        "reload times": instance.reload_times,
+        "profiles": [
+            [_digest(() if each is None else each) for each in roads] for roads in instance.profiles.values()
+        ],
+    }
     rules = instance.depots, instance.speed, instance.backhauls_last, instance.allow_unserved
     arrays = {name: getattr(instance, name) for name in ("durations", *ATTRIBUTES) if name != "skills"}
     return {
         **{name.replace("_", " "): _digest(() if array is None else array) for name, array in arrays.items()},
         **{
             name: hashlib.sha256(repr(value).encode()).hexdigest()
-            for name, value in (("skills", skills), ("vehicles", fleet), ("depots, speed or rules", rules))
+            for name, value in (
+                ("skills", skills),
+                ("vehicles", fleet),
+                ("depots, speed or rules", rules),
+                *others.items(),
+            )
         },
     }
 
@@ -86,7 +101,10 @@ class Saver:
         self, path: PathLike, identity: Identity, initial: Routes | None, warn: Callable[[str], None]
     ) -> None:
         self._path, self._identity, self._warn = path, identity, warn
-        self._initial = np.array([stop for route in initial or () for stop in (*route, 0)], np.int32)
+        self._initial = np.array(
+            [stop for route in initial or () for stop in (*(row or _FIRST_DEPOT for row in route), 0)],
+            np.int32,
+        )
         self._vehicles = [route.vehicle for route in initial or () if isinstance(route, Route)]
         self._due = -math.inf
 
@@ -207,11 +225,18 @@ def _split_routes(stops: np.ndarray, customers: int, vehicles: list[str], depots
     """Only routes with `vehicles`, which are a rich problem's, may leave customers out."""
     if not stops.size:
         return None
-    visits = np.bincount(stops[stops != 0].clip(0, depots + customers), minlength=depots + customers + 1)
+    reloads = ((stops == _FIRST_DEPOT) | ((stops > 0) & (stops < depots))) & bool(vehicles)
+    visits = np.bincount(
+        stops[(stops != 0) & ~reloads].clip(0, depots + customers), minlength=depots + customers + 1
+    )
     inside = visits[depots:-1]
     if stops.ndim != 1 or inside.sum() < visits.sum() or inside.max() > 1 or not (vehicles or inside.all()):
         raise ValueError("the initial solution does not visit each customer once")
-    routes = [list(map(int, route)) for visited, route in itertools.groupby(stops.tolist(), bool) if visited]
+    routes = [
+        [max(int(row), 0) for row in route]
+        for visited, route in itertools.groupby(stops.tolist(), bool)
+        if visited
+    ]
     return (
         [Route(route, str(name)) for route, name in zip(routes, vehicles, strict=True)]
         if vehicles

@@ -1,6 +1,7 @@
 """The loop around every algorithm: stopping, history, the callback, checkpoints and the final check."""
 
 import contextlib
+import math
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -23,7 +24,7 @@ class Driver:
         self.search, self.budget = search, budget
         self.history: list[Progress] = []
         self.fault: Exception | None = None  # a CUDA error or a lack of memory that ended the search
-        self._missed: int | None = None  # by the last solution in the history
+        self._missed: tuple[int, float] | None = None  # by the last solution in the history
         self._instance, self._device = instance, device
         self._start = None if initial is None else (initial, check(instance, initial))
 
@@ -111,15 +112,11 @@ class Driver:
         if standing is not None and (not self.history or self._is_news(standing, self.history[-1])):
             self.history.append(self._progress(standing))
             self.budget.last_improvement = self.budget.iteration
-        self._missed = None if standing is None else standing.missed
+        self._missed = None if standing is None else (standing.missed, standing.missed_priority)
 
     def _is_news(self, standing: Standing, latest: Progress) -> bool:
-        last = Standing(
-            latest.cost,
-            latest.vehicles,
-            latest.feasible,
-            standing.missed if self._missed is None else self._missed,
-        )
+        missed = self._missed or (standing.missed, standing.missed_priority)
+        last = Standing(latest.cost, latest.vehicles, latest.feasible, *missed)
         if standing.feasible or last.feasible:
             return self._beats(standing, last)
         # A search replaces its infeasible best only by one that is less so, whatever that costs.
@@ -130,6 +127,8 @@ class Driver:
     ) -> bool:
         if first.feasible != second.feasible:
             return first.feasible
+        if not math.isclose(first.missed_priority, second.missed_priority):
+            return first.missed_priority < second.missed_priority
         if first.missed != second.missed:
             return first.missed < second.missed
         if self._instance.objective == "vehicles" and first.vehicles != second.vehicles:
@@ -155,4 +154,4 @@ class Driver:
 
 
 def _standing_of(report: Report) -> Standing:
-    return Standing(report.cost, report.vehicles, report.feasible, report.missed)
+    return Standing(report.cost, report.vehicles, report.feasible, report.missed, report.missed_priority)

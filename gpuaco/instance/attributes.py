@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.instance import validation
+from gpuaco.instance import validation, windows
 from gpuaco.instance.facts import Facts
 from gpuaco.instance.fleet import skill_set
 from gpuaco.instance.validation import show
@@ -61,9 +61,11 @@ def _pickups(values: Any, noun: str, instance: Facts) -> np.ndarray:
 
 def _windows(values: Any, noun: str, instance: Facts) -> np.ndarray:
     if isinstance(values, list | tuple):
-        if any(isinstance(row, list | tuple) and any(map(np.iterable, row)) for row in values):
-            raise InputError("several time windows for one stop are not supported")
         values = [(None, None) if row is None else row for row in values]
+    if hasattr(values, "__len__") and len(values) != instance.rows and windows.are_nested(values):
+        raise InputError(
+            f"time_windows must have an entry for each of the {instance.rows} rows, not {len(values)}"
+        )
     array = validation.floats(values, "time_windows")
     if array.shape != (instance.rows, 2):
         raise InputError(
@@ -78,6 +80,27 @@ def _windows(values: Any, noun: str, instance: Facts) -> np.ndarray:
             f"the {noun} of {instance.describe(row)} closes at {closes}, before it opens at {opens}"
         )
     return array
+
+
+def several_windows(values: Any, instance: Facts) -> tuple[Any, dict[int, windows.Windows]]:
+    """Each row's first opening and last closing time; and the windows of the rows that have several."""
+    if not windows.are_nested(values) or len(values) != instance.rows:
+        return values, {}
+    rows = [windows.merged(own, instance.describe(row), instance.time) for row, own in enumerate(values)]
+    for row in (row for row in range(instance.depots) if rows[row][1:]):
+        raise InputError(
+            f"a depot has one time window, but {instance.describe(row)} is given {len(rows[row])}"
+        )
+    return [(own[0][0], own[-1][1]) for own in rows], {row: own for row, own in enumerate(rows) if own[1:]}
+
+
+def places(values: Any, instance: Facts) -> np.ndarray:
+    """A number for each row, which those at one place share."""
+    if values is not None:
+        return np.unique(validation.texts(values, "places", instance.rows), return_inverse=True)[1]
+    if instance.coordinates is None:
+        return np.arange(instance.rows)
+    return np.unique(instance.coordinates, axis=0, return_inverse=True)[1].ravel()
 
 
 def _skills(values: Any, noun: str, instance: Facts) -> np.ndarray:
@@ -112,4 +135,6 @@ ATTRIBUTES = {
     "pickups": Attribute("pickup", "pickups", 0, _pickups),
     "prizes": Attribute("prize", "optional stops", 0, _prizes),
     "skills": Attribute("skill", "skills", frozenset(), _skills),
+    "setup_times": Attribute("set-up time", "set-up times", 0, _optional_amounts),
+    "priorities": Attribute("priority value", "priorities", 0, _optional_amounts),
 }

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +12,17 @@ from numpy.typing import ArrayLike
 from gpuaco.errors import InputError
 from gpuaco.instance import attributes, metrics, validation
 from gpuaco.instance.attributes import ATTRIBUTES
+from gpuaco.instance.breaks import first_misfit
 from gpuaco.instance.facts import Facts, any_load
 from gpuaco.instance.features import features_of
-from gpuaco.instance.fleet import Vehicle, at_each_depot, capacities, validated_fleet
+from gpuaco.instance.fleet import Vehicle, at_each_depot, capacities, list_of_vehicles, validated_fleet
 from gpuaco.instance.impossibility import refuse_impossible
+from gpuaco.instance.profiles import Roads, roads_by_profile
+from gpuaco.instance.shipments import validated_shipments
 
 ROUNDING_NOTE = "Distances are"  # how every note on rounding begins
 _OBJECTIVES = ("distance", "vehicles")
+_HARMLESS_TO_A_REPLY = {"name", "notes", "objective", "vehicles", "allow_unserved", "labels"}
 _UNSERVABLE_NOTE = "No plan can serve"
 
 
@@ -29,12 +33,14 @@ class Instance(Facts):
     Args:
         coordinates: A row of (x, y) for each stop, or (latitude, longitude) with a geographic metric.
         distances: A square matrix, [from, to], with inf for forbidden arcs. Its diagonal is ignored.
-            Coordinates may accompany it, for pictures.
+            Coordinates may accompany it, for pictures. It, `durations` and `speed` may each be a mapping
+            from the vehicles' profiles.
         demands: One for each row, 0 for the depot; or one number for every customer.
             With several kinds of load, a column for each.
         capacity: The most that one vehicle carries; a number for each kind of load.
         max_length: The limit on a route's distance plus its service times.
         service_time: One for each row, or one number for every customer. It is no part of the cost.
+            A depot's is the time that a reload takes there.
         vehicles: A hard limit on the number of routes.
         open: Routes end at their last customer.
         objective: "distance", or "vehicles" for the fewest routes first and then distance.
@@ -50,12 +56,18 @@ class Instance(Facts):
         durations: Travel times, as a matrix like `distances`. It is not rounded.
         speed: Distance for each unit of time, in place of `durations`. Default: time equals distance.
         time_windows: For each row, the first and the last time at which service may start; None for any.
-            A depot's window holds for leaving it and for returning. An early vehicle waits.
+            A stop may have a list of them. A depot's holds for leaving it and for returning.
+            An early vehicle waits.
         release_times: When each stop's goods are ready at the depot.
         pickups: What is taken back to the depot, like `demands`.
         backhauls_last: All deliveries of a route come before its pickups, and none has only pickups.
         prizes: What leaving each stop out costs. One with 0, nan or inf must be served.
         skills: For each row, the skills that its vehicle must have.
+        shipments: Each the row of a pickup, the row of its delivery, and an amount. One vehicle serves
+            both, in that order. A prize at either makes the pair optional.
+        setup_times: Spent at a stop before its service, unless the vehicle was at that place already.
+        places: For each row, a name that the stops at one place share. Default: by the coordinates.
+        priorities: With `allow_unserved`, their sum over the served stops counts before the number of those.
         allow_unserved: Where not all stops fit, serve as many as possible of those without a prize.
         clock: Times are minutes since midnight, and are shown like 08:30.
         sol_by_ids: A .sol file names the stops by their ids, as Cordeau's do, and not by their rows.
@@ -65,7 +77,7 @@ class Instance(Facts):
         self,
         *,
         coordinates: ArrayLike | None = None,
-        distances: ArrayLike | None = None,
+        distances: ArrayLike | Mapping[str, ArrayLike] | None = None,
         demands: ArrayLike | None = None,
         capacity: ArrayLike | None = math.inf,
         max_length: float | None = math.inf,
@@ -81,8 +93,8 @@ class Instance(Facts):
         notes: Iterable[str] = (),
         depots: int = 1,
         fleet: Iterable[Vehicle] | None = None,
-        durations: ArrayLike | None = None,
-        speed: float | None = None,
+        durations: ArrayLike | Mapping[str, ArrayLike] | None = None,
+        speed: float | Mapping[str, float] | None = None,
         time_windows: Any = None,
         release_times: ArrayLike | None = None,
         pickups: ArrayLike | None = None,
@@ -92,6 +104,10 @@ class Instance(Facts):
         allow_unserved: bool = False,
         clock: bool = False,
         sol_by_ids: bool = False,
+        shipments: Iterable[Any] | None = None,
+        setup_times: ArrayLike | None = None,
+        places: Iterable[object] | None = None,
+        priorities: ArrayLike | None = None,
     ) -> None:
         validation.choice(metric, "metric", (*metrics.METRICS, "matrix"))
         validation.choice(round, "round", ("auto", *metrics.ROUNDINGS))
@@ -109,37 +125,46 @@ class Instance(Facts):
             sol_by_ids=validation.flag(sol_by_ids, "sol_by_ids"),
         )
         points = None if coordinates is None else validation.points(coordinates)
-        matrix = None if distances is None else validation.square(distances)
-        times = None if durations is None else validation.square(durations, "durations")
-        if points is None and matrix is None:
-            matrix = times
-        self._set_rows(_count_rows(points, matrix, metric), depots, ids, labels)
-        self._set_geometry(points, matrix, metric, round)
-        self._set_travel_times(times, speed)
+        kinds = [Vehicle(capacity=self.capacity)] if fleet is None else list_of_vehicles(fleet)
+        given = Roads(distances, durations, speed)
+        profiles = _squared(roads_by_profile(given, kinds), has_points=points is not None)
+        first = next(iter(profiles.values()))
+        self._set_rows(_count_rows(points, first.distances, metric), depots, ids, labels)
+        self._set_geometry(points, first.distances, metric, round)
+        self._set_roads(profiles, given)
+        self._set(shipments=validated_shipments(shipments, range(self.depots, self.rows), self.describe))
         self._set_attributes(
+            places,
             time_windows=time_windows,
             release_times=release_times,
             pickups=pickups,
             prizes=prizes,
             skills=skills,
+            setup_times=setup_times,
+            priorities=priorities,
         )
-        self._set_amounts(demands, service_time)
-        self._set_fleet(fleet)
+        self._set_amounts(demands, service_time, kinds)
+        self._set_fleet(None if fleet is None else kinds)
         self._set_unservable(refuse_impossible(self))
 
     def replace(self, **options: Any) -> "Instance":
         """A new instance with some of the constructor's arguments changed."""
         kept = "coordinates demands capacity max_length vehicles open objective name ids labels notes"
-        kept += " depots durations backhauls_last allow_unserved clock sol_by_ids"
+        kept += " depots shipments places backhauls_last allow_unserved clock sol_by_ids"
         arguments = {name: getattr(self, name) for name in (*kept.split(), *ATTRIBUTES)}
-        arguments |= self._given | {"service_time": self.service_times}
+        arguments |= self._given | {
+            "service_time": np.append(self.reload_times, self.service_times[self.depots :])
+        }
+        if self.several_windows:
+            arguments["time_windows"] = list(map(self.windows_of, range(self.rows)))
         if unknown := options.keys() - arguments.keys():
             raise InputError(f"an instance has no option {min(unknown)!r}; it has {', '.join(arguments)}")
         if "round" in options:
             arguments["notes"] = [note for note in self.notes if not note.startswith(ROUNDING_NOTE)]
         if options.get("fleet") is not None:
             arguments |= {"capacity": None, "open": False}
-        return Instance(**arguments | options)
+        replaced = Instance(**arguments | options)
+        return replaced.view(request=self.request) if options.keys() <= _HARMLESS_TO_A_REPLY else replaced
 
     def __repr__(self) -> str:
         shown = "name customers capacity max_length vehicles open objective metric rounding"
@@ -175,7 +200,7 @@ class Instance(Facts):
         self, points: np.ndarray | None, matrix: np.ndarray | None, metric: str, round: str
     ) -> None:
         self._set(
-            _given={"metric": metric, "round": round, "distances": matrix},
+            _given={"metric": metric, "round": round},
             metric=metric if matrix is None else "matrix",
             geographic=points is not None and metric in metrics.GEOGRAPHIC_METRICS,
         )
@@ -183,42 +208,82 @@ class Instance(Facts):
             round = "up" if self.metric in ("att", "geo") else "none"
         if points is not None:
             validation.require_points(points, self.geographic, self.describe)
-        if matrix is not None:
-            validation.require_arcs(matrix, self.describe)
-            matrix = metrics.rounded(matrix, round)
-        self._set(coordinates=points, distances=matrix, rounding=round)
+        self._set(coordinates=points, rounding=round)
 
-    def _set_travel_times(self, times: np.ndarray | None, speed: float | None) -> None:
-        if times is not None:
-            if speed is not None:
-                raise InputError("give either durations or a speed, not both")
-            if len(times) != self.rows:
-                raise InputError(f"the durations have {len(times)} rows, but there are {self.rows} stops")
-            validation.require_arcs(times, self.describe, "duration")
-        self._given["speed"] = speed
-        self._set(durations=times, speed=1.0 if speed is None else validation.limit(speed, "speed"))
-        if math.isinf(self.speed):
+    def _set_roads(self, profiles: dict[str, Roads], given: Roads) -> None:
+        rounded: dict[int, np.ndarray] = {}  # so that profiles can share a matrix
+        valid = {name: self._valid_roads(roads, rounded) for name, roads in profiles.items()}
+        for arrays in valid.values():
+            self._set(**arrays._asdict())
+        self._set(**next(iter(valid.values()))._asdict(), profiles=valid if len(valid) > 1 else {})
+        for name, value in given._asdict().items():
+            copies = {profile: getattr(roads, name) for profile, roads in profiles.items()}
+            own = copies if isinstance(value, Mapping) else next(iter(copies.values()))
+            self._given[name] = None if value is None else own
+
+    def _valid_roads(self, roads: Roads, rounded: dict[int, np.ndarray]) -> Roads:
+        matrix, times, speed = roads
+        if times is not None and speed is not None:
+            raise InputError("give either durations or a speed, not both")
+        for noun, own in (("distance", matrix), ("duration", times)):
+            if own is not None:
+                if len(own) != self.rows:
+                    raise InputError(f"the {noun}s have {len(own)} rows, but there are {self.rows} stops")
+                validation.require_arcs(own, self.describe, noun)
+        if matrix is not None and id(matrix) not in rounded:
+            rounded[id(matrix)] = metrics.rounded(matrix, self.rounding)
+        speed = 1.0 if speed is None else validation.limit(speed, "speed")
+        if math.isinf(speed):
             raise InputError("speed must be finite")
+        return Roads(rounded.get(id(matrix)), times, speed)
 
-    def _set_attributes(self, **given: Any) -> None:
+    def _set_attributes(self, places: Any, **given: Any) -> None:
+        given["time_windows"], several = attributes.several_windows(given["time_windows"], self)
         self._set(**{name: attribute.read(given[name], self) for name, attribute in ATTRIBUTES.items()})
+        self._set(several_windows=several)
+        if several:  # which together may span all time
+            self._set(time_windows=np.array(given["time_windows"]))
+        if self.setup_times is not None:
+            self._set(places=attributes.places(places, self))
+        if self.priorities is not None and (both := self.has_prize() & (self.priorities > 0)).any():
+            raise InputError(f"{self.describe(int(both.argmax()))} has a prize and a priority; give it one")
 
-    def _set_amounts(self, demands: ArrayLike | None, service_time: ArrayLike | None) -> None:
+    def _set_amounts(
+        self, demands: ArrayLike | None, service_time: ArrayLike | None, fleet: list[Vehicle]
+    ) -> None:
+        reloads = any(kind.reloads for kind in fleet)
         loads = attributes.loads(demands, "demand", self)
         services = attributes.amounts(service_time, "service time", self)
-        if ignored := services[: self.depots].max():
+        if not reloads and (ignored := services[: self.depots].max()):
             note = f"The depot's service time of {validation.show(ignored)} is ignored."
             self._set(notes=(*self.notes, note))
-            services[: self.depots] = 0
+        self._set(reload_times=tuple((services[: self.depots] * reloads).tolist()))
+        services[: self.depots] = 0
         if self.pickups is not None:
             loads = loads if loads.any() else np.zeros_like(self.pickups)
             self._require_like_loads(loads, self.pickups)
+        if not loads.any() and self.pickups is None and self.shipments:
+            kinds = max(len(each.amount) for each in self.shipments) or np.size(fleet[0].capacity)
+            loads = np.zeros((self.rows, kinds) if kinds > 1 else self.rows)
         self._set(demands=loads, service_times=services)
-        if self.has_own_times and services.any() and math.isfinite(self.max_length):
+        self._require_fitting_shipments()
+        stays = services.any() or self.setup_times is not None or any(self.reload_times)
+        if self.has_own_times and stays and math.isfinite(self.max_length):
             raise InputError(
                 "max_length adds service times to distances, but here time has its own unit; "
                 "give the vehicles a max_distance or a max_duration"
             )
+
+    def _require_fitting_shipments(self) -> None:
+        backhauls = self.collects() & self.backhauls_last
+        for number, (pickup, delivery, amount) in enumerate(self.shipments, 1):
+            if amount and len(amount) != self.load_kinds:
+                raise InputError(
+                    f"the amount of shipment {number} has {len(amount)} numbers, but the stops have "
+                    f"{self.load_kinds} kind{'s' * (self.load_kinds > 1)} of load"
+                )
+            for row in (row for row in (pickup, delivery) if backhauls[row]):
+                raise InputError(f"{self.describe(row)} cannot be a backhaul and an end of shipment {number}")
 
     def _require_like_loads(self, demands: np.ndarray, pickups: np.ndarray) -> None:
         if demands.shape != pickups.shape:
@@ -244,6 +309,9 @@ class Instance(Facts):
         else:
             kinds = given
         self._set(fleet=validated_fleet(kinds, self.depots, self.load_kinds))
+        for kind in self.fleet:
+            if misfit := first_misfit(kind.breaks, self.hours_of(kind)[::2], self.time):
+                raise InputError(f"a break of the vehicle {kind.name!r} {misfit[1]}")
         self._set(features=tuple(features_of(self)))
         self._given.update(short_way, fleet=None if given is None else self.fleet)
         if len(self.fleet) == 1:  # a plain problem may be told either way
@@ -256,6 +324,22 @@ class Instance(Facts):
         for row, reason in self.unservable[:1]:
             others = f" (and {len(reasons) - 1:,} more like it)" * (len(reasons) > 1)
             self._set(notes=(*self.notes, f"{_UNSERVABLE_NOTE} {self.describe(row)}: it {reason}{others}."))
+
+
+def _squared(profiles: dict[str, Roads], *, has_points: bool) -> dict[str, Roads]:
+    """With the matrices as arrays. Where nothing else gives distances, the durations do."""
+    arrays: dict[int, np.ndarray] = {}
+
+    def square(values: Any, name: str) -> np.ndarray | None:
+        if values is not None and id(values) not in arrays:
+            arrays[id(values)] = validation.square(values, name)
+        return arrays.get(id(values))
+
+    squared = {}
+    for profile, (distances, durations, speed) in profiles.items():
+        matrix, times = square(distances, "distances"), square(durations, "durations")
+        squared[profile] = Roads(times if matrix is None and not has_points else matrix, times, speed)
+    return squared
 
 
 def _count_rows(points: np.ndarray | None, matrix: np.ndarray | None, metric: str) -> int:

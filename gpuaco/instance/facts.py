@@ -1,7 +1,8 @@
 """What an instance holds, and what can be asked of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,10 @@ from numpy.typing import ArrayLike
 from gpuaco.errors import InputError
 from gpuaco.instance import metrics
 from gpuaco.instance.fleet import Vehicle
+from gpuaco.instance.profiles import Roads
+from gpuaco.instance.shipments import Shipment
 from gpuaco.instance.validation import show
+from gpuaco.instance.windows import Windows
 from gpuaco.text import clock_time
 
 
@@ -42,12 +46,20 @@ class Facts:
     fleet: tuple[Vehicle, ...] = ()
     durations: np.ndarray | None = None
     speed: float = 1.0
-    # Each of these five is None unless some stop has it.
-    time_windows: np.ndarray | None = None
+    # Each of these seven is None unless some stop has it.
+    time_windows: np.ndarray | None = None  # of several, the first opening and the last closing time
     release_times: np.ndarray | None = None
     pickups: np.ndarray | None = None
     prizes: np.ndarray | None = None  # 0 for a stop that must be served
     skills: np.ndarray | None = None  # of frozensets
+    setup_times: np.ndarray | None = None
+    priorities: np.ndarray | None = None
+    places: np.ndarray | None = None  # where there are set-up times
+    reload_times: tuple[float, ...] = ()  # by depot
+    several_windows: dict[int, Windows] = field(default_factory=dict)  # by row
+    shipments: tuple[Shipment, ...] = ()
+    profiles: dict[str, Roads] = field(default_factory=dict)  # if several; the instance's own are the first's
+    request: Any = None  # what a reply needs of the request that it was read from
     backhauls_last: bool = False
     allow_unserved: bool = False
     clock: bool = False
@@ -66,17 +78,57 @@ class Facts:
     @property
     def has_own_times(self) -> bool:
         """Whether a leg's travel time is another number than its distance."""
-        return self.durations is not None or self.speed != 1
+        return any(each.durations is not None or each.speed != 1 for each in self.profiles.values() or [self])
 
     @property
     def timed(self) -> bool:
         """Whether the problem says anything about time."""
-        of_stops = self.time_windows is not None or self.release_times is not None
+        of_stops = any(each is not None for each in (self.time_windows, self.release_times, self.setup_times))
         return self.has_own_times or of_stops or any(kind.timed for kind in self.fleet)
 
     def optional(self) -> np.ndarray:
         """For each row, whether a plan may leave it out."""
-        return np.full(self.rows, self.allow_unserved) | (self.prizes is not None and self.prizes > 0)
+        return self.has_prize() | self.allow_unserved
+
+    def has_prize(self) -> np.ndarray:
+        """For each row, whether it has one, or the other end of its shipment has."""
+        own = np.zeros(self.rows, bool) if self.prizes is None else self.prizes > 0
+        return np.asarray(own | own[self.mates()])
+
+    def mates(self) -> np.ndarray:
+        """For each row, the other end of its shipment, or else the row itself."""
+        mates = np.arange(self.rows)
+        for pickup, delivery, _ in self.shipments:
+            mates[pickup], mates[delivery] = delivery, pickup
+        return mates
+
+    def shipped(self) -> np.ndarray:
+        """[row, kind of load]: a shipment's amount at its pickup, and negated at its delivery."""
+        amounts = np.zeros((self.rows, self.load_kinds))
+        for pickup, delivery, amount in self.shipments:
+            amounts[pickup] = amount or 0
+            amounts[delivery] -= amounts[pickup]
+        return amounts
+
+    @property
+    def reloads(self) -> bool:
+        """Whether some vehicle may."""
+        return any(kind.reloads for kind in self.fleet)
+
+    def known(self, route: Iterable[int]) -> list[int]:
+        """Its customers and its reloads. A plan under check may hold other numbers too."""
+        lowest = 0 if self.reloads else self.depots
+        return [stop for stop in route if lowest <= stop < self.rows]
+
+    def driven_by(self, vehicle: Any) -> Self:
+        """With the distances and travel times of that vehicle's profile."""
+        return self.view(**self.profiles[vehicle.profile]._asdict()) if self.profiles else self
+
+    def view(self, **fields: Any) -> Self:
+        """With some fields changed, and nothing validated or derived anew."""
+        view = object.__new__(type(self))
+        vars(view).update(vars(self), **fields)
+        return view
 
     def collects(self) -> np.ndarray:
         """For each row, whether it has a pickup."""
@@ -85,6 +137,16 @@ class Facts:
     def windows(self) -> np.ndarray:
         """Each row's opening and closing time, from 0 to inf where it has none."""
         return np.tile([0, np.inf], (self.rows, 1)) if self.time_windows is None else self.time_windows
+
+    def windows_of(self, row: int) -> Windows:
+        opens, closes = (0.0, np.inf) if self.time_windows is None else self.time_windows[row].tolist()
+        return self.several_windows.get(row, ((opens, closes),))
+
+    def hours_of(self, kind: Vehicle) -> tuple[float, float, float]:
+        """The first and the last time to leave, and the last to be back."""
+        [(opens, closes)] = self.windows_of(kind.start)
+        back = min(kind.shift[1], np.inf if kind.end is None else self.windows_of(kind.end)[0][1])
+        return max(kind.shift[0], opens), min(closes, back), back
 
     def duration(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         """Travel times between rows, broadcast like NumPy indices."""

@@ -12,7 +12,10 @@ _OF_VEHICLES = {
     "a limit on duration": ("max_duration",),
     "a limit on distance": ("max_distance",),
     "a limit on stops": ("max_stops",),
+    "a limit on driving": ("max_driving",),
     "vehicle costs": COSTS,
+    "reloads": ("reloads",),
+    "breaks": ("breaks",),
 }
 _DEFAULTS = {field.name: field.default for field in dataclasses.fields(Vehicle)}
 
@@ -21,10 +24,22 @@ def features_of(instance: Facts) -> Iterator[str]:
     for name, attribute in ATTRIBUTES.items():
         if getattr(instance, name) is not None:
             yield "backhauls" if name == "pickups" and instance.backhauls_last else attribute.feature
+    if instance.several_windows:
+        yield "several windows for a stop"
+    if instance.shipments:
+        yield "shipments"
+    if instance.profiles:
+        yield "profiles"
     if instance.depots > 1:
         yield "several depots"
     if len(instance.fleet) > len({kind.start for kind in instance.fleet}) or (
-        len({dataclasses.replace(kind, name="", count=1, start=0, end=0) for kind in instance.fleet}) > 1
+        len(
+            {
+                dataclasses.replace(kind, name="", count=1, start=0, end=0, reloads=kind.reloads and 0)
+                for kind in instance.fleet
+            }
+        )
+        > 1
     ):
         yield "a mixed fleet"
     if instance.load_kinds > 1:

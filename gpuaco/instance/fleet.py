@@ -12,12 +12,13 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.instance import validation
+from gpuaco.instance.breaks import validated_breaks
 from gpuaco.instance.validation import show
 
 MOST_KINDS = 2000
 WHERE_IT_STARTS: Any = "start"
-COSTS = "fixed_cost", "distance_cost", "duration_cost"
-LIMITS = "max_duration", "max_distance", "max_stops"
+COSTS = "fixed_cost", "distance_cost", "duration_cost", "driving_cost", "service_cost"
+LIMITS = "max_duration", "max_distance", "max_stops", "max_driving"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ class Vehicle:
         fixed_cost: Paid if it is used.
         distance_cost: For each unit of distance.
         duration_cost: For each unit of duration.
+        reloads: The rows of the depots at which it may unload and load again.
+        max_reloads: On a route.
+        breaks: Each a length and a window for its start, or several windows: `(30, (720, 780))`.
+        profile: Its key in an instance's `distances`, `durations` or `speed`, where those are mappings.
+        max_driving: The most time on the road.
+        driving_cost: For each unit of time on the road.
+        service_cost: For each unit of time spent on set-up, service and reloading.
     """
 
     name: str = ""
@@ -54,6 +62,13 @@ class Vehicle:
     fixed_cost: float = 0.0
     distance_cost: float = 1.0
     duration_cost: float = 0.0
+    reloads: Any = ()
+    max_reloads: float = math.inf
+    breaks: Any = ()
+    profile: str = ""
+    max_driving: float = math.inf
+    driving_cost: float = 0.0
+    service_cost: float = 0.0
 
     def __post_init__(self) -> None:
         try:
@@ -66,6 +81,10 @@ class Vehicle:
         end = start if isinstance(self.end, str) and self.end == WHERE_IT_STARTS else self.end
         if math.isfinite(stops := validation.limit(self.max_stops, "max_stops")):
             stops = _whole(stops, "max_stops")
+        reloads = self.max_reloads
+        reloads = math.inf if reloads is None or reloads == math.inf else _whole(reloads, "max_reloads")
+        if 0 < reloads < math.inf and not _depots(self.reloads, start):
+            raise InputError(f"max_reloads is {reloads}, but reloads names no depot at which to load again")
         return {
             "name": str(self.name).strip(),
             "count": None if self.count is None or self.count == math.inf else _whole(self.count, "count"),
@@ -77,11 +96,20 @@ class Vehicle:
             **{name: validation.limit(getattr(self, name), name) for name in LIMITS},
             "max_stops": stops,
             **{name: _cost(getattr(self, name), name) for name in COSTS},
+            "reloads": _depots(self.reloads, start) if reloads else (),
+            "max_reloads": reloads or math.inf,
+            "breaks": validated_breaks(self.breaks),
+            "profile": "" if self.profile is None else str(self.profile).strip(),
         }
 
     @property
     def timed(self) -> bool:
-        return self.shift != (0, math.inf) or math.isfinite(self.max_duration) or self.duration_cost > 0
+        limited = self.shift != (0, math.inf) or math.isfinite(min(self.max_duration, self.max_driving))
+        return limited or bool(self.duration_cost or self.driving_cost or self.service_cost or self.breaks)
+
+    @property
+    def most_trips(self) -> float:
+        return 1 + self.max_reloads if self.reloads else 1
 
     def room(self, load_kinds: int) -> np.ndarray:
         """The capacity for each kind of load."""
@@ -142,13 +170,18 @@ def at_each_depot(vehicle: Vehicle, depot_ids: Iterable[str]) -> tuple[Vehicle, 
             name=f"{vehicle.name} at {own}" if ids[1:] else vehicle.name,
             start=row,
             end=None if vehicle.end is None else row,
+            reloads=vehicle.reloads and row,
         )
         for row, own in enumerate(ids)
     )
 
 
 def _require_fit(kind: Vehicle, depots: int, load_kinds: int) -> None:
-    for verb, row in (("starts", kind.start), ("ends", kind.end or 0)):
+    for verb, row in (
+        ("starts", kind.start),
+        ("ends", kind.end or 0),
+        ("reloads", max(kind.reloads, default=0)),
+    ):
         if row >= depots:
             rows = f"rows 0 to {depots - 1} are depots" if depots > 1 else "row 0 is a depot"
             raise InputError(f"the vehicle {kind.name!r} {verb} at row {row}, but only {rows}")
@@ -174,6 +207,14 @@ def _whole(value: Any, name: str) -> int:
     if number < 0 or not number.is_integer():
         raise InputError(f"{name} must be a whole number, 0 or more, not {show(number)}")
     return int(number)
+
+
+def _depots(value: Any, start: int) -> tuple[int, ...]:
+    """One may stand alone, and True stands for the start."""
+    if value is None or isinstance(value, bool):
+        return (start,) * bool(value)
+    rows = [value] if isinstance(value, str) or not np.iterable(value) else value
+    return tuple(sorted({_whole(row, "each of reloads") for row in rows}))
 
 
 def _cost(value: Any, name: str) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, StopError
 from gpuaco.instance.facts import Facts
 from gpuaco.instance.paths import LOST_BY_ROUNDING, MOST_CUSTOMERS_FOR_PATHS, shortest_paths
 from gpuaco.instance.unservable import find_unservable
@@ -31,7 +31,7 @@ def _require_vehicles(instance: Facts) -> dict[int, str]:
     required = np.array([row for row in unservable if not optional[row]])
     if len(required):
         reason = f"{instance.describe(required[0])} {unservable[required[0]]}"
-        raise InputError(f"{reason}{_others(required)}; {_REMEDY}")
+        raise StopError(f"{reason}{_others(required)}; {_REMEDY}", int(required[0]))
     if instance.backhauls_last and instance.pickups is not None:
         collects = instance.collects()
         if collects[instance.depots :].all() and not optional[collects].all():
@@ -43,7 +43,12 @@ def _require_total_room(instance: Facts) -> None:
     required, most = ~instance.optional(), min(instance.vehicles or math.inf, instance.customers)
     required[: instance.depots] = False
     counts = np.array([min(most, most if kind.count is None else kind.count) for kind in instance.fleet])
-    rooms = np.array([[*kind.room(instance.load_kinds), kind.max_stops] for kind in instance.fleet])
+    rooms = np.array(
+        [
+            [*kind.room(instance.load_kinds) * min(kind.most_trips, instance.rows), kind.max_stops]
+            for kind in instance.fleet
+        ]
+    )
     totals = [("number of stops", float(required.sum()), rooms[:, -1])]
     for noun, loads in (("total demand", instance.demands), ("total pickup", instance.pickups)):
         if loads is not None:

@@ -14,25 +14,35 @@ from gpuaco.instance.validation import SLACK, show
 # The rows that break a rule, and the words for one of them.
 Obstacle = tuple[np.ndarray, Callable[[int], str]]
 _MOST_REASONS = 3
+_MOST_SEARCHED_ROWS = 30_000  # in all searches for the shortest ways of shipments
 
 
 def find_unservable(instance: Facts) -> dict[int, str]:
     """By row, a sentence without its subject."""
     fleet = [kind for kind in instance.fleet if kind.count != 0]
-    hopeless = np.arange(instance.rows) >= instance.depots
-    for ways in (_Ways(instance, direct=True), _Ways(instance, direct=False)):  # the second takes longer
+    hopeless, mates = np.arange(instance.rows) >= instance.depots, instance.mates()
+    for direct in (True, False):  # the second takes longer
+        ways = {
+            kind.profile: _Ways(instance.driven_by(kind), hopeless.copy(), direct=direct) for kind in fleet
+        }
         for kind in fleet:
-            hopeless &= np.any([broken for broken, _ in _obstacles(instance, kind, ways)], axis=0)
+            barred = np.any([broken for broken, _ in _obstacles(instance, kind, ways[kind.profile])], axis=0)
+            hopeless &= barred | barred[mates]
             if not hopeless.any():
                 return {}
     reasons: dict[int, dict[str, str]] = {row: {} for row in np.flatnonzero(hopeless).tolist()}
     for kind in fleet:
         left = hopeless.copy()
-        for broken, words in _obstacles(instance, kind, ways):
+        for broken, words in _obstacles(instance, kind, ways[kind.profile]):
             for row in np.flatnonzero(left & broken).tolist():
                 reasons[row].setdefault(words(row), kind.name)
             left &= ~broken
-    return {row: _sentence(found) for row, found in reasons.items()}
+    own = {row: _sentence(found) for row, found in reasons.items() if found}
+    return own | {
+        row: f"is shipped with {instance.describe(mates[row])}, which {own[mates[row]]}"
+        for row in reasons
+        if row not in own
+    }
 
 
 def _sentence(reasons: dict[str, str]) -> str:
@@ -45,9 +55,25 @@ def _sentence(reasons: dict[str, str]) -> str:
 class _Ways:
     """The direct legs between the depots and the stops, or else bounds that no detour can beat."""
 
-    def __init__(self, instance: Facts, *, direct: bool) -> None:
-        self._instance, self._direct = instance, direct
+    def __init__(self, instance: Facts, doubted: np.ndarray, *, direct: bool) -> None:
+        self._instance, self._doubted, self._direct = instance, doubted, direct
         self.between = functools.cache(self._between)
+
+    @functools.cached_property
+    def shipped(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The pickups, their deliveries, and the travel times between them."""
+        instance = self._instance
+        pickups, deliveries = np.array([each[:2] for each in instance.shipments]).T
+        drives = instance.duration(pickups, deliveries)
+        if not self._direct and (
+            instance.distances is not None
+            or instance.durations is not None
+            or instance.rounding in LOST_BY_ROUNDING
+        ):
+            drives = np.zeros(len(pickups))
+            for k in np.flatnonzero(self._doubted[pickups])[: _MOST_SEARCHED_ROWS // instance.rows]:
+                drives[k] = self.between(pickups[k], True, True)[deliveries[k]]
+        return pickups, deliveries, drives
 
     def _between(self, depot: int | None, timed: bool, outward: bool) -> np.ndarray:
         instance, rows = self._instance, np.arange(self._instance.rows)
@@ -59,7 +85,7 @@ class _Ways:
         lost = LOST_BY_ROUNDING.get(instance.rounding, 0.0) / (instance.speed if timed else 1)
         if self._direct or (given is None and not lost):
             return legs
-        services = instance.service_times * timed
+        services = instance.service_times * timed * (rows != depot)
         if given is not None or instance.customers <= MOST_CUSTOMERS_FOR_PATHS:
             return shortest_paths(measure, services, depot, outward=outward)
         gain = max(lost - services[instance.depots :].min(), 0)  # at each stop on the way
@@ -72,7 +98,8 @@ def _obstacles(instance: Facts, kind: Vehicle, ways: _Ways) -> Iterator[Obstacle
             ~(needs <= kind.skills),
             lambda row: f"needs the skill {min(needs[row] - kind.skills)!r}, which the vehicle lacks",
         )
-    for noun, loads in (("demand", instance.demands), ("pickup", instance.pickups)):
+    shipped = instance.shipped() if instance.shipments else None
+    for noun, loads in (("demand", instance.demands), ("pickup", instance.pickups), ("shipment", shipped)):
         if loads is not None:
             for column, room in zip(
                 loads.reshape(len(loads), -1).T, kind.room(instance.load_kinds), strict=True
@@ -90,6 +117,8 @@ def _obstacles(instance: Facts, kind: Vehicle, ways: _Ways) -> Iterator[Obstacle
     yield _over(out + services + back, instance.max_length, too_long.replace("{kind}", "length"))
     yield _over(drive_out + services + drive_back, kind.max_duration, too_long.replace("{kind}", "duration"))
     yield from _untimely(instance, kind, drive_out, drive_back)
+    if instance.shipments:
+        yield from _untimely_shipments(instance, kind, drive_out, ways)
 
 
 def _over(values: np.ndarray, limit: float, words: str) -> Obstacle:
@@ -98,7 +127,9 @@ def _over(values: np.ndarray, limit: float, words: str) -> Obstacle:
 
 def _untimely(instance: Facts, kind: Vehicle, out: np.ndarray, back: np.ndarray) -> Iterator[Obstacle]:
     time, (opens, closes) = instance.time, instance.windows().T
-    released = np.zeros(len(out)) if instance.release_times is None else instance.release_times
+    released = instance.release_times
+    if released is None or set(kind.reloads) - {kind.start}:  # its goods may be fetched from a nearer depot
+        released = np.zeros(len(out))
     leaves = np.maximum(released, max(kind.shift[0], opens[kind.start]))
     last_departure = closes[kind.start]
     yield (
@@ -122,5 +153,22 @@ def _untimely(instance: Facts, kind: Vehicle, out: np.ndarray, back: np.ndarray)
         lambda row: (
             f"cannot be served in time: its route ends at {time(ends[row])} at the earliest, "
             f"but must end by {time(deadline)}"
+        ),
+    )
+
+
+def _untimely_shipments(instance: Facts, kind: Vehicle, out: np.ndarray, ways: _Ways) -> Iterator[Obstacle]:
+    time, (opens, closes), mates = instance.time, instance.windows().T, instance.mates()
+    (pickups, deliveries, drives), leaves, arrivals = ways.shipped, *np.zeros((2, instance.rows))
+    leaves[deliveries] = (np.maximum(instance.hours_of(kind)[0] + out, opens) + instance.service_times)[
+        pickups
+    ]
+    arrivals[deliveries] = leaves[deliveries] + drives
+    yield (
+        arrivals > closes * SLACK,
+        lambda row: (
+            f"closes at {time(closes[row])}, before its shipment can arrive: that leaves "
+            f"{instance.describe(mates[row])} at {time(leaves[row])} at the earliest, and arrives at "
+            f"{time(arrivals[row])}"
         ),
     )

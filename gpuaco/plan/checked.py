@@ -18,7 +18,7 @@ class Plan:
     """Routes, with the independent checker's findings on them."""
 
     instance: Instance
-    routes: list[list[int]]  # customers by their rows; the depots are left out
+    routes: list[list[int]]  # customers by their rows; a depot among them is a reload
     report: Report
 
     @property
@@ -69,13 +69,13 @@ class Plan:
     def trips(self) -> list[Trip]:
         instance = self.instance
         return [
-            drive(instance, vehicle, [stop for stop in route if instance.depots <= stop < instance.rows])
+            drive(instance, vehicle, instance.known(route))
             for route, vehicle in zip(self.routes, self._drivers, strict=True)
         ]
 
     @property
     def schedule(self) -> list[dict[str, Any]]:
-        """A record for each visit, in driving order.
+        """A record for each visit, in driving order. A reload is a visit to a depot.
 
         It has the `route` from 1, its `vehicle`, the `stop` by its row and by its `id`, the `arrival`, the
         `waiting` and the `departure`, the `load` on leaving, and the `distance` from the depot.
@@ -94,6 +94,24 @@ class Plan:
             }
             for number, trip in enumerate(self.trips, 1)
             for visit in trip.visits
+        ]
+
+    @property
+    def breaks(self) -> list[dict[str, Any]]:
+        """A record for each break: the `route` from 1, its `vehicle`, the `start` and the `end`.
+
+        It is taken on the way, `after` so many of the route's visits.
+        """
+        return [
+            {
+                "route": number,
+                "vehicle": trip.vehicle.name,
+                "after": pause.leg,
+                "start": pause.start,
+                "end": pause.end,
+            }
+            for number, trip in enumerate(self.trips, 1)
+            for pause in trip.pauses
         ]
 
     def to_frame(self) -> Any:

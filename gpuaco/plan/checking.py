@@ -18,7 +18,7 @@ def check(
     """Recompute a plan's cost and name every broken constraint.
 
     Args:
-        routes: Each lists the rows of its customers, without the depot.
+        routes: Each lists the rows of its customers, without its start and its end. A depot is a reload.
         vehicles: The name of each route's vehicle, where they differ. The routes of a result or of
             `read_solution` know theirs. Otherwise the k-th route belongs to the k-th vehicle of the fleet,
             or, if that has no end, to the one that suits it best.

@@ -13,7 +13,7 @@ _MOST_NUMBERED_VEHICLES = 100_000
 
 
 class Route(list[int]):
-    """A list of customers that knows the name of its vehicle."""
+    """A list of customers, with a depot for each reload, that knows the name of its vehicle."""
 
     def __init__(self, stops: Iterable[int] = (), vehicle: str = "") -> None:
         super().__init__(stops)
@@ -60,7 +60,7 @@ def vehicles_of(instance: Instance, routes: Sequence[Sequence[int]]) -> list[Veh
 
 def best_vehicle(instance: Instance, route: Sequence[int], used: Counter[str]) -> Vehicle:
     """Of those that are left, the cheapest among those that break the fewest rules."""
-    stops = [stop for stop in route if instance.depots <= stop < instance.rows]
+    stops = instance.known(route)
 
     def rank(kind: Vehicle) -> tuple[bool, int, float]:
         trip = drive(instance, kind, stops)

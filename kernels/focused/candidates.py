@@ -2,7 +2,7 @@
 
 from ..pointers import advance, start_of, wide
 from ..runtime import inline
-from .layout import CANDIDATES, NEAR, TRAIL_EDGES, Launch
+from .layout import CANDIDATES, NEAR, TRAIL_EDGES, Knobs, Launch
 from .memory import NODE_TABLE, Colony, anchors_of, near_of
 from .solution import location_of
 
@@ -14,6 +14,14 @@ def _node_at(colony: Colony, location: int) -> int:
     """-1 for a location outside the part. The table is never cleared, so each entry is checked."""
     node = min(max(colony.nodes[location & NODE_TABLE - 1], 0), colony.customers - 1)
     return (node + 1) * (location_of(colony, node) == location) - 1
+
+
+@inline
+def keep_anchors(colony: Colony, knobs: Knobs, node: int) -> None:
+    anchors = anchors_of(colony, knobs, node)
+    for k in range(knobs.anchors):
+        anchors[k] = colony.candidates[node * CANDIDATES + k]
+    anchors[knobs.anchors] = -1
 
 
 @inline
@@ -45,7 +53,4 @@ def read_candidates(colony: Colony, launch: Launch, node: int) -> None:
             while at and weights[at - 1] < weight:
                 candidates[at], weights[at], at = candidates[at - 1], weights[at - 1], at - 1
             candidates[at], weights[at] = other, weight
-    anchors = anchors_of(colony, launch.knobs, node)
-    for k in range(launch.knobs.anchors):
-        anchors[k] = candidates[k]
-    anchors[launch.knobs.anchors] = -1
+    keep_anchors(colony, launch.knobs, node)

@@ -1,6 +1,6 @@
 """One colony's share of an iteration: rounds of ants on its part, under limits that are soft.
 
-A plain and a rich problem share these rounds. The steps that differ have a variant for each.
+Plain, rich and intricate problems share these rounds. The steps that differ have a variant for each.
 """
 
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from ..lanes import WARP
 from ..pointers import Pointer, advance, start_of
 from ..runtime import Kernel, barrier, inline
+from . import intricate  # noqa: F401 (for its variants)
 from .ant import clear_ants, give_orders, run_ants
 from .candidates import read_candidates
 from .layout import (
@@ -111,7 +112,7 @@ def _take_stock(colony: Colony, launch: Launch) -> None:
     if feasible and now == job[ROUNDS]:
         status[LAST_ROUND] += job[OVERTIME]
     if now == status[LAST_ROUND]:  # the search goes on from here; settling only serves the best
-        successors, stride, _ = successors_of(colony)
+        successors, stride, _, _ = successors_of(colony)
         write_part(colony, successors, stride, _results(launch, colony.block, 0))
         score[COST], score[OVERLOAD], score[OVERRUN] = cost, overload, overrun
     status[ENDED] = now >= status[LAST_ROUND] + (
@@ -138,9 +139,10 @@ def _run_round(launch: Launch, status: Pointer, lane: int, lanes: int) -> None:
         _take_stock(colony, launch)
     barrier()
     if status[IMPROVED]:
-        successors, stride, nodes = successors_of(colony)
+        successors, stride, nodes, words = successors_of(colony)
         for node in range(lane, nodes, lanes):
-            colony.best[node] = successors[node * stride]
+            for word in range(words):
+                colony.best[node * words + word] = successors[node * stride + word]
     if not status[ENDED]:
         prepare_routes(colony, launch.knobs, lane, lanes)
         barrier()
@@ -157,7 +159,7 @@ def _report(colony: Colony, launch: Launch) -> None:
     status, job, score = colony.status, row_of(launch.jobs, colony.block), row_of(launch.scores, colony.block)
     score[BEST_COST] = status[LEAST_COST]
     if status[LEAST_COST] != NEVER:
-        write_part(colony, colony.best, 1, _results(launch, colony.block, 1))
+        write_part(colony, colony.best, successors_of(colony)[3], _results(launch, colony.block, 1))
     score[MEAN_VALUE] = status[FIRST_COST] + status[VALUES] // (status[LAST_ROUND] - job[ROUNDS] // 2)
     score[LAST_LOAD_PENALTY], score[LAST_DURATION_PENALTY] = (
         status[STEERED + LOAD],

@@ -185,7 +185,8 @@ def _graft(
             for k in range(begin, end):
                 location = wide(atlas.locations[tour, k])
                 if not marks[_route_on(atlas, recipe, DONOR, location)]:
-                    part[size] = location if sign > 0 else -location - tag * stride
+                    entry = wide(atlas.tours[tour, k])  # which keeps a reload before it
+                    part[size] = max(entry, location) if sign > 0 else -location - tag * stride
                     size, routes, sign = size + 1, routes + (sign < 0), 1
                     unassigned += mark == _PICKED
     if unassigned:
@@ -288,7 +289,7 @@ def _take_graft(
     while end < len(tour):
         begin, in_site, end = end, served[location_in(tour[end], len(tour))], end + 1
         while end < len(tour) and tour[end] > 0:
-            if served[tour[end]] != in_site:
+            if served[location_in(tour[end], len(tour))] != in_site:
                 return False
             end += 1
         if in_site:

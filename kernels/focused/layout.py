@@ -44,7 +44,7 @@ BEND_BITS = 18
 
 @inline
 def location_in(entry: int, customers: int) -> int:
-    return entry + 0 if entry >= 0 else -entry % (customers + 1)
+    return entry + 0 if 0 <= entry <= customers else abs(entry) % (customers + 1)
 
 
 @inline

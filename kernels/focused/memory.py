@@ -116,7 +116,6 @@ def common_words(problem: Any, size: int, knobs: Knobs, lanes: int) -> Tables:
     return Tables(
         status=2 * STATUS,
         bidders=knobs.ants,
-        anchors=size * (knobs.anchors + 1),
         removed=2 * lanes * knobs.removed,
         near=size * NEAR,
         candidates=size * CANDIDATES,
@@ -134,6 +133,7 @@ def table_words(problem: Any, size: int, slots: int, knobs: Knobs, lanes: int) -
         routes=2 * slots * TOTALS,
         rows=nodes * ROW,
         cuts=max(lanes * cut_words(nodes, in_step), nodes),
+        anchors=size * (knobs.anchors + 1),
         free_loads=lanes * slots,
         free_durations=lanes * slots * problem.limited,
         entries=lanes * slots,

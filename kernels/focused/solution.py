@@ -105,9 +105,9 @@ def location_of(colony: Colony, node: int) -> int:
 
 
 @inline
-def successors_of(colony: Colony) -> tuple[Pointer, int, int]:
-    """The first node's, how far apart they lie, and how many there are."""
-    return advance(colony.rows, SUCC), ROW, colony.customers + colony.slots
+def successors_of(colony: Colony) -> tuple[Pointer, int, int, int]:
+    """The first node's, how far apart they lie, how many there are, and the words of each."""
+    return advance(colony.rows, SUCC), ROW, colony.customers + colony.slots, 1
 
 
 @inline

@@ -1,6 +1,7 @@
 """Random mixes of all that a rich problem can have, and the optimum of a tiny one by trying all plans."""
 
 import contextlib
+import dataclasses
 import functools
 import itertools
 import math
@@ -10,15 +11,20 @@ import numpy as np
 
 import gpuaco
 from gpuaco.algorithms.focused.rich import packing, units
+from gpuaco.algorithms.focused.rich.intricacies import is_intricate
 from gpuaco.cpu_reference.trips import broken_rules, drive
 
 
-def random_mix(seed, customers, *, matrices=True):
+def random_mix(seed, customers, *, matrices=True, intricate=False):
     """Half of them have whole numbers, so that limits are often met exactly."""
     rng = np.random.default_rng([seed, customers])
     while True:
         with contextlib.suppress(gpuaco.InputError):
-            if (instance := _attempt(rng, customers, matrices)).features:
+            options = _attempt(rng, customers, matrices)
+            instance = gpuaco.Instance(
+                **options | (_intricacies(rng, options, matrices) if intricate else {})
+            )
+            if instance.features and is_intricate(instance) == intricate:
                 return instance
 
 
@@ -94,7 +100,70 @@ def _attempt(rng, customers, matrices):
                 **{name: value for name, value in limits.items() if has(0.3)},
             )
         )
-    return gpuaco.Instance(depots=depots, fleet=fleet, **options)
+    return {"depots": depots, "fleet": fleet, **options}
+
+
+def _intricacies(rng, given, matrices):
+    def has(chance):
+        return rng.random() < chance
+
+    def numbers(low, high, shape=None):
+        return np.round(rng.uniform(low, high, shape), digits)
+
+    def windows(count, first, last, width):
+        return [(opens, opens + numbers(0, width)) for opens in numbers(first, last, count)]
+
+    depots, (rows, kinds), options = given["depots"], given["demands"].shape, {}
+    digits, served = 0 if (given["demands"] % 1 == 0).all() else 12, np.arange(rows) >= depots
+    if has(0.5):
+        pairs = rng.permutation(np.arange(depots, rows))[
+            : rng.integers(1 + (rows - depots) // 2) * 2
+        ].reshape(-1, 2)
+        options["shipments"] = [(*pair, numbers(0, 9, kinds)) for pair in pairs]
+        for name in given.keys() & {"demands", "pickups", "time_windows"}:
+            options[name] = given[name].copy()
+            options[name][pairs[rng.random(len(pairs)) < 0.8, 1:] if name == "time_windows" else pairs] *= (
+                np.nan if name == "time_windows" else has(0.3) and not given.get("backhauls_last")
+            )
+    if has(0.3):
+        options["time_windows"] = [windows(rng.integers(4), 0, 180, 40) if own else [] for own in served]
+    if has(0.3):
+        options["setup_times"], options["places"] = (
+            numbers(0, 12, rows) * served,
+            rng.integers(0, 1 + rows // 2, rows),
+        )
+    if given.get("allow_unserved") and "prizes" not in given and has(0.6):
+        options["priorities"] = rng.choice([0, 0, 1, 2, 50, 100], rows) * served
+    profiles = [""]
+    if matrices and has(0.3):
+        name, profiles = rng.choice(["distances", "durations", "speed"]), ["van", "bike"]
+        speeds = name == "speed"
+        options[name] = {
+            own: rng.choice([0.5, 1, 2]) if speeds else numbers(3, 40, (rows, rows)) for own in profiles
+        }
+    reloads, breaks, paid = has(0.4), has(0.4), has(0.3)
+    if reloads and has(0.5):
+        options["service_time"] = given.get("service_time", 0) + numbers(0, 10, rows) * ~served
+    options["fleet"] = []
+    for kind in given["fleet"]:
+        fields = {"profile": rng.choice(profiles)}
+        if reloads and has(0.8):
+            fields |= {"reloads": rng.integers(0, depots, 2), "max_reloads": rng.choice([None, None, 1, 2])}
+            fields |= {"capacity": numbers(9, 16, kinds), "count": rng.choice([1, 1 + rows // 8])}
+        if breaks:
+            fields["breaks"] = [
+                (numbers(0, 20), windows(rng.integers(3), 20, 120, 40)) for _ in range(rng.integers(4))
+            ]
+        if paid:
+            extras = {
+                "driving_cost": 1.5,
+                "service_cost": 0.5,
+                "max_driving": numbers(70, 140),
+                "distance_cost": 0,
+            }
+            fields |= {name: value for name, value in extras.items() if has(0.6)}
+        options["fleet"].append(dataclasses.replace(kind, **fields))
+    return options
 
 
 def pack(instance, computed=False):
@@ -105,7 +174,12 @@ def pack(instance, computed=False):
 
 def merit(instance, report):
     """What the search must make least, in order."""
-    return report.missed, report.vehicles * (instance.objective == "vehicles"), report.cost
+    return (
+        report.missed_priority,
+        report.missed,
+        report.vehicles * (instance.objective == "vehicles"),
+        report.cost,
+    )
 
 
 def optimum(instance):
@@ -116,24 +190,41 @@ def optimum(instance):
         instance.optional(),
     )
     fleet, by_vehicles = instance.fleet, instance.objective == "vehicles"
+    mates, has_prize = instance.mates(), instance.has_prize()
+    priorities = np.zeros(instance.rows) if instance.priorities is None else instance.priorities
 
     @functools.cache
     def cheapest(kind, group):
-        trips = (drive(instance, fleet[kind], order) for order in itertools.permutations(group))
+        if {*mates[list(group)]} != {*group}:
+            return math.inf
+        routes = (
+            [stop for pair in zip((None, *reloads), order, strict=True) for stop in pair if stop is not None]
+            for order in itertools.permutations(group)
+            for reloads in itertools.product((None, *fleet[kind].reloads), repeat=len(group) - 1)
+        )
+        trips = (drive(instance, fleet[kind], route) for route in routes)
         return min((trip.cost for trip in trips if not any(broken_rules(instance, trip))), default=math.inf)
 
     @functools.cache
     def best(left, used):
         if not left:
-            return 0, 0, 0.0
+            return 0, 0, 0, 0.0
         first, *others = left
-        choices = [((not prizes[first], 0, prizes[first]), (), used)] if optional[first] else []
+        choices = (
+            [((priorities[first], not has_prize[first], 0, prizes[first]), (), used)]
+            if optional[first]
+            else []
+        )
         for kind, vehicle in enumerate(fleet if sum(used) < (instance.vehicles or math.inf) else ()):
             for size in range(len(left) if vehicle.count is None or used[kind] < vehicle.count else 0):
                 for group in itertools.combinations(others, size):
                     if (cost := cheapest(kind, (first, *group))) < math.inf:
                         choices.append(
-                            ((0, by_vehicles, cost), group, (*used[:kind], used[kind] + 1, *used[kind + 1 :]))
+                            (
+                                (0, 0, by_vehicles, cost),
+                                group,
+                                (*used[:kind], used[kind] + 1, *used[kind + 1 :]),
+                            )
                         )
         rests = ((own, best(tuple(sorted({*others} - {*group})), now)) for own, group, now in choices)
         return min((tuple(np.add(own, rest, dtype=float)) for own, rest in rests if rest), default=None)
@@ -165,3 +256,26 @@ def everything(customers=24, **options):
         ],
     }
     return gpuaco.Instance(**arguments | options)
+
+
+def everything_intricate(customers=24, **options):
+    """The same with shipments, reloads, breaks, several windows, set-ups and two speeds."""
+    base = everything(customers)
+    van, courier, truck = base.fleet
+    windows = [
+        [own] + [(own[1] + 40, own[1] + 90)] * (row % 3 == 2) for row, own in enumerate(base.time_windows)
+    ]
+    pairs = [sorted((row, row + 1), key=lambda own: windows[own][0][0]) for row in range(2, base.rows - 1, 6)]
+    fleet = [
+        dataclasses.replace(van, profile="car", reloads=(0, 1), capacity=(16, 8), max_duration=400),
+        dataclasses.replace(courier, profile="bike", driving_cost=0.2, max_driving=120),
+        dataclasses.replace(truck, profile="car", breaks=[(20, (200, 260)), (10, [(300, 320), (380, 420)])]),
+    ]
+    arguments = {
+        "time_windows": windows,
+        "shipments": [(*pair, (3, 1)) for pair in pairs],
+        "setup_times": 2,
+        "speed": {"car": 1.5, "bike": 1},
+        "fleet": fleet,
+    }
+    return base.replace(**arguments | options)

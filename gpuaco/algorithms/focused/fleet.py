@@ -12,12 +12,17 @@ from gpuaco.kernels.focused.tours import arc_costs
 
 def route_counts(tours: np.ndarray) -> Any:
     """Of one tour, or of each in a table."""
-    return ((tours < 0) & (-tours // (tours.shape[-1] + 1) != UNSERVED)).sum(axis=-1)
+    return ((tours < 0) & (tags_of(tours) != UNSERVED)).sum(axis=-1)
 
 
 def locations_of(tours: np.ndarray) -> np.ndarray:
     """Whole tours, without their signs and tags."""
     return np.abs(tours) % np.int32(tours.shape[-1] + 1)
+
+
+def tags_of(tours: np.ndarray) -> np.ndarray:
+    """Of whole tours."""
+    return np.abs(tours) // np.int32(tours.shape[-1] + 1)
 
 
 def routes_by_tag(tours: np.ndarray, tags: int, customers: int = 0) -> np.ndarray:

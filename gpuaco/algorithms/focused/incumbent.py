@@ -21,10 +21,11 @@ class Incumbent:
     def set(self, tour: np.ndarray) -> None:
         self.tour = tour.copy()
         [self._rank] = self._ranks(self.tour[None])
-        (excess, missed, _, self.length), self.routes = self._rank, int(route_counts(self.tour))
+        (excess, priority, missed, _, self.length), self.routes = self._rank, int(route_counts(self.tour))
         self.feasible = excess == 0 and (self.length < FORBIDDEN_ARC or not self._packed.forbids(self.tour))
-        cost = (self.length - missed * self._packed.miss) / self._packed.scale
-        self.standing = Standing(cost, self.routes, self.feasible, missed)
+        self.standing = Standing(
+            self.length / self._packed.scale, self.routes, self.feasible, missed, priority
+        )
 
     def consider(self, tours: np.ndarray, blend: bool = False) -> bool:
         """Take the best of the tours if it is better. `blend` also takes single groups of their routes."""
@@ -43,12 +44,19 @@ class Incumbent:
                 self.set(child)
         return self._rank < before
 
-    def _ranks(self, tours: np.ndarray) -> list[tuple[float, int, int, int]]:
+    def _ranks(self, tours: np.ndarray) -> list[tuple[float, float, int, int, int]]:
         packed, problem, routes = self._packed, self._packed.problem, route_counts(tours)
         figures = appraise(problem, tours)
         excess = (
             figures[:, EXCESS_LOAD] / problem.capacity + figures[:, EXCESS_DURATION] / problem.max_duration
         )
         excess += np.maximum(routes - self._fleet, 0) + packed.surplus(tours)
-        columns = excess, packed.missed(tours), routes * self._fewest_first, figures[:, LENGTH]
+        priority, missed, forfeits = packed.missed(tours).T
+        columns = (
+            excess,
+            np.round(priority.astype(float), 9),
+            missed,
+            routes * self._fewest_first,
+            figures[:, LENGTH] - forfeits,
+        )
         return list(zip(*(column.tolist() for column in columns), strict=True))

@@ -26,13 +26,16 @@ class Packed(NamedTuple):
     scale: float  # integer units in one of the user's
     reversible: bool  # a route costs the same in both directions
     counts: np.ndarray | None = None  # only a rich problem's vehicles have kinds
-    miss: int = 0  # and only its stops can be unserved
 
     def surplus(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros(len(tours), np.int64)
 
     def missed(self, tours: np.ndarray) -> np.ndarray:
-        return np.zeros(len(tours), np.int64)
+        return np.zeros((len(tours), 3), np.int64)
+
+    @property
+    def highest_entry(self) -> int:
+        return len(self.rows) - 1
 
     def admits(self, tour: np.ndarray) -> bool:
         return True

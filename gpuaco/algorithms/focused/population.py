@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Outcome
-from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, with_vehicles
+from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, tags_of, with_vehicles
 from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.parts import cut_tours, put_back
 
@@ -69,7 +69,7 @@ class Population(NamedTuple):
             return self._replace(tours=tours), tasks
         firsts, used = np.flatnonzero(tours < 0), np.zeros((len(tasks), len(counts)), np.int64)
         holders = np.searchsorted(tasks[:, layout.SIZE].cumsum(), firsts, "right")
-        np.add.at(used, (holders, -tours.ravel()[firsts] // (tours.shape[1] + 1)), 1)
+        np.add.at(used, (holders, tags_of(tours).ravel()[firsts]), 1)
         turns = (turn[:, None] + rng.integers(parts, size=len(counts))) % sharers[:, None]
         unused = (counts - routes_by_tag(tours, len(counts))[owners] + turns) // sharers[:, None]
         return self._replace(tours=tours), with_vehicles(tasks, used, unused, room)

@@ -81,10 +81,11 @@ def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> 
     )
     count = len(np.atleast_1d(state.get("tours", ())))
     lowest = 1 - (customers + 1) * (1 if packed.counts is None else len(packed.counts))
+    highest = packed.highest_entry
     tours = _checked(
-        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), lowest, customers
+        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), lowest, highest
     )
-    best = _checked(state, "best", (customers,), lowest, customers)
+    best = _checked(state, "best", (customers,), lowest, highest)
     for tour, fleet in ((best, largest_fleet), *((tour, course.fleet) for tour in tours)):
         if (
             tour[0] > 0

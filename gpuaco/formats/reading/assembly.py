@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, StopError
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.fleet import at_each_depot, capacities, skill_set, validated_fleet
@@ -39,7 +39,16 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
         draft.notes.append(draft.rounding_note)
     if draft.depot_note:
         draft.notes.append(draft.depot_note)
-    return Instance(notes=dict.fromkeys(draft.notes), **arguments)
+    if draft.shipments:
+        row_of = {own: row for row, own in enumerate(arguments["ids"])}
+        arguments["shipments"] = [
+            (row_of[pickup], row_of[delivery], amount) for pickup, delivery, amount in draft.shipments
+        ]
+    try:
+        return Instance(notes=dict.fromkeys(draft.notes), **arguments)
+    except StopError as error:
+        origin = draft.origins.get(arguments["ids"][error.row])
+        raise InputError(f"{origin}: {error}" if origin else str(error)) from None
 
 
 def _match_capacity_and_demands(draft: Draft, arguments: dict[str, Any]) -> None:
@@ -47,6 +56,7 @@ def _match_capacity_and_demands(draft: Draft, arguments: dict[str, Any]) -> None
     rooms = [kind.capacity for kind in draft.fleet or () if kind.capacity != math.inf]
     rooms += [capacities(arguments["capacity"])] if "capacity" in arguments else []
     loads = [each for each in (draft.demands, draft.attributes.get("pickups")) if each is not None]
+    loads += [np.array(amount) for _, _, amount in draft.shipments]
     if not loads:
         if any(np.isfinite(room).any() for room in rooms):
             raise InputError(

@@ -40,7 +40,7 @@ def naming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise InputError(f"{'standard input' if path == '-' else os.fspath(path)}: {error}") from None
 
 
 def quoted(text: str) -> str:
@@ -54,7 +54,7 @@ def first_lines(text: str, count: int) -> list[str]:
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with open(0, "rb", closefd=False) if path == "-" else Path(path).expanduser().open("rb") as file:
             _require_size(os.fstat(file.fileno()).st_size)
             data = _read_all(file)
     except FileNotFoundError:

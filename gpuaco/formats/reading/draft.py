@@ -40,6 +40,8 @@ class Draft:
     fleet: list[Vehicle] | None = None  # whose starts and ends count among the depots alone
     limits: dict[str, Any] = field(default_factory=dict)  # fields for every vehicle
     service_minutes: np.ndarray | None = None  # where their column names another unit, for if minutes count
+    shipments: list[tuple[str, str, Any]] = field(default_factory=list)  # with the ids of their ends
+    origins: dict[str, str] = field(default_factory=dict)  # by id, where the file has a stop, like "line 7"
     times: Times = field(default_factory=Times)
     settings: dict[str, Any] = field(default_factory=dict)  # further arguments of Instance
     notes: list[str] = field(default_factory=list)
@@ -117,7 +119,9 @@ class Draft:
     def idle(self) -> np.ndarray:
         """For each row, whether it has nothing to deliver or to pick up."""
         loads = (each for each in (self.demands, self.attributes.get("pickups")) if each is not None)
-        return ~any_load(np.column_stack([np.zeros(len(self.ids)), *loads]))
+        shipped = {own for shipment in self.shipments for own in shipment[:2]}
+        ends = [own in shipped for own in self.ids] if shipped else np.zeros(len(self.ids))
+        return ~any_load(np.column_stack([ends, *loads]))
 
     def by_row(self) -> dict[str, np.ndarray]:
         """Instance's arguments with an entry for each stop."""

@@ -18,12 +18,16 @@ from gpuaco.formats.reading.decoding import PathLike
 from gpuaco.formats.reading.draft import Depot, Draft
 from gpuaco.formats.reading.fleets import FleetTable, read_fleet
 from gpuaco.formats.reading.headers import chosen_columns
+from gpuaco.formats.reading.json_values import is_json, load_json
+from gpuaco.formats.reading.li_lim import is_li_lim, read_li_lim
 from gpuaco.formats.reading.matrices import read_matrix
 from gpuaco.formats.reading.numerals import Numerals
 from gpuaco.formats.reading.sections import is_tsplib
 from gpuaco.formats.reading.solomon import is_solomon, read_solomon
 from gpuaco.formats.reading.stops import read_stops
 from gpuaco.formats.reading.tsplib import read_tsplib
+from gpuaco.formats.reading.vroom import read_request, straight_lines
+from gpuaco.formats.reading.vroom_request import MOST_CHARACTERS, is_request
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.fleet import capacities, list_of_vehicles
 
@@ -31,11 +35,11 @@ _LAYOUTS = (
     (is_tsplib, read_tsplib),
     (is_solomon, read_solomon),
     (is_cordeau, read_cordeau),
+    (is_li_lim, read_li_lim),
     (orlib.is_orlib, orlib.read_orlib),
 )
 _NOT_INSTANCES = (
     (r"\s*Route\s*#?\s*[0-9]+\s*:", "a solution, not an instance"),
-    (r'\s*(\{\s*"|\[\s*[\[{])', "JSON; an instance is a TSPLIB, OR-Library or CSV file"),
     (r"\s*<[?!a-z]", "HTML or XML; an instance is a TSPLIB, OR-Library or CSV file"),
     (r"version \S+git-lfs", "a Git LFS pointer; `git lfs pull` fetches the file itself"),
 )
@@ -66,7 +70,9 @@ def read(
     allow_unserved: bool | None = None,
     backhauls_last: bool | None = None,
 ) -> Instance:
-    """Read a TSPLIB, VRPLIB, OR-Library, Solomon or Cordeau file, or a table of stops; gzipped or not.
+    """Read a TSPLIB, VRPLIB, OR-Library, Solomon, Cordeau or Li and Lim file, a table of stops or a VROOM request.
+
+    It may be gzipped. The path "-" is standard input.
 
     The options up to `objective` are those of `Instance`. None leaves the file's value; inf lifts a limit.
 
@@ -104,10 +110,25 @@ def read(
     with decoding.naming(path):
         notes: list[str] = []
         text = decoding.decode(decoding.read_bytes(path), encoding, notes)
+        if is_json(text):
+            others = {
+                "depot": depot,
+                "matrix": matrix,
+                "columns": columns,
+                "fleet": fleet,
+                "durations": durations,
+            }
+            others |= {
+                "shift": shift,
+                "max_duration": max_duration,
+                "max_distance": max_distance,
+                "max_stops": max_stops,
+            }
+            return _read_json(text, _name_of(path), speed, _without_none(given | others))
         loads = _load_names(capacity, vehicles_given)
         draft = _read_draft(text, chosen, decimal, loads, has_matrix=(matrix or durations) is not None)
         draft.notes[:0] = notes
-        draft.settings.setdefault("name", Path(Path(path).name.removesuffix(".gz")).stem)
+        draft.settings.setdefault("name", _name_of(path))
         if depot is not None:
             draft.choose_depot(depot)
         draft.depots()
@@ -121,6 +142,22 @@ def read(
                 use(read_matrix(file, draft, encoding, decimal, timed=use == draft.use_durations))
     with decoding.naming(path):
         return assemble(draft, _without_none(given), _without_none(limits))
+
+
+def _name_of(path: PathLike) -> str:
+    return Path(Path(path).name.removesuffix(".gz")).stem
+
+
+def _read_json(text: str, name: str, speed: float | None, options: dict[str, Any]) -> Instance:
+    record = load_json(text, MOST_CHARACTERS)
+    if not is_request(record):
+        raise InputError(
+            'this is JSON, but not a VROOM request, which has "vehicles" and "jobs" or "shipments"'
+        )
+    for option in sorted(options.keys() - {"objective", "vehicles", "allow_unserved"})[:1]:
+        flag = option.replace("_", "-").replace("columns", "column")
+        raise InputError(f"--{flag} does not go with a VROOM request, which has its own keys for all rules")
+    return read_request(record, None if speed is None else straight_lines(speed), options | {"name": name})
 
 
 def _without_none(options: dict[str, Any]) -> dict[str, Any]:
@@ -174,5 +211,4 @@ def _read_draft(
             if chosen:
                 raise InputError("--column is for tables of stops, and this file is not one")
             return reader(text, decimal)
-    orlib.refuse_other_layouts(text)
     return read_stops(text, chosen, decimal, loads, has_matrix=has_matrix)

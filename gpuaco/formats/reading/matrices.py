@@ -1,7 +1,6 @@
 """A separate file of distances between the stops: a grid, a list of arcs, TSPLIB, JSON or .npy."""
 
 import io
-import json
 import math
 import re
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from gpuaco.formats.reading import decoding, tables
 from gpuaco.formats.reading.decoding import PathLike, quoted
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.headers import plain_name
+from gpuaco.formats.reading.json_values import load_json
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
 from gpuaco.formats.reading.sections import is_tsplib
 from gpuaco.formats.reading.times import minutes_in_unit
@@ -89,13 +89,6 @@ def _load_json(text: str, stops: Draft, timed: bool) -> np.ndarray:
         raise InputError('the JSON object has no list of "distances" or "durations"')
     matrix = validation.floats(rows, "distances")
     return np.where(np.isnan(matrix), np.inf, matrix * unit)
-
-
-def load_json(text: str) -> object:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
 
 
 def _order(names: list[str], stops: Draft, kind: str) -> list[int]:

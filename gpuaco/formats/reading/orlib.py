@@ -1,4 +1,4 @@
-"""The OR-Library layout, and the other keyless layouts that must not be mistaken for it."""
+"""The OR-Library layout."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.decoding import first_lines
-from gpuaco.formats.reading.draft import Draft, unsupported
+from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown
 from gpuaco.formats.reading.sections import Entry
 from gpuaco.instance import validation
@@ -22,11 +22,6 @@ def opening(text: str) -> list[tuple[int, list[str]]]:
         if all(map(is_number, words)):
             return rows[start:]
     return []
-
-
-def refuse_other_layouts(text: str) -> None:
-    if [len(words) for _, words in opening(text)[:3]] == [3, 9, 9]:
-        raise unsupported("paired pickups and deliveries", "it is in Li and Lim's layout")
 
 
 def is_orlib(text: str) -> bool:

@@ -9,9 +9,10 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading import decoding, sections
 from gpuaco.formats.reading.decoding import PathLike, quoted
 from gpuaco.formats.reading.headers import plain_name
-from gpuaco.formats.reading.matrices import load_json
+from gpuaco.formats.reading.json_values import load_json
 from gpuaco.formats.reading.numerals import Column, Numerals
 from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
+from gpuaco.formats.reading.vroom import read_reply
 from gpuaco.instance import Instance
 from gpuaco.plan.routes import UNSERVED, Route, numbered_counts
 
@@ -112,6 +113,8 @@ def _read_json(record: Any, instance: Instance | None) -> Routes:
         routes, names = [own["customers"] for own in lines], [own.get("vehicle") for own in lines]
     if not isinstance(routes, list):
         raise InputError('the JSON has no list of "routes"')
+    if isinstance(record, dict) and "code" in record:
+        return read_reply(record, instance)
     for number, route in enumerate(routes, 1):
         if not isinstance(route, list) or any(type(stop) is not int for stop in route):
             raise InputError(f"route {number} must be a list of customer numbers, not {quoted(str(route))}")
@@ -157,12 +160,14 @@ def _is_plan_header(names: list[str]) -> int:
 def _read_plan(table: Table, instance: Instance | None) -> Routes:
     """A row for each visit, in driving order or with a column `stop` that gives the order."""
     columns = {name: table.column(index, name) for index, name in enumerate(map(plain_name, table.header))}
+    if "kind" in columns:
+        columns = _without_breaks(columns)
     customers = _plan_customers(columns, instance)
     names = columns["route"].stripped()
     drivers = columns["vehicle"].stripped() if "vehicle" in columns else [""] * len(names)
     vehicles = dict(zip(names, (driver.removeprefix("'") for driver in drivers), strict=True))
     if "" in names:
-        raise InputError(f"line {table.lines[names.index('')]}: the route is missing")
+        raise InputError(f"line {columns['route'].line_of(names.index(''))}: the route is missing")
     places: list[float] = list(range(len(names)))
     if "stop" in columns:
         places = (
@@ -176,6 +181,14 @@ def _read_plan(table: Table, instance: Instance | None) -> Routes:
         visits.get(names[index], []).append(customers[index])
     routes = [_without_depot(route) for route in visits.values()]
     return _on_vehicles(routes, [vehicles[name] for name in visits], instance)
+
+
+def _without_breaks(columns: dict[str, Column]) -> dict[str, Column]:
+    kept = [index for index, cell in enumerate(columns["kind"].stripped()) if cell != "break"]
+    lines = list(map(columns["kind"].line_of, kept))
+    return {
+        name: Column(name, [own.cells[k] for k in kept], lines.__getitem__) for name, own in columns.items()
+    }
 
 
 def _filled(places: Column, routes: list[str]) -> Column:

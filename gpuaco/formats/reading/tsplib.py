@@ -9,9 +9,10 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading import sections
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.draft import Draft, unsupported
+from gpuaco.formats.reading.li_lim import TASK_COLUMNS, read_tasks
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
 from gpuaco.formats.reading.sections import Document, Entry
-from gpuaco.formats.reading.vehicle_sections import VEHICLE_SECTIONS, read_vehicles
+from gpuaco.formats.reading.vehicle_sections import RELOADS, VEHICLE_SECTIONS, read_vehicles
 from gpuaco.formats.reading.weights import read_weights
 from gpuaco.instance import ROUNDING_NOTE, validation
 from gpuaco.instance.fleet import COSTS, LIMITS
@@ -20,6 +21,7 @@ _TOURS = ("TSP", "ATSP", "TSPTW")
 _BACKHAULS = ("VRPB", "VRPBTW")
 _FLEETS = ("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "ADCVRP", "OVRP", "COVRP")
 _RICHER = ("VRPTW", "CVRPTW", "OVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "HFVRP", "HVRP", "PCVRP", "PCVRPTW")
+_RICHER += ("MTVRP", "MTVRPTW", "MTVRPTWR", "PDPTW", "PDP")
 _TYPES = (*_TOURS, *_FLEETS, *_RICHER, *_BACKHAULS, "VRPMPD", "VRPSPD")
 _METRICS = {
     "EUC_2D": ("euclidean", "nearest"),
@@ -30,6 +32,7 @@ _METRICS = {
     "ATT": ("att", "up"),
     "GEO": ("geo", "up"),
 }
+_SHIPMENTS = "PICKUP_AND_DELIVERY_SECTION"
 _NODE_SECTIONS = {
     "NODE_COORD_SECTION": ("id", "x coordinate", "y coordinate"),
     "DISPLAY_DATA_SECTION": ("id", "x coordinate", "y coordinate"),
@@ -39,6 +42,7 @@ _NODE_SECTIONS = {
     "RELEASE_TIME_SECTION": ("id", "release time"),
     "BACKHAUL_SECTION": ("id", "pickup"),
     "PRIZE_SECTION": ("id", "prize"),
+    _SHIPMENTS: ("id", *TASK_COLUMNS),
 }
 _ATTRIBUTE_OF = {
     "TIME_WINDOW_SECTION": "time_windows",
@@ -47,7 +51,13 @@ _ATTRIBUTE_OF = {
     "PRIZE_SECTION": "prizes",
 }
 _SECTIONS = (*_NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
-_SECTION_OF_TYPE = ("TW$", "TIME_WINDOW_SECTION"), ("^PC", "PRIZE_SECTION"), ("VRPB|PD$", "BACKHAUL_SECTION")
+_SECTION_OF_TYPE = (
+    ("(?<!PDP)TWR?$", "TIME_WINDOW_SECTION"),
+    ("^PC", "PRIZE_SECTION"),
+    ("VRPB|PD$", "BACKHAUL_SECTION"),
+    ("TWR$", "RELEASE_TIME_SECTION"),
+    ("^PDP", _SHIPMENTS),
+)
 _KEYS = {  # the arguments of Instance and the fields of Vehicle, with their spellings
     "capacity": "(VEHICLES?_|MAX_)?CAPACITY",
     "max_length": "DISTANCE|MAX_(ROUTE_)?LENGTH",
@@ -56,6 +66,7 @@ _KEYS = {  # the arguments of Instance and the fields of Vehicle, with their spe
     "max_distance": "(VEHICLES?_)?MAX_(ROUTE_)?DISTANCE",
     "max_duration": "(VEHICLES?_)?MAX_(ROUTE_)?DURATION",
     "max_stops": "(VEHICLES?_)?MAX_(STOPS|CUSTOMERS|CLIENTS)(_PER_(ROUTE|VEHICLE))?",
+    "max_reloads": "(VEHICLES?_)?MAX_RELOADS",
     "fixed_cost": "VEHICLES?_FIXED_COST",
     "distance_cost": "VEHICLES?_UNIT_DISTANCE_COST",
 }
@@ -63,9 +74,8 @@ _OTHER_KEYS = re.compile(
     r"NAME|TYPE|(DEMAND_)?DIMENSION|(NODE_COORD|DISPLAY_DATA)_TYPE|EDGE_WEIGHT_(TYPE|FORMAT|UNIT.*)"
 )
 _FEATURES = (  # by the name of an unknown section, key or TYPE
-    (r"PICKUP_AND|PDP|PDTSP", "paired pickups and deliveries"),
-    (r"RELOAD|^TYPE MTVRP", "reloads"),
-    (r"BREAK", "breaks"),
+    (r"PDTSP", "pickups that may go to any delivery"),
+    (r"BREAK", "in a VRPLIB file, breaks"),
     (r"FIXED_EDGES", "fixed edges"),
     (r"^TYPE MTSP|SALESMEN", "salesmen"),
 )
@@ -163,7 +173,14 @@ def _has_several_loads(document: Document) -> bool:
 def _require_sections(document: Document, kind: str, *, ends_in_newline: bool) -> None:
     hint = "" if document.ends_in_eof else "; is the file cut short?"
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"]
-    if "CAPACITY" in document.keys or "CVRP" in document.word("TYPE"):
+    if _SHIPMENTS in document.sections:
+        for name in document.sections.keys() & {
+            "DEMAND_SECTION",
+            "TIME_WINDOW_SECTION",
+            "SERVICE_TIME_SECTION",
+        }:
+            raise document.sections[name].fault(f"{name} repeats what {_SHIPMENTS} gives")
+    elif "CAPACITY" in document.keys or "CVRP" in document.word("TYPE"):
         needed.append("DEMAND_SECTION")
     needed += (name for sign, name in _SECTION_OF_TYPE if re.search(sign, document.word("TYPE")))
     for name in needed:
@@ -204,6 +221,8 @@ def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numeral
         order = np.arange(len(ids.cells)) if ids.cells == draft.ids else np.argsort(_rows_of(ids, draft.ids))
         if name == "DEMAND_SECTION":
             draft.demands = _amounts(columns, numerals, " (pickups go in a BACKHAUL_SECTION)")[order]
+        elif name == _SHIPMENTS:
+            read_tasks(draft, columns, numerals, order)
         elif name in _ATTRIBUTE_OF:
             draft.attributes[_ATTRIBUTE_OF[name]] = _amounts(columns, numerals)[order]
         elif name == "SERVICE_TIME_SECTION":
@@ -228,12 +247,14 @@ def _read_settings(draft: Draft, document: Document, numerals: Numerals) -> None
     draft.settings |= {"open": bool(re.fullmatch("C?OVRP(TW)?", kind)), "backhauls_last": kind in _BACKHAULS}
     if kind in _TOURS:
         draft.settings["vehicles"] = 1
+    if kind.startswith("MT") and RELOADS not in document.sections:
+        draft.limits["reloads"] = True
     for key, entry in document.keys.items():
         if field := _field_of(key):
             if (first := given.setdefault(field, entry)).text != entry.text:
                 raise entry.fault(f"{key} differs from {first.name} on line {first.line}")
-            if value := _setting(field, entry, numerals):
-                (draft.limits if field in (*LIMITS, *COSTS) else draft.settings)[field] = value
+            if (value := _setting(field, entry, numerals)) or field == "max_reloads":
+                (draft.limits if field in (*LIMITS, *COSTS, "max_reloads") else draft.settings)[field] = value
         elif key == "NAME" and entry.text:
             draft.settings["name"] = entry.text
         elif not _OTHER_KEYS.fullmatch(key):

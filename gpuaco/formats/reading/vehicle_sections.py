@@ -16,9 +16,11 @@ _NUMBERS = {
     "VEHICLES_UNIT_DURATION_COST_SECTION": "duration_cost",
     "VEHICLES_MAX_DISTANCE_SECTION": "max_distance",
     "VEHICLES_MAX_DURATION_SECTION": "max_duration",
+    "VEHICLES_MAX_RELOADS_SECTION": "max_reloads",
 }
 _CAPACITY, _DEPOT, _ALLOWED = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"
-VEHICLE_SECTIONS = (*_NUMBERS, _CAPACITY, _DEPOT, _ALLOWED)
+RELOADS = "VEHICLES_RELOAD_DEPOT_SECTION"
+VEHICLE_SECTIONS = (*_NUMBERS, _CAPACITY, _DEPOT, _ALLOWED, RELOADS)
 
 
 def read_vehicles(draft: Draft, document: Document, numerals: Numerals) -> None:
@@ -42,7 +44,9 @@ def read_vehicles(draft: Draft, document: Document, numerals: Numerals) -> None:
     for row, alike in itertools.groupby(zip(*fields.values(), strict=True)):
         size = len(list(alike))
         name = f"vehicles {first}-{first + size - 1}" if size > 1 else f"vehicle {first}"
-        draft.fleet.append(Vehicle(name, count=size, **common | dict(zip(fields, row, strict=True))))
+        own = common | dict(zip(fields, row, strict=True))
+        own |= {} if own.get("reloads") or RELOADS not in document.sections else {"max_reloads": None}
+        draft.fleet.append(Vehicle(name, count=size, **own))
         first += size
 
 
@@ -50,17 +54,26 @@ def _read_section(draft: Draft, section: Entry, numerals: Numerals) -> tuple[str
     if section.name == _ALLOWED:
         return "skills", _access(draft, section)
     if section.name == _DEPOT:
-        column = section.table(("vehicle", "depot"))[1]
-        depots = {same_id(draft.ids[row]): number for number, row in enumerate(draft.depots())}
-        for index, cell in enumerate(column.cells):
-            if same_id(cell) not in depots:
-                raise column.fault(index, "is not in DEPOT_SECTION")
-        return "start", [depots[same_id(cell)] for cell in column.cells]
+        section.table(("vehicle", "depot"))
+        return "start", [own for (own,) in _depots(draft, section)]
+    if section.name == RELOADS:
+        return "reloads", _depots(draft, section)
     if section.name == _CAPACITY:
         columns = section.table(("vehicle", *["capacity"] * section.values_in_a_row))[1:]
         return "capacity", list(zip(*(numerals.read(column, 0).tolist() for column in columns), strict=True))
     field = _NUMBERS[section.name]
     return field, numerals.read(section.table(("vehicle", field.replace("_", " ")))[1], 0).tolist()
+
+
+def _depots(draft: Draft, section: Entry) -> list[tuple[int, ...]]:
+    depots = {same_id(draft.ids[row]): number for number, row in enumerate(draft.depots())}
+    rows = [text.split()[1:] for text in section.rows]
+    for vehicle, cells in enumerate(rows):
+        for cell in (cell for cell in cells if same_id(cell) not in depots):
+            raise Column("depot", [cell] * len(rows), section.line_of_row).fault(
+                vehicle, "is not in DEPOT_SECTION"
+            )
+    return [tuple(depots[same_id(cell)] for cell in cells) for cells in rows]
 
 
 def _access(draft: Draft, section: Entry) -> list[frozenset[str]]:

@@ -30,8 +30,8 @@ from .exchange import (
     OPEN,
     SPLIT,
     TRADE_VEHICLES,
-    exchange,
     on_a_short_route,
+    open_with,
 )
 from .insertion import insert
 from .layout import MOST_ROUTES
@@ -112,7 +112,7 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     if move == EMPTY:
         seed = on_a_short_route(colony, ant, seed)
     elif move < EMPTY:
-        seed = exchange(colony, ant, seed)
+        seed = open_with(colony, ant, seed, knobs.removed)
     ruin(colony, ant, seed, status[REMOVALS], knobs.string, status[SIZES], move == EMPTY)
     for k in range(ant.state[COPIED]):
         route = item_at(ant.notes, k)

@@ -8,7 +8,7 @@ from ...pointers import advance, start_of, wide
 from ...runtime import compiled, inline, variant_of
 from .. import dissolving, tours
 from ..dissolving import Links
-from ..layout import DURATION, FRACTION_BITS, LOAD, NEAR, NEVER
+from ..layout import DURATION, FRACTION_BITS, LOAD, NEAR, NEVER, location_in
 from .layout import FIRST_KIND, REQUIRED, UNSERVED, RichProblem
 from .offers import offer
 from .routes import (
@@ -17,7 +17,6 @@ from .routes import (
     COST,
     PENALTIES,
     PRED,
-    ROOM,
     ROUTE,
     ROW,
     STOPS,
@@ -27,16 +26,19 @@ from .routes import (
     open_route,
     prize_of,
     refresh,
+    role_of,
     row,
+    row_words,
     splice,
     start_node,
     stop,
     totals_of,
+    totals_words,
 )
-from .solution import first_entry, tag_and_location, write_route
+from .solution import first_entry, read_reload, tag_and_location, write_route, write_unserved
 
-_RECENT = 1500  # legs that are tried where the neighbours' are dear
-_STOPS_TO_COME = 8  # whose prizes may pay for a vehicle that is opened for the first
+RECENT = 1500  # legs that are tried where the neighbours' are dear
+STOPS_TO_COME = 8  # whose prizes may pay for a vehicle that is opened for the first
 
 
 class Bench(NamedTuple):
@@ -56,17 +58,24 @@ class Bench(NamedTuple):
 
 @tours.bench_for.register
 def _bench_for(problem: RichProblem, routes: int = 0) -> Bench:
+    return new_bench(
+        problem, routes, ROW, totals_words(problem), 2 * problem.load_kinds * problem.rules.mixed
+    )
+
+
+def new_bench(problem: RichProblem, routes: int, row: int, totals: int, peaks: int) -> Bench:
+    """With so many words in a row, in a route's totals and in a node's peaks."""
     slots = routes + len(problem.kinds) + 1
-    nodes, loads = problem.customers + 1 + 2 * slots, problem.load_kinds
+    nodes = problem.customers + 1 + 2 * slots
     stops = np.empty((nodes, problem.stops.shape[1]), np.int32)
     stops[: len(problem.stops)] = problem.stops
     return Bench(
         problem,
         problem.near,
         stops,
-        np.empty((nodes, ROW), np.int32),
-        np.empty((slots, ROOM + loads), np.int64),
-        np.empty((nodes * problem.rules.mixed, 2 * loads), np.int32),
+        np.empty((nodes, row), np.int32),
+        np.empty((slots, totals), np.int64),
+        np.empty((nodes, peaks), np.int32),
         np.zeros(nodes, np.bool_),
         np.empty(nodes, np.int64),
         np.empty(nodes, np.int64),
@@ -88,8 +97,10 @@ def _load(frame: Frame, route: int, tour: np.ndarray, begin: int, size: int) -> 
     link(frame, start_node(frame, route), node)
     end = begin + 1
     while end < size and tour[end] > 0:
-        link(frame, node, wide(tour[end]))
-        node, end = wide(tour[end]), end + 1
+        following = location_in(wide(tour[end]), frame.problem.customers)
+        link(frame, node, following)
+        read_reload(frame, following, tag_and_location(frame, wide(tour[end]))[0])
+        node, end = following, end + 1
     link(frame, node, start_node(frame, route) + 1)
     refresh(frame, route)
     return end
@@ -100,7 +111,7 @@ def measure_route(bench: Bench, tour: np.ndarray, begin: int) -> tuple[int, int,
     frame = frame_of(bench)
     tag, location = tag_and_location(frame, wide(tour[begin]))
     if tag == UNSERVED:
-        return begin + 1, prize_of(frame, location), 0, 0
+        return begin + 1 + role_of(frame, location), prize_of(frame, location), 0, 0
     end, totals = _load(frame, 0, tour, begin, len(tour)), totals_of(frame, 0)
     # A breach weighs like a whole route's time, so that no lateness hides it.
     return end, totals[COST], totals[LOAD], totals[DURATION] + totals[BREACHES] * bench.problem.max_duration
@@ -113,13 +124,17 @@ def _set_penalties(frame: Frame, route: int, penalties: tuple[int, int]) -> None
 
 
 @inline
+def open_empty(frame: Frame, route: int, kind: int, penalties: tuple[int, int]) -> None:
+    open_route(frame, route, kind)
+    refresh(frame, route)
+    _set_penalties(frame, route, penalties)
+
+
+@inline
 def open_kinds(bench: Bench, penalties: tuple[int, int]) -> None:
     """The first routes stay empty, and stand for the kinds."""
-    frame = frame_of(bench)
     for kind in range(len(bench.spare)):
-        open_route(frame, kind, kind)
-        refresh(frame, kind)
-        _set_penalties(frame, kind, penalties)
+        open_empty(frame_of(bench), kind, kind, penalties)
 
 
 @inline
@@ -143,7 +158,7 @@ def _best_leg(bench: Bench, node: int, legs: int, opening: int) -> tuple[int, in
             if not bench.is_placed[tail]:
                 continue
             tail = wide(row(frame, tail)[PRED]) if k & 1 else tail
-        elif (k == 2 * NEAR and best < opening >> 4) or (k >= 2 * NEAR + _RECENT and best < BREACH):
+        elif (k == 2 * NEAR and best < opening >> 4) or (k >= 2 * NEAR + RECENT and best < BREACH):
             break
         else:
             tail = bench.tails[legs - 1 - (k - 2 * NEAR)]
@@ -173,18 +188,45 @@ def _put(frame: Frame, node: int, tail: int) -> bool:
 
 
 @inline
+def place_one(
+    bench: Bench,
+    node: int,
+    routes: int,
+    legs: int,
+    may_open: bool,
+    weights: np.ndarray,
+    penalties: tuple[int, int],
+) -> tuple[int, int]:
+    """Returns the new counts of routes and of legs. The latter is -1 if the stop is left out."""
+    frame = frame_of(bench)
+    opening, kind = best_opening(bench, node, weights) if may_open else (NEVER, -1)
+    best, tail = _best_leg(bench, node, legs, opening if kind >= 0 else 0)
+    prize, opens = prize_of(frame, node), opening < best
+    if opens:
+        open_empty(frame, routes, kind, penalties)
+        best, tail = opening // STOPS_TO_COME, start_node(frame, routes)
+    if best >= (NEVER if prize == REQUIRED else prize << FRACTION_BITS) or not _put(frame, node, tail):
+        return routes, -1
+    if opens:
+        bench.tails[legs], legs, routes = tail, legs + 1, routes + 1
+        bench.spare[kind] -= 1
+    bench.tails[legs], bench.is_placed[node] = node, True
+    return routes, legs + 1
+
+
+@inline
 def _take_apart(
     bench: Bench, tour: np.ndarray, size: int, dissolved: np.ndarray, penalties: tuple[int, int]
 ) -> tuple[int, int, int, int]:
     """Counts the routes, their legs, the waiting stops, and the unserved, which stay in `tour`."""
     frame, routes = frame_of(bench), len(bench.spare)
-    number, legs, waiting, unserved = -1, 0, 0, 0
+    number, legs, waiting, unserved, is_served = -1, 0, 0, 0, True
     for k in range(size):
         (tag, node), entry = tag_and_location(frame, wide(tour[k])), tour[k]
-        number += entry < 0
+        number, is_served = number + (entry < 0), tag != UNSERVED if entry < 0 else is_served
         if dissolved[number]:
-            bench.waiting[waiting], waiting = node, waiting + 1
-        elif tag == UNSERVED:
+            bench.waiting[waiting], waiting = node, waiting + (role_of(frame, node) >= 0)
+        elif not is_served:
             tour[unserved], unserved = entry, unserved + 1
         else:
             if entry < 0:
@@ -212,26 +254,16 @@ def _place(
     routes, legs, waiting, written = _take_apart(bench, tour, size, dissolved, penalties)
     for k in range(waiting):
         node = bench.waiting[k]
-        opening, kind = best_opening(bench, node, weights) if routes - kinds < fleet else (NEVER, -1)
-        best, tail = _best_leg(bench, node, legs, opening if kind >= 0 else 0)
-        prize = prize_of(frame, node)
-        worth, opens = NEVER if prize == REQUIRED else prize << FRACTION_BITS, opening < best
-        if opens:
-            open_route(frame, routes, kind)
-            refresh(frame, routes)
-            _set_penalties(frame, routes, penalties)
-            best, tail = opening // _STOPS_TO_COME, start_node(frame, routes)
-        if best < worth and _put(frame, node, tail):
-            if opens:
-                bench.tails[legs], legs, routes = tail, legs + 1, routes + 1
-                bench.spare[kind] -= 1
-            bench.tails[legs], bench.is_placed[node], legs = node, True, legs + 1
-        else:
-            tour[written], written = first_entry(frame, UNSERVED, node), written + 1
-            stranded += prize == REQUIRED
+        routes, laid = place_one(bench, node, routes, legs, routes - kinds < fleet, weights, penalties)
+        if laid < 0:
+            written = write_unserved(frame, node, start_of(tour), written)
+            stranded += prize_of(frame, node) == REQUIRED
+        legs = max(legs, laid)
     for route in range(kinds, routes):
         if totals_of(frame, route)[STOPS]:
-            written = write_route(frame, route, advance(frame.rows, SUCC), ROW, start_of(tour), written)
+            written = write_route(
+                frame, route, advance(frame.rows, SUCC), row_words(frame.problem), start_of(tour), written
+            )
     for k in range(legs):
         bench.is_placed[bench.tails[k]] = False
     return stranded
@@ -258,7 +290,7 @@ def complete(
     Vehicles are opened from those that are `spare`, up to `fleet` routes in all: of the kind whose offer is
     least once it is multiplied by its weight.
     """
-    bench, completed = _bench_for(problem, fleet)._replace(spare=spare.copy()), tour.copy()
+    bench, completed = tours.bench_for(problem, fleet)._replace(spare=spare.copy()), tour.copy()
     _complete(bench, completed, dissolved, penalties, fleet, weights)
     return completed
 
@@ -278,7 +310,7 @@ def _complete(
 def fitting_kinds(problem: RichProblem, tour: np.ndarray) -> np.ndarray:
     """[route, kind]: the cost on a vehicle of that kind, or NEVER where that breaks a rule."""
     costs = np.full(((tour < 0).sum(), len(problem.kinds)), NEVER)
-    _fitting_kinds(_bench_for(problem), tour.copy(), costs)
+    _fitting_kinds(tours.bench_for(problem), tour.copy(), costs)
     return costs
 
 
@@ -287,6 +319,7 @@ def _fitting_kinds(bench: Bench, tour: np.ndarray, costs: np.ndarray) -> None:
     frame, begin = frame_of(bench), 0
     for route in range(len(costs)):
         (tag, location), end = tag_and_location(frame, wide(tour[begin])), begin + 1
+        end += role_of(frame, location)
         for kind in range(costs.shape[1] if tag != UNSERVED else 0):
             tour[begin] = first_entry(frame, FIRST_KIND + kind, location)
             end, cost, overload, overrun = measure_route(bench, tour, begin)

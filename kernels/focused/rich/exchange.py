@@ -78,6 +78,17 @@ def on_a_short_route(colony: RichColony, ant: RichAnt, seed: int) -> int:
 
 
 @inline
+def hand_on_reload(frame: Frame, node: int, heir: int) -> None:
+    """The one before the node, in an intricate problem."""
+
+
+@inline
+def open_with(colony: RichColony, ant: RichAnt, seed: int, most: int) -> int:
+    """It may remove up to `most` customers."""
+    return exchange(colony, ant, seed)
+
+
+@inline
 def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
     """Returns the customer around which to go on. The routes that it changes have yet to be refreshed."""
     shared, frame, move, partner = (
@@ -110,6 +121,8 @@ def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
         reverse(frame, before, last)
     cut = start_node(frame, other) if is_whole else wide(row(frame, partner)[PRED])
     if route != other:
+        if not is_whole:
+            hand_on_reload(frame, partner, wide(row(frame, seed)[SUCC]))
         swap_tails(frame, start_node(frame, route) if is_whole else seed, route, cut, other)
     note_fresh(ant, seed)
     note_fresh(ant, cut)

@@ -82,19 +82,23 @@ def _scan_anchors(
 
 
 @inline
+def most_to_pay(colony: RichColony, ant: RichAnt, node: int, opens: bool) -> int:
+    """An offer must be below this."""
+    prize = prize_of(colony.frame, node) if colony.frame.problem.rules.optional and not opens else REQUIRED
+    if prize == REQUIRED:
+        return ant.tally[LEFT] + 1
+    return min(ant.tally[LEFT] + 1, prize * colony.orders[BOLDNESS] << FRACTION_BITS - 2)
+
+
+@inline
 def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
     """Or leave it out, where its prize is less. An ant that can afford neither has failed.
 
     If it `opens`, only unused vehicles count.
     """
-    orders, own, best, prize = colony.orders, stop(colony.frame, node), ant.tally[LEFT] + 1, REQUIRED
-    if colony.frame.problem.rules.optional:
-        prize = prize_of(colony.frame, node)
-        best = best if prize == REQUIRED else min(best, prize * orders[BOLDNESS] << FRACTION_BITS - 2)
+    orders, own, best = colony.orders, stop(colony.frame, node), most_to_pay(colony, ant, node, opens)
     made = tail = route = -1
-    if opens:
-        best = ant.tally[LEFT] + 1
-    else:
+    if not opens:
         best, made = _scan_copies(colony, ant, own, best)
         best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
     for k in range(orders[VACANCIES] if orders[UNUSED] > 0 else 0):
@@ -109,7 +113,7 @@ def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: boo
     elif made >= 0:
         tail, route = made, wide(row(own_frame(colony, ant), made)[ROUTE])
     else:
-        ant.tally[LEFT] -= prize << FRACTION_BITS
+        ant.tally[LEFT] -= prize_of(colony.frame, node) << FRACTION_BITS
         return
     before = totals_of(own_frame(colony, ant), route)[VALUE]
     if not splice(own_frame(colony, ant), node, tail):

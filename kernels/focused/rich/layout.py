@@ -5,7 +5,7 @@ first entry of a route also carries a *tag* for its kind of vehicle. A stop that
 its own, with the tag UNSERVED.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,5 +60,6 @@ class RichProblem(NamedTuple):
     max_work: int  # of driving and service in a route
     capacity: int  # the scale of every kind of load
     max_duration: int  # the scale of an overrun
+    highest_load_penalty: int
     highest_duration_penalty: int
-    most_overrun: int  # that is charged, so that values fit in 64 bits
+    more: Any = 0  # an intricate problem's

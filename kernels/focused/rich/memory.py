@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...lanes import WARP, warp
 from ...pointers import Pointer, as_int64
 from ...runtime import inline, variant_of
-from .. import memory
+from .. import candidates, memory
 from ..layout import Knobs, Tables
 from ..memory import AT, BLOCK, CUSTOMERS, ROUTE_SLOTS, common_words, own_share, private_table, table_at
 from .layout import RichProblem
@@ -69,15 +69,20 @@ def most_fresh(knobs: Knobs) -> int:
 
 
 @inline
-def _frame_words(problem: RichProblem, nodes: int, slots: int) -> tuple[int, int, int]:
+def frame_words(problem: RichProblem, nodes: int, slots: int) -> tuple[int, int, int]:
     peaks = 2 * nodes * problem.load_kinds * problem.rules.mixed
     return nodes * ROW, 2 * slots * (ROOM + problem.load_kinds), peaks
 
 
 @memory.table_words.register
 def _table_words(problem: RichProblem, size: int, slots: int, knobs: Knobs, lanes: int) -> Tables:
-    nodes, in_step = size + 2 * slots, min(lanes, WARP)
-    rows, routes, peaks = _frame_words(problem, nodes, slots)
+    return tables_for(problem, size, slots, knobs, lanes, frame_words(problem, size + 2 * slots, slots))
+
+
+def tables_for(
+    problem: RichProblem, size: int, slots: int, knobs: Knobs, lanes: int, frame: tuple[int, int, int]
+) -> Tables:
+    nodes, in_step, (rows, routes, peaks) = size + 2 * slots, min(lanes, WARP), frame
     return common_words(problem, size, knobs, lanes)._replace(
         orders=2 * (VACANT + MOST_VACANCIES),
         claims=2 * ITEM * (slots + 1 + size * problem.rules.optional),
@@ -121,11 +126,16 @@ def colony_of(problem: RichProblem, status: Pointer) -> RichColony:
     )
 
 
+@variant_of(candidates.keep_anchors)
+def keep_anchors(colony: RichColony, knobs: Knobs, node: int) -> None:
+    """A rich ant reads the candidates themselves."""
+
+
 @inline
 def frame_of(colony: RichColony, slot: int) -> Frame:
     """A patch's. Its rows are not interleaved, since no two lanes work on the same nodes."""
     problem, status = colony.frame.problem, colony.status
-    rows, routes, peaks = _frame_words(problem, colony.customers + 2 * colony.slots, colony.slots)
+    rows, routes, peaks = frame_words(problem, colony.customers + 2 * colony.slots, colony.slots)
     return Frame(
         problem=problem,
         customers=colony.customers,

@@ -28,7 +28,19 @@ from .memory import (
     notes_of,
     own_frame,
 )
-from .routes import ROUTE, STOPS, SUCC, UNROUTED, VALUE, prize_of, row, start_node, totals_of
+from .routes import (
+    BREACHES,
+    ROUTE,
+    STOPS,
+    SUCC,
+    UNROUTED,
+    VALUE,
+    mate_of,
+    prize_of,
+    row,
+    start_node,
+    totals_of,
+)
 
 _DONE, _WON = -1, 1 << 16  # as a bidder, and added to one
 
@@ -36,10 +48,8 @@ _DONE, _WON = -1, 1 << 16  # as a bidder, and added to one
 @inline
 def _differs(colony: RichColony, ant: RichAnt, route: int) -> bool:
     node = start_node(colony.frame, route)
-    end, differs = (
-        node + 1,
-        totals_of(own_frame(colony, ant), route)[VALUE] != totals_of(colony.frame, route)[VALUE],
-    )
+    end, mine, shared = node + 1, totals_of(own_frame(colony, ant), route), totals_of(colony.frame, route)
+    differs = (mine[VALUE] != shared[VALUE]) | (mine[BREACHES] != shared[BREACHES])
     while node != end and not differs:
         following = wide(row(colony.frame, node)[SUCC])
         node, differs = following, row(own_frame(colony, ant), node)[SUCC] != following
@@ -102,7 +112,8 @@ def _write(colony: RichColony, slot: int, item: int) -> None:
         is_dropped = row(frame, node)[ROUTE] == UNROUTED
         atomic_add(colony.status, BASE_COST, prize_of(frame, node) * (1 if is_dropped else -1))
         if is_dropped:
-            row(colony.frame, node)[ROUTE] = row(colony.frame, node)[SUCC] = UNROUTED
+            own, mate = row(colony.frame, node), row(colony.frame, mate_of(frame, node))
+            own[ROUTE] = own[SUCC] = mate[ROUTE] = mate[SUCC] = UNROUTED
 
 
 @variant_of(plain.merge_patches)

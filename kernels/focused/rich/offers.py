@@ -46,18 +46,19 @@ from .routes import (
     lateness_past,
     legs_past,
     peaks_of,
+    penalised,
     row,
     start_node,
     stop,
     totals_of,
 )
 
-_TO_VALUE = RATE_BITS - FRACTION_BITS
+TO_VALUE = RATE_BITS - FRACTION_BITS
 _MOST_SPAN = 1 << 31
 
 
 @inline
-def _added_excess(before: int, added: int, limit: int) -> int:
+def added_excess(before: int, added: int, limit: int) -> int:
     return max(before + added - max(before, limit), 0)
 
 
@@ -92,10 +93,10 @@ def _time_value(frame: Frame, own: Pointer, its: Pointer, totals: Pointer, into:
         latest = max(min(its[LATEST] - out - own[SERVICE], own[LATE]), own[EARLY])
         leave = min(latest - into - its[WORK], end[LATEST])
         longer = max(max(work + added, finish - leave) - totals[SPAN], 0)
-        overrun += _added_excess(totals[SPAN], longer, vehicle[MAX_DURATION])
-        overrun += _added_excess(work, added, problem.max_work)
-        value = min(longer, _MOST_SPAN) * vehicle[DURATION_RATE] >> _TO_VALUE
-    return value + overrun * totals[PENALTIES + DURATION]
+        overrun += added_excess(totals[SPAN], longer, vehicle[MAX_DURATION])
+        overrun += added_excess(work, added, problem.max_work)
+        value = min(longer, _MOST_SPAN) * vehicle[DURATION_RATE] >> TO_VALUE
+    return value + penalised(overrun, totals[PENALTIES + DURATION])
 
 
 @inline
@@ -109,17 +110,17 @@ def offer(frame: Frame, own: Pointer, tail: int, best: int) -> int:
     if problem.rules.forbids:
         breaches = wide(into == FORBIDDEN) + (out == FORBIDDEN) - (its[LEG] == FORBIDDEN)
         farther -= breaches * FORBIDDEN
-    value = (farther * totals[RATE] >> _TO_VALUE) + breaches * BREACH
+    value = (farther * totals[RATE] >> TO_VALUE) + breaches * BREACH
     if value >= best:
         return value
-    value += _overload(frame, own, tail, totals) * totals[PENALTIES + LOAD]
+    value += penalised(_overload(frame, own, tail, totals), totals[PENALTIES + LOAD])
     if totals[STOPS] == 0:
         value += kind_of(problem, totals[KIND])[FIXED_COST] << FRACTION_BITS
     if problem.rules.skilled:
         value += BREACH * is_barred(problem, own, totals[KIND])
     if problem.rules.ranged:
         limit = kind_of(problem, totals[KIND])[MAX_DISTANCE]
-        value += _added_excess(totals[DISTANCE], farther, limit) * totals[PENALTIES + DURATION]
+        value += penalised(added_excess(totals[DISTANCE], farther, limit), totals[PENALTIES + DURATION])
     if problem.rules.timed:
         if problem.rules.own_times:
             into, out = detour(problem.times, location, origin, destination)

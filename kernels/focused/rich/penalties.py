@@ -3,7 +3,7 @@
 from ...lanes import atomic_add
 from ...runtime import inline, variant_of
 from .. import penalties as plain
-from ..layout import DURATION, FRACTION_BITS, LOAD, Knobs, highest_load_penalty
+from ..layout import DURATION, FRACTION_BITS, LOAD, Knobs
 from ..memory import BROKEN_ROUTES, EXCESS, PENALTIES, TOTAL_COST
 from . import routes
 from .memory import ROUTES_USED, RichColony
@@ -34,7 +34,7 @@ def survey(colony: RichColony, lane: int, lanes: int) -> None:
 def limit_and_highest_penalty(colony: RichColony, kind: int) -> tuple[int, int]:
     problem = colony.frame.problem
     if kind == LOAD:
-        return problem.capacity, highest_load_penalty(problem.capacity)
+        return problem.capacity, problem.highest_load_penalty
     return problem.max_duration, problem.highest_duration_penalty
 
 
@@ -55,4 +55,4 @@ def prepare_routes(colony: RichColony, knobs: Knobs, lane: int, lanes: int) -> N
             highest = limit_and_highest_penalty(colony, kind)[1]
             totals[SURCHARGES + kind] = surcharge
             totals[routes.PENALTIES + kind] = min(plain.surcharged(penalty, surcharge), highest)
-        totals[VALUE] = value_of(colony.frame.problem, totals)
+        totals[VALUE] = value_of(totals)

@@ -38,15 +38,16 @@ from .layout import (
 # `rows`: a node, and the leg that leaves it, with its distance (LEG) and its time (DRIVE). DEPART is the
 # earliest time at which the vehicle can leave, and LATEST the latest at which it may reach the successor.
 # WORK is the driving and service up to there. At a route's end, LATEST is the latest time to leave its start.
-SUCC, PRED, ROUTE, LEG, DRIVE, DEPART, LATEST, WORK, ROW = range(9)
+PRED, ROUTE, LEG, DRIVE, DEPART, LATEST, WORK, SUCC, ROW = range(9)
 UNROUTED = -1  # as a ROUTE
 # `routes`, after the excess of LOAD and of DURATION. The latter sums lateness and what is past a limit on
 # time or distance. BREACHES counts forbidden legs and missing skills. ROOM follows for each kind of load.
 KIND, RATE, STOPS, DISTANCE, TOTAL_WORK, LATENESS, SPAN, BREACHES, COST, PENALTIES = range(2, 12)
 SURCHARGES, VALUE, ROOM = PENALTIES + 2, PENALTIES + 4, PENALTIES + 5
 BREACH = 1 << 50  # as a value
-_MOST_INT32 = (1 << 31) - 1
-_MOST_BREACHES, _MOST_OVERLOAD = 255, 1 << 30  # that count, so that values fit 64 bits
+MOST_INT32 = (1 << 31) - 1
+_MOST_BREACHES, _MOST_PENALISED_BITS = 255, 56  # that count, so that values fit 64 bits
+_COARSE_BITS = 22
 
 
 class Frame(NamedTuple):
@@ -61,8 +62,30 @@ class Frame(NamedTuple):
 
 
 @inline
+def row_words(problem: RichProblem) -> int:
+    return ROW
+
+
+@inline
+def totals_words(problem: RichProblem) -> int:
+    return ROOM + problem.load_kinds
+
+
+@inline
+def role_of(frame: Frame, node: int) -> int:
+    """1 for a shipment's pickup and -1 for its delivery, which only an intricate problem has."""
+    return 0
+
+
+@inline
+def mate_of(frame: Frame, node: int) -> int:
+    """The other end of its shipment, or else the node itself."""
+    return node
+
+
+@inline
 def row(frame: Frame, node: int) -> Pointer:
-    return advance(frame.rows, node * ROW)
+    return advance(frame.rows, node * row_words(frame.problem))
 
 
 @inline
@@ -72,7 +95,7 @@ def stop(frame: Frame, node: int) -> Pointer:
 
 @inline
 def totals_of(frame: Frame, route: int) -> Pointer:
-    return advance(frame.routes, route * (ROOM + frame.problem.load_kinds))
+    return advance(frame.routes, route * totals_words(frame.problem))
 
 
 @inline
@@ -101,7 +124,7 @@ def is_barred(problem: RichProblem, own: Pointer, kind: int) -> bool:
 
 
 @inline
-def _in_turn(problem: RichProblem, origin: int, destination: int, leg: int) -> int:
+def in_turn(problem: RichProblem, origin: int, destination: int, leg: int) -> int:
     """Only a backhaul or the end follows a backhaul, and none comes first. A matrix has that written in."""
     if problem.arcs.table.ndim == 1 and problem.rules.backhauls:
         first, last = problem.first_backhaul, problem.customers
@@ -114,7 +137,7 @@ def _in_turn(problem: RichProblem, origin: int, destination: int, leg: int) -> i
 @inline
 def leg_between(problem: RichProblem, origin: int, destination: int) -> tuple[int, int]:
     """Its distance and its time."""
-    leg = _in_turn(problem, origin, destination, arc(problem.arcs, origin, destination))
+    leg = in_turn(problem, origin, destination, arc(problem.arcs, origin, destination))
     return leg, arc(problem.times, origin, destination) if problem.rules.own_times else leg
 
 
@@ -122,7 +145,7 @@ def leg_between(problem: RichProblem, origin: int, destination: int) -> tuple[in
 def legs_past(problem: RichProblem, location: int, tail: int, head: int) -> tuple[int, int]:
     """The distances of tail -> location and of location -> head."""
     into, out = detour(problem.arcs, location, tail, head)
-    return _in_turn(problem, tail, location, into), _in_turn(problem, location, head, out)
+    return in_turn(problem, tail, location, into), in_turn(problem, location, head, out)
 
 
 @inline
@@ -153,10 +176,19 @@ def open_route(frame: Frame, route: int, kind: int) -> None:
 
 
 @inline
-def value_of(problem: RichProblem, totals: Pointer) -> int:
+def penalised(excess: int, penalty: int) -> int:
+    """Their product, up to a bound. A penalty that must outweigh a great prize loses its last bits."""
+    if (excess | penalty) >> _MOST_PENALISED_BITS // 2 == 0:
+        return excess * penalty
+    shift = _COARSE_BITS * (penalty >> _MOST_PENALISED_BITS // 2 > 0)
+    return min(min(excess, 1 << 34) * (penalty >> shift), 1 << _MOST_PENALISED_BITS - shift) << shift
+
+
+@inline
+def value_of(totals: Pointer) -> int:
     """The cost with the penalties, but without the breaches."""
-    value = (totals[COST] << FRACTION_BITS) + min(totals[LOAD], _MOST_OVERLOAD) * totals[PENALTIES + LOAD]
-    return value + min(totals[DURATION], problem.most_overrun) * totals[PENALTIES + DURATION]
+    value = (totals[COST] << FRACTION_BITS) + penalised(totals[LOAD], totals[PENALTIES + LOAD])
+    return value + penalised(totals[DURATION], totals[PENALTIES + DURATION])
 
 
 @inline
@@ -175,14 +207,14 @@ def _settle(frame: Frame, route: int) -> None:
     if problem.rules.spanned:
         end = row(frame, start_node(frame, route) + 1)
         totals[SPAN] = span = max(totals[TOTAL_WORK], end[DEPART] - end[LATEST])
-        cost += min(span, _MOST_INT32) * vehicle[DURATION_RATE]
+        cost += min(span, MOST_INT32) * vehicle[DURATION_RATE]
         overrun += max(span - vehicle[MAX_DURATION], 0) + max(totals[TOTAL_WORK] - problem.max_work, 0)
     if problem.rules.ranged:
         overrun += max(totals[DISTANCE] - vehicle[MAX_DISTANCE], 0)
     used = totals[STOPS] > 0
     totals[LOAD], totals[DURATION] = overload, overrun * used
     totals[COST] = ((cost >> RATE_BITS) + vehicle[FIXED_COST]) * used
-    totals[VALUE] = value_of(problem, totals)
+    totals[VALUE] = value_of(totals)
 
 
 @inline
@@ -217,7 +249,7 @@ def _push_on(frame: Frame, node: int) -> None:
     while True:
         node, drive = wide(its[SUCC]), its[DRIVE]
         own, its = stop(frame, node), row(frame, node)
-        depart, work = _serve(own, depart + drive)[0], min(work + drive + own[SERVICE], _MOST_INT32)
+        depart, work = _serve(own, depart + drive)[0], min(work + drive + own[SERVICE], MOST_INT32)
         is_done = (node >= frame.customers) | (its[DEPART] == depart) & (frame.problem.rules.spanned == 0)
         its[DEPART], its[WORK] = depart, work
         if is_done:
@@ -253,7 +285,7 @@ def _highest_load(frame: Frame, start: int, load: int) -> int:
         return carried
     node, highest = start, carried
     while True:
-        peaks_of(frame, node)[2 * load] = min(highest, _MOST_INT32)
+        peaks_of(frame, node)[2 * load] = min(highest, MOST_INT32)
         if row(frame, node)[SUCC] >= frame.customers:
             break
         node = wide(row(frame, node)[SUCC])
@@ -261,7 +293,7 @@ def _highest_load(frame: Frame, start: int, load: int) -> int:
         highest = max(highest, carried)
     highest = carried
     while True:
-        peaks_of(frame, node)[2 * load + 1] = min(highest, _MOST_INT32)
+        peaks_of(frame, node)[2 * load + 1] = min(highest, MOST_INT32)
         if node == start:
             return highest
         carried -= stop(frame, node)[DEMAND + kinds + load] - stop(frame, node)[DEMAND + load]
@@ -284,7 +316,7 @@ def refresh(frame: Frame, route: int) -> None:
         if problem.rules.timed:
             depart, late = _serve(own, depart + drive)
             lateness, work = lateness + late, work + drive + own[SERVICE]
-            its[DEPART], its[WORK] = depart, min(work, _MOST_INT32)
+            its[DEPART], its[WORK] = depart, min(work, MOST_INT32)
         if node >= frame.customers:
             break
         stops += 1
@@ -327,7 +359,7 @@ def splice(frame: Frame, node: int, tail: int) -> bool:
     depart, lateness = lateness_past(own, its, wide(its[DEPART]), drive_in, drive_out)
     new[SUCC], new[PRED], new[ROUTE], new[LEG], new[DRIVE] = head, tail, route, out, drive_out
     new[DEPART], new[LATEST] = depart, its[LATEST]
-    new[WORK] = min(its[WORK] + drive_in + own[SERVICE], _MOST_INT32)
+    new[WORK] = min(its[WORK] + drive_in + own[SERVICE], MOST_INT32)
     its[SUCC], its[LEG], its[DRIVE], row(frame, head)[PRED] = node, into, drive_in, node
     if rules.mixed or rules.released or totals[STOPS] == 0:
         return False

@@ -12,35 +12,47 @@ from ..ruin import NODE_BITS, TIES
 from .copies import note_fresh, route_of, take_route
 from .layout import DEMAND, EARLY, LATE, LOCATION, REQUIRED
 from .memory import REMOVED, RichAnt, RichColony, own_frame
-from .routes import PRED, ROUTE, SUCC, UNROUTED, leg_between, link, prize_of, row, stop
+from .routes import PRED, ROUTE, SUCC, UNROUTED, leg_between, link, mate_of, prize_of, role_of, row, stop
 
 RULES = 16  # by which removed customers are ranked
 
 
 @inline
-def _note_removed(colony: RichColony, ant: RichAnt, node: int) -> None:
+def note_removed(colony: RichColony, ant: RichAnt, node: int) -> None:
     row(own_frame(colony, ant), node)[ROUTE] = UNROUTED
     ant.removed[ant.state[REMOVED] * warp()] = node
     ant.state[REMOVED] += 1
 
 
 @inline
-def _remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> None:
+def remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> None:
     """Up to `size` customers in a row, the node among them."""
     frame = own_frame(colony, ant)
     before, after = wide(row(frame, node)[PRED]), wide(row(frame, node)[SUCC])
     backward = below(ant, size)
-    _note_removed(colony, ant, node)
+    note_removed(colony, ant, node)
     for taken in range(1, size):
         goes_back = ((taken <= backward) | (after >= frame.customers)) & (before < frame.customers)
         node = before if goes_back else after
         if node >= frame.customers:
             break
-        _note_removed(colony, ant, node)
+        note_removed(colony, ant, node)
         before = wide(row(frame, node)[PRED]) if goes_back else before
         after = after if goes_back else wide(row(frame, node)[SUCC])
     link(frame, before, after)
     note_fresh(ant, before)
+
+
+@inline
+def _try_again(colony: RichColony, ant: RichAnt, node: int) -> None:
+    """An unserved stop, or the shipment that it belongs to."""
+    role = role_of(colony.frame, node)
+    node = mate_of(colony.frame, node) if role < 0 else node
+    for k in range(ant.state[REMOVED] if role else 0):
+        if ant.removed[k * warp()] == node:
+            return
+    note_removed(colony, ant, node)
+    ant.tally[LEFT] += prize_of(colony.frame, node) << FRACTION_BITS
 
 
 @inline
@@ -58,8 +70,7 @@ def ruin(
         while found < 0 and node >= 0 and ant.state[REMOVED] < wanted:
             route = wide(row(colony.frame, node)[ROUTE])
             if route == UNROUTED:
-                _note_removed(colony, ant, node)
-                ant.tally[LEFT] += prize_of(colony.frame, node) << FRACTION_BITS
+                _try_again(colony, ant, node)
             elif route != last_route and route_of(colony, ant, node) != UNROUTED:
                 found, last_route = node, route
             node = wide(near[looked]) if looked < NEAR and near[looked] != seed else -1
@@ -68,7 +79,7 @@ def ruin(
             return
         take_route(colony, ant, last_route)
         sizes, size = draw(sizes, longest)
-        _remove_string(
+        remove_string(
             colony,
             ant,
             found,

@@ -11,15 +11,17 @@ from .memory import CLAIM, ITEM, LOCK, ROUTES_USED, RichColony
 from .routes import (
     KIND,
     ROUTE,
-    ROW,
     SUCC,
     UNROUTED,
     Frame,
     link,
+    mate_of,
     open_route,
     prize_of,
     refresh,
+    role_of,
     row,
+    row_words,
     start_node,
     stop,
     totals_of,
@@ -38,6 +40,36 @@ def first_entry(frame: Frame, tag: int, location: int) -> int:
 
 
 @inline
+def kept_words(frame: Frame) -> int:
+    """Of a row, from SUCC on. This and the next three steps only matter to an intricate problem."""
+    return 1
+
+
+@inline
+def read_reload(frame: Frame, node: int, tag: int) -> None:
+    pass
+
+
+@inline
+def reload_tag(frame: Frame, successor: Pointer) -> int:
+    return 0
+
+
+@inline
+def find_mate(frame: Frame, node: int) -> None:
+    """By its node, in place of its location."""
+
+
+@inline
+def write_unserved(frame: Frame, node: int, part: Pointer, written: int) -> int:
+    """A stop, or a pickup and its delivery."""
+    part[written] = first_entry(frame, UNSERVED, wide(stop(frame, node)[LOCATION]))
+    if role_of(frame, node):
+        part[written + 1] = stop(frame, mate_of(frame, node))[LOCATION]
+    return written + 1 + role_of(frame, node)
+
+
+@inline
 def write_route(
     frame: Frame, route: int, successors: Pointer, stride: int, part: Pointer, written: int
 ) -> int:
@@ -47,7 +79,8 @@ def write_route(
     )
     while node < frame.customers:
         location = wide(stop(frame, node)[LOCATION])
-        part[written] = first_entry(frame, tag, location) if tag else location
+        reload = reload_tag(frame, advance(successors, node * stride))
+        part[written] = first_entry(frame, tag, location) if tag else -first_entry(frame, reload, location)
         node, tag, written = wide(successors[node * stride]), 0, written + 1
     return written
 
@@ -55,10 +88,13 @@ def write_route(
 @inline
 def _open_routes(colony: RichColony, part: Pointer, job: Pointer) -> None:
     """Those of the part, with only their successors, and then the spare vehicles'."""
-    frame, route = colony.frame, -1
+    frame, route, is_served = colony.frame, -1, True
     for node in range(colony.customers):
         tag = tag_and_location(frame, wide(part[node]))[0] if part[node] < 0 else 0
-        if tag == UNSERVED:
+        is_served = tag != UNSERVED if tag else is_served
+        read_reload(frame, node, 0 if tag else tag_and_location(frame, wide(part[node]))[0])
+        find_mate(frame, node)
+        if not is_served:
             row(frame, node)[SUCC] = UNROUTED
         else:
             if tag:
@@ -107,8 +143,9 @@ def location_of(colony: RichColony, node: int) -> int:
 
 
 @variant_of(plain.successors_of)
-def successors_of(colony: RichColony) -> tuple[Pointer, int, int]:
-    return advance(colony.frame.rows, SUCC), ROW, colony.customers + 2 * colony.slots
+def successors_of(colony: RichColony) -> tuple[Pointer, int, int, int]:
+    frame, nodes = colony.frame, colony.customers + 2 * colony.slots
+    return advance(frame.rows, SUCC), row_words(frame.problem), nodes, kept_words(frame)
 
 
 @variant_of(plain.write_part)
@@ -117,8 +154,5 @@ def write_part(colony: RichColony, successors: Pointer, stride: int, part: Point
     for route in range(colony.slots):
         written = write_route(frame, route, successors, stride, part, written)
     for node in range(colony.customers if written < colony.customers else 0):
-        if successors[node * stride] == UNROUTED:
-            part[written], written = (
-                first_entry(frame, UNSERVED, wide(stop(frame, node)[LOCATION])),
-                written + 1,
-            )
+        if successors[node * stride] == UNROUTED and role_of(frame, node) >= 0:
+            written = write_unserved(frame, node, part, written)

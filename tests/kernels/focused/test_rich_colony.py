@@ -12,6 +12,7 @@ from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused import layout
+from gpuaco.kernels.focused.intricate.layout import TOTALS, VIA
 from gpuaco.kernels.focused.merge import LARGEST_BID
 from gpuaco.kernels.focused.rich import memory, routes
 from gpuaco.kernels.focused.rich.layout import LOCATION
@@ -23,16 +24,21 @@ from tests.support.rich_problems import pack, random_mix
 PENALTIES, SCALDING = (3000, 700), 1 << 38
 seeds, sizes = st.integers(0, 10**6), st.integers(1, 30)
 # With every index checked, a second kernel would take another minute to compile.
-without_a_matrix = st.just(False) if CHECKED else st.booleans()
+kernels = st.tuples(st.just(False) if CHECKED else st.booleans(), st.booleans())
 
 
 def random_plan(instance, rng):
     """Within the counts of the vehicles, and heedless of all else."""
     vehicles = [kind.name for kind in instance.fleet for _ in range(kind.count or 4)]
     plan = [Route([], name) for name in rng.permutation(vehicles)[: instance.vehicles]]
+    deliveries = {each.pickup: each.delivery for each in instance.shipments}
     for stop in rng.permutation(np.arange(instance.depots, instance.rows)).tolist():
-        if not (instance.optional()[stop] and rng.random() < 0.3):
-            plan[rng.integers(len(plan))].append(stop)
+        if stop not in deliveries.values() and not (instance.optional()[stop] and rng.random() < 0.3):
+            route = plan[rng.integers(len(plan))]
+            reload = [int(rng.integers(instance.depots))] * bool(
+                instance.reloads and route and rng.random() < 0.2
+            )
+            route += [*reload, stop, deliveries[stop]] if stop in deliveries else [*reload, stop]
     return [route for route in plan if route]
 
 
@@ -56,15 +62,23 @@ def table(launch, name, dtype=np.int32):
     return launch.work[0, start : start + words].view(dtype)
 
 
+def widths(problem):
+    """Of a row, and of a route's totals."""
+    return (
+        (problem.more.row_words, TOTALS) if problem.more else (routes.ROW, routes.ROOM + problem.load_kinds)
+    )
+
+
 def figures(packed, plan):
     """The cost, overload and overrun, from scratch."""
     return appraise(packed.problem, packed.tour_of(plan)[None])[0]
 
 
-@settings(max_examples=200)
-@given(seeds, sizes, without_a_matrix)
-def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, computed):
-    instance = random_mix(seed, customers, matrices=not computed)
+@settings(max_examples=300)
+@given(seeds, sizes, kernels)
+def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, kernel):
+    computed, intricate = kernel
+    instance = random_mix(seed, customers, matrices=not computed, intricate=intricate)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
     launch = run(packed, random_plan(instance, rng), rng, int(rng.integers(1, 40)), 1 << 30)
     plan = packed.routes_of(launch.results[0, 0])
@@ -74,13 +88,16 @@ def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, computed
     else:
         assert report.feasible == (overload + overrun == 0)
     if report.feasible and not (computed and instance.rounding != "none"):
-        assert (cost - report.missed * packed.miss) / packed.scale == pytest.approx(report.cost, rel=1e-4)
+        [(priority, missed, forfeits)] = packed.missed(launch.results[0, :1])
+        assert (priority, missed) == (report.missed_priority, report.missed)
+        assert (cost - forfeits) / packed.scale == pytest.approx(report.cost, rel=1e-4, abs=1e-3)
 
 
-@settings(max_examples=200)
-@given(seeds, sizes, without_a_matrix, st.sampled_from([0, 1 << 33, SCALDING]))
-def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, computed, temperature):
-    instance = random_mix(seed, customers, matrices=not computed)
+@settings(max_examples=300)
+@given(seeds, sizes, kernels, st.sampled_from([0, 1 << 33, SCALDING]))
+def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, kernel, temperature):
+    computed, intricate = kernel
+    instance = random_mix(seed, customers, matrices=not computed, intricate=intricate)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
     launch = run(packed, random_plan(instance, rng), rng, 25, temperature)
     tour, score = launch.results[0, 0], launch.scores[0]
@@ -88,9 +105,7 @@ def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, com
     assert packed.admits(tour)
     assert route_counts(tour) <= (instance.vehicles or customers)
     breaches = (
-        table(launch, "routes", np.int64)
-        .reshape(-1, routes.ROOM + packed.problem.load_kinds)[:, routes.BREACHES]
-        .sum()
+        table(launch, "routes", np.int64).reshape(-1, widths(packed.problem)[1])[:, routes.BREACHES].sum()
     )
     overrun = score[layout.OVERRUN] + breaches * (packed.problem.max_duration - 1)
     assert [score[layout.COST], score[layout.OVERLOAD], overrun] == appraise(packed.problem, tour[None])[
@@ -101,13 +116,15 @@ def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, com
 def value_of_solution(packed, launch):
     """Of the colony's present routes, each measured anew under the penalties that it had in the round."""
     problem, size = packed.problem, launch.jobs[0, layout.SIZE]
-    totals = table(launch, "routes", np.int64).reshape(-1, routes.ROOM + problem.load_kinds)
-    successors = table(launch, "rows").reshape(-1, routes.ROW)[:, routes.SUCC]
+    totals = table(launch, "routes", np.int64).reshape(-1, widths(problem)[1])
+    rows = table(launch, "rows").reshape(-1, widths(problem)[0])
+    successors = rows[:, routes.SUCC]
     locations = table(launch, "stops").reshape(-1, problem.stops.shape[1])[:, LOCATION]
     values = []
     for slot, own in enumerate(totals.tolist()):
         node, stops = successors[size + 2 * slot], []
         while node < size:
+            stops += [rows[node, VIA] - len(packed.rows)] if problem.more and rows[node, VIA] else []
             stops.append(packed.rows[locations[node]] + packed.instance.depots - 1)
             node = successors[node]
         alone = problem._replace(prizes=problem.prizes * 0, max_duration=1 << 44)  # which sets breaches apart
@@ -123,16 +140,20 @@ def value_of_solution(packed, launch):
 
 
 @settings(max_examples=300)
-@given(seeds, sizes, without_a_matrix)
-def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, computed):
-    instance = random_mix(seed, customers, matrices=not computed)
+@given(seeds, sizes, kernels)
+def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, kernel):
+    computed, intricate = kernel
+    instance = random_mix(seed, customers, matrices=not computed, intricate=intricate)
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
     plan = packed.routes_of(run(packed, random_plan(instance, rng), rng, 3, SCALDING).results[0, 0])
     launches = [run(packed, plan, np.random.default_rng(seed), rounds, SCALDING, ants=1) for rounds in (0, 1)]
     (old, old_forfeit, _), (new, forfeit, penalties) = (value_of_solution(packed, each) for each in launches)
     change = new - old
     value = (change[:, 0].sum() + forfeit - old_forfeit) << layout.FRACTION_BITS
-    value += (change[:, 1:3] * penalties).sum() + change[:, 3].sum() * routes.BREACH
+    penalised = np.frompyfunc(routes.penalised, 2, 1)
+    value += (penalised(new[:, 1:3], penalties) - penalised(old[:, 1:3], penalties)).sum() + change[
+        :, 3
+    ].sum() * routes.BREACH
     if not np.array_equal(*(each.results[0, 0] for each in launches)):
         claimed = table(launches[1], "notes", np.int64)[memory.BID] // layout.MOST_ANTS
         assert claimed == np.clip(value, -LARGEST_BID, LARGEST_BID)

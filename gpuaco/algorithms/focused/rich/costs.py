@@ -13,34 +13,61 @@ from gpuaco.kernels.focused.rich.layout import HORIZON, RATE_BITS, REQUIRED
 _HIGHEST_RATE, _HIGHEST_PRICE = 1 << 30, 1 << 40
 _TRIPS_FOR_A_MISS = 8  # of the dearest kind, that leaving out a stop without a prize counts as
 _AMPLE_PRIZE, _HIGHEST_PRIZE = 64, 4096  # likewise in trips
+# Misses that the least difference in priority counts as, and the highest priority at most.
+_PRIORITY_STEP, _HIGHEST_PRIORITY = 16, 2048
 
 
 class Costs(NamedTuple):
     of_kinds: np.ndarray  # FIXED_COST and the two rates
-    prizes: np.ndarray  # by row
+    by_time: np.ndarray  # the rates for driving and for service
+    prizes: np.ndarray  # by row; a shipment's are with its pickup
     scale: float  # integer units in one of the user's
-    miss: int  # the prize of a stop that has none
+    miss: int  # the least prize of a stop that has none
 
 
 def scale_costs(instance: Instance, fleet: list[Vehicle], legs: Legs) -> Costs:
     fixed = np.array([kind.fixed_cost for kind in fleet])
-    rates = np.array([(kind.distance_cost, kind.duration_cost) for kind in fleet])
-    rates /= legs.distance_scale, legs.time_scale
-    leg = float((rates @ (legs.longest * legs.distance_scale, LONGEST_ARC)).max())
+    rates = np.array(
+        [(kind.distance_cost, kind.duration_cost, kind.driving_cost, kind.service_cost) for kind in fleet]
+    )
+    rates /= legs.distance_scale, *[legs.time_scale] * 3
+    leg = float(
+        (rates @ (legs.longest * legs.distance_scale, LONGEST_ARC, legs.slowest, legs.longest_stay)).max()
+    )
     trip = float(fixed.max() + 2 * leg + rates[:, 1].max() * HORIZON) or 1.0
     prizes = np.zeros(instance.rows) if instance.prizes is None else _moderated(instance.prizes, trip)
     miss = _TRIPS_FOR_A_MISS * (trip + prizes.max())
-    bounds = (LONGEST_ARC, leg), (_HIGHEST_RATE >> RATE_BITS, rates.max()), (_HIGHEST_PRICE, miss)
+    misses = _for_shipments(instance, _misses(instance))
+    bounds = (
+        (LONGEST_ARC, leg),
+        (_HIGHEST_RATE >> RATE_BITS, rates.max()),
+        (_HIGHEST_PRICE, miss * misses.max()),
+    )
     scale = min(most / value for most, value in bounds if value)
     if scale * (top := rates.max() * (1 << RATE_BITS)) >= 1:
         scale = math.floor(scale * top) / top  # so that the highest rate is exact
     unpriced = round(miss * scale) if instance.allow_unserved else REQUIRED
-    return Costs(
-        np.rint(np.column_stack([fixed, rates * (1 << RATE_BITS)]) * scale).astype(np.int64),
-        np.where(prizes > 0, np.rint(prizes * scale), unpriced).astype(np.int64),
-        scale,
-        unpriced,
+    forfeits = np.rint(misses * unpriced) if instance.allow_unserved else (misses > 0) * REQUIRED
+    whole = np.rint(np.column_stack([fixed, rates * (1 << RATE_BITS)]) * scale).astype(np.int64)
+    prizes = np.where(instance.has_prize(), np.rint(_for_shipments(instance, prizes) * scale), forfeits)
+    return Costs(whole[:, :3], whole[:, 3:], prizes.astype(np.int64), scale, unpriced)
+
+
+def _misses(instance: Instance) -> np.ndarray:
+    """How many each row counts as, while it is unserved."""
+    if instance.priorities is None or not instance.allow_unserved:
+        return np.ones(instance.rows)
+    step = np.diff(np.unique(instance.priorities)).min()
+    return np.asarray(
+        1 + instance.priorities * min(_PRIORITY_STEP / step, _HIGHEST_PRIORITY / instance.priorities.max())
     )
+
+
+def _for_shipments(instance: Instance, values: np.ndarray) -> np.ndarray:
+    values = values.copy()
+    for pickup, delivery, _ in instance.shipments:
+        values[pickup], values[delivery] = values[pickup] + values[delivery], 0
+    return values
 
 
 def _moderated(prizes: np.ndarray, trip: float) -> np.ndarray:

@@ -1,17 +1,20 @@
 """A rich problem's first solutions, and the scales that they give."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from gpuaco.algorithms.focused.fleet import locations_of, route_counts, routes_by_tag
+from gpuaco.algorithms.focused.fleet import locations_of, route_counts, routes_by_tag, tags_of
 from gpuaco.algorithms.focused.groundwork import Groundwork
-from gpuaco.algorithms.focused.rich.packing import RichPacked, pack
+from gpuaco.algorithms.focused.rich.packing import pack
+from gpuaco.algorithms.focused.rich.tours import RichPacked
 from gpuaco.instance import Instance
+from gpuaco.kernels.focused.intricate.layout import DRIVING_RATE, IntricateProblem
 from gpuaco.kernels.focused.layout import FRACTION_BITS, NEVER
 from gpuaco.kernels.focused.rich import layout
 from gpuaco.kernels.focused.rich.bench import complete, fitting_kinds
-from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, UNSERVED
+from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, REQUIRED, UNSERVED
 from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
@@ -27,9 +30,15 @@ class RichGroundwork(Groundwork):
         packed = pack(instance)
         super().__init__(instance, packed, int(packed.counts[FIRST_KIND:].sum()))
         self._hard = packed.highest_penalties
-        self.fewest_routes = self._fewest_routes()
-        self.tour = self._savings(shape=1, thrift=1)
+        self._is_intricate, self.fewest_routes = (
+            isinstance(self.problem, IntricateProblem),
+            packed.fewest_routes,
+        )
+        self.tour = (
+            self._insertions(np.random.default_rng(0), 0) if self._is_intricate else self._savings(1, 1)
+        )
         self.routes = max(int(route_counts(self.tour)), 1)
+        self._leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
         self._edge = self._typical_edge()
         self.penalties = self._first_penalties()
         self._load_kernels()
@@ -47,7 +56,7 @@ class RichGroundwork(Groundwork):
         nearest = np.min(
             [arc_costs(problem.arcs, locations, heads.copy()) for heads in problem.near[1:].T], 0
         )
-        heat = _HEAT * np.clip(self._typical_leg(timed=False) / (1.5 * np.median(nearest) or np.inf), 1, 4)
+        heat = _HEAT * np.clip(self._leg / (1.5 * np.median(nearest) or np.inf), 1, 4)
         if problem.rules.timed and self.packed.instance.prizes is None:
             heat *= np.clip(self.customers / self.routes / _SHORT_ROUTE, 1, 9) ** 0.5
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.rules.timed else 0.5}
@@ -59,7 +68,7 @@ class RichGroundwork(Groundwork):
         A route whose kind has run out takes the cheapest that it fits. With `repairs` all do, or give way.
         """
         firsts, counts = np.flatnonzero(tour < 0), self.packed.counts
-        tags, sizes = -tour[firsts] // (len(tour) + 1), np.diff(firsts, append=len(tour))
+        tags, sizes = tags_of(tour)[firsts], np.diff(firsts, append=len(tour))
         dissolved = (tags == UNSERVED) & (self.problem.prizes[locations_of(tour)[firsts]] >= self.packed.miss)
         spare, room = counts.copy(), fleet
         tour, fits = tour.copy(), fitting_kinds(self.problem, tour)
@@ -78,8 +87,27 @@ class RichGroundwork(Groundwork):
         )
 
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        while True:
-            yield self._savings(rng.uniform(0.4, 2), rng.uniform(0.5, 1.1))
+        for number in itertools.count(1):
+            yield (
+                self._insertions(rng, number)
+                if self._is_intricate
+                else self._savings(rng.uniform(0.4, 2), rng.uniform(0.5, 1.1))
+            )
+
+    def _insertions(self, rng: np.random.Generator, number: int) -> np.ndarray:
+        """The dearest to miss come first, and among those in turn the urgent, the far, or any."""
+        problem, packed = self.problem, self.packed
+        locations = np.setdiff1d(np.arange(1, self.customers + 1), packed.deliveries)
+        far = arc_costs(problem.arcs, np.full(len(locations), self.customers + 1), locations)
+        stops = problem.stops[locations]
+        rank = (stops[:, layout.LATE] - stops[:, layout.EARLY] - far, -far, 0 * far + 1)[number % 3]
+        prizes = problem.prizes[locations] // (1 + (packed.deliveries[locations] > 0))
+        order = np.lexsort(
+            (rank * rng.uniform(0.8, 1.2, len(rank)), -np.where(prizes < REQUIRED // 2, prizes, REQUIRED))
+        )
+        tour, everyone = packed.unserved(locations[order]), np.ones(len(locations), bool)
+        weights = self._weights(rng.uniform(0.5, 1.1))
+        return complete(problem, tour, everyone, self._hard, packed.counts[FIRST_KIND:], self.fleet, weights)
 
     def _savings(self, shape: float, thrift: float) -> np.ndarray:
         tour = savings(self.problem, shape, self._weights(thrift), self._hard)
@@ -90,21 +118,17 @@ class RichGroundwork(Groundwork):
         shares = np.minimum(self.problem.kinds[:, layout.CAPACITY :] / self.problem.capacity, 1)
         return np.maximum(shares.mean(axis=1), 1e-3) ** -thrift
 
-    def _fewest_routes(self) -> int:
-        problem, customers = self.problem, slice(1, self.customers + 1)
-        wanted = problem.stops[customers][problem.prizes[customers] >= self.packed.miss]
-        totals = wanted[:, layout.DEMAND : layout.DEMAND + problem.load_kinds].sum(axis=0, dtype=np.int64)
-        largest = np.maximum(problem.kinds[:, layout.CAPACITY :].max(axis=0), 1)
-        return max(int((-(-totals // largest)).max()), min(len(wanted), 1))
-
-    def _rate(self, column: int) -> float:
+    def _rate(self, rates: np.ndarray) -> float:
         """That of the first solution's vehicles."""
         used = routes_by_tag(self.tour[None], len(self.packed.counts))[0, FIRST_KIND:] + 1e-9
-        return float(np.average(self.problem.kinds[:, column], weights=used)) / (1 << RATE_BITS)
+        return float(np.average(rates, weights=used)) / (1 << RATE_BITS)
 
     def _typical_edge(self) -> float:
-        cost = self._typical_leg(timed=False) * self._rate(layout.DISTANCE_RATE)
-        cost += self._typical_leg(timed=True) * self._rate(layout.DURATION_RATE)
+        kinds = self.problem.kinds
+        by_time = kinds[:, layout.DURATION_RATE] + (
+            self.problem.more.vehicles[:, DRIVING_RATE] if self._is_intricate else 0
+        )
+        cost = self._leg * self._rate(kinds[:, layout.DISTANCE_RATE]) + self._drive * self._rate(by_time)
         return cost or max(self._cost_of_a_customer() / 8, 1.0)
 
     def _typical_leg(self, *, timed: bool) -> float:
@@ -120,13 +144,12 @@ class RichGroundwork(Groundwork):
         return float(legs.mean(where=legs < FORBIDDEN)) if (legs < FORBIDDEN).any() else 0.0
 
     def _cost_of_a_customer(self) -> float:
-        unserved = locations_of(self.tour)[-self.tour // (self.customers + 1) == UNSERVED]
+        unserved = locations_of(self.tour)[(self.tour < 0) & (tags_of(self.tour) == UNSERVED)]
         cost = appraise(self.problem, self.tour[None])[0, LENGTH] - self.problem.prizes[unserved].sum()
         return float(cost) / max(self.customers - len(unserved), 1)
 
     def _first_penalties(self) -> tuple[int, int]:
-        amounts = self.problem.stops[1 : self.customers + 1, layout.DEMAND :].sum(axis=1, dtype=np.int64)
-        for_load = (6 * self._edge + 0.5 * self._cost_of_a_customer()) / (amounts.mean() or 1)
-        for_time = 3 * self._edge / (self._typical_leg(timed=True) or self.problem.max_duration)
+        for_load = (6 * self._edge + 0.5 * self._cost_of_a_customer()) / (self.packed.sizes[1:].mean() or 1)
+        for_time = 3 * self._edge / (self._drive or self.problem.max_duration)
         load, time = np.clip(np.multiply((for_load, for_time), 1 << FRACTION_BITS), 1, self._hard)
         return int(load), int(time)

@@ -1,4 +1,4 @@
-"""A rich problem's times, distances and loads as integers. What fits in them fits in the user's numbers."""
+"""A rich problem's times and distances as integers. What fits in them fits in the user's numbers."""
 
 import math
 from typing import Any, NamedTuple
@@ -34,37 +34,6 @@ def exact_scale(most: float, *choices: np.ndarray) -> float:
     return most
 
 
-class Loads(NamedTuple):
-    amounts: np.ndarray  # [row, kind]; where loads are mixed, the pickups follow the demands
-    capacities: np.ndarray  # [vehicle, kind]
-    mixed: bool
-
-
-def scale_loads(instance: Instance, fleet: list[Vehicle]) -> Loads:
-    """A limit on stops is one more kind of load, as is each kind of backhaul. What always fits drops out."""
-    demands = instance.demands.reshape(instance.rows, -1)
-    pickups = np.zeros_like(demands) if instance.pickups is None else instance.pickups.reshape(demands.shape)
-    rooms = np.array([kind.room(instance.load_kinds) for kind in fleet])
-    kinds = list(zip(demands.T, pickups.T, rooms.T, strict=True))
-    nothing, each = np.zeros(instance.rows), (np.arange(instance.rows) >= instance.depots) * 1.0
-    if instance.backhauls_last:
-        kinds = [(own, nothing, room) for *both, room in kinds for own in both]
-    kinds.append((each, nothing, np.array([kind.max_stops for kind in fleet], float)))
-    kinds = [(out, back, room) if out.any() else (back, out, room) for out, back, room in kinds]
-    binding = [_scaled_load(*kind) for kind in kinds if np.maximum(*kind[:2]).sum() > kind[2].min()]
-    out, back, room = map(
-        np.column_stack, zip(*binding or [(nothing, nothing, np.ones(len(fleet)))], strict=True)
-    )
-    return Loads(np.hstack([out, back]) if back.any() else out, room, bool(back.any()))
-
-
-def _scaled_load(demands: np.ndarray, pickups: np.ndarray, rooms: np.ndarray) -> tuple[np.ndarray, ...]:
-    rooms = np.where(rooms < np.maximum(demands, pickups).sum(), rooms, np.inf)
-    values = np.concatenate([demands, pickups, rooms[np.isfinite(rooms)]])
-    scale = exact_scale(LARGEST_CAPACITY / values.max(), values)
-    return up(demands, scale), up(pickups, scale), down(rooms, scale)
-
-
 class Legs(NamedTuple):
     arcs: Arcs
     times: Arcs
@@ -72,36 +41,78 @@ class Legs(NamedTuple):
     time_scale: float
     origin: float  # the user's time at which the integers start
     longest: float  # leg, in the user's units
+    slowest: float  # leg, in ticks
+    longest_stay: float  # likewise
     forbids: bool
+
+
+def window_ticks(windows: np.ndarray, legs: Legs) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The opening and closing times. A window that is too narrow to hold a tick starts one early, and is
+    marked: the stay must last that much longer."""
+    opens, closes = (
+        ticks(up(windows[:, 0], legs.time_scale), legs),
+        ticks(down(windows[:, 1], legs.time_scale), legs),
+    )
+    return np.minimum(opens, closes), closes, opens > closes
+
+
+def ticks(scaled: np.ndarray, legs: Legs) -> np.ndarray:
+    """Moments, counted from the origin."""
+    return np.clip(scaled - math.floor(legs.origin * legs.time_scale + 0.5), 0, HORIZON)
+
+
+def has_own_times(instance: Instance) -> bool:
+    """Whether travel times need a matrix of their own."""
+    return instance.timed and (
+        instance.durations is not None or len({each.speed for each in instance.profiles.values()}) > 1
+    )
 
 
 def scale_legs(instance: Instance, fleet: list[Vehicle], rows: np.ndarray, backhauls: np.ndarray) -> Legs:
     """`rows` has each location's, and `backhauls` marks locations. Unless given, times are the distances."""
-    if instance.distances is None and instance.durations is None and instance.customers > LARGEST_MATRIX:
+    from_points = instance.distances is None and instance.durations is None and not instance.profiles
+    if from_points and instance.customers > LARGEST_MATRIX:
         return _computed_legs(instance, fleet, rows, bool(backhauls.any()))
-    real = _matrix(instance.distance, rows)
-    drives = real / instance.speed if instance.durations is None else _matrix(instance.duration, rows)
-    allowed = np.isfinite(real + drives)
-    if backhauls.any():
-        customers = np.arange(len(rows)) <= instance.customers
-        allowed[np.ix_(~customers, backhauls)] = False
-        allowed[backhauls, 1:] &= (backhauls | ~customers)[1:]
-    allowed &= _is_usual(real, allowed) & _is_usual(drives, allowed)
-    longest, slowest = (float(each.max(where=allowed, initial=0)) for each in (real, drives))
-    origin, span = _horizon(instance, fleet, slowest)
-    moments = _moments(instance, fleet)
+    views = [instance.driven_by(Vehicle(profile=name)) for name in instance.profiles] or [instance]
+    real = np.stack([_matrix(view.distance, rows) for view in views])
+    drives = np.stack([_matrix(view.duration, rows) for view in views]) if has_own_times(instance) else None
+    allowed = _allowed(real, drives, backhauls, instance.customers)
+    longest = float(real.max(where=allowed, initial=0))
+    slowest = longest / instance.speed if drives is None else float(drives.max(where=allowed, initial=0))
+    (origin, span), times = _horizon(instance, fleet, slowest), _named_times(instance, fleet)
     most = min(HORIZON / span, LONGEST_ARC / (slowest or span)) if instance.timed else math.inf
-    if instance.durations is None or not instance.timed:
-        lengths = [kind.max_distance for kind in fleet] + [instance.max_length]
-        others = np.concatenate([moments * instance.speed, lengths])
-        scale = _scale_for(min(LONGEST_ARC / (longest or 1), most / instance.speed), real, allowed, others)
-        arcs = _arcs(real, allowed, scale)
-        return Legs(arcs, _NO_TIMES, scale, scale * instance.speed, origin, longest, not allowed.all())
-    limits = np.array([kind.max_distance for kind in fleet] + [instance.max_length])
-    scale = _scale_for(LONGEST_ARC / (longest or 1), real, allowed, limits)
-    time_scale = _scale_for(most, drives, allowed, moments)
-    times = _arcs(np.where(allowed, drives, 0), np.ones_like(allowed), time_scale)
-    return Legs(_arcs(real, allowed, scale), times, scale, time_scale, origin, longest, not allowed.all())
+    finest, limits = (
+        LONGEST_ARC / (longest or 1),
+        [*(kind.max_distance for kind in fleet), instance.max_length],
+    )
+    if drives is None:
+        scale = _scale_for(
+            min(finest, most / instance.speed), real, allowed, np.append(times * instance.speed, limits)
+        )
+        time_scale, clock = scale * instance.speed, _NO_TIMES
+    else:
+        scale, time_scale = (
+            _scale_for(finest, real, allowed, np.array(limits)),
+            _scale_for(most, drives, allowed, times),
+        )
+        clock = _arcs(np.where(allowed, drives, 0), np.ones_like(allowed), time_scale)
+    extremes = longest, slowest * time_scale, _longest_stay(instance) * time_scale
+    return Legs(_arcs(real, allowed, scale), clock, scale, time_scale, origin, *extremes, not allowed.all())
+
+
+def _allowed(
+    real: np.ndarray, drives: np.ndarray | None, backhauls: np.ndarray, customers: int
+) -> np.ndarray:
+    """[profile, from, to], as the first two are."""
+    matrices = [real] if drives is None else [real, drives]
+    allowed = np.isfinite(sum(matrices))
+    for profile, own in enumerate(allowed):
+        if backhauls.any():
+            is_customer = np.arange(len(own)) <= customers
+            own[np.ix_(~is_customer, backhauls)] = False
+            own[backhauls, 1:] &= (backhauls | ~is_customer)[1:]
+        own &= np.all([_is_usual(each[profile], own) for each in matrices], axis=0)
+    return np.asarray(allowed)
 
 
 def _matrix(measure: Any, rows: np.ndarray) -> np.ndarray:
@@ -121,56 +132,68 @@ def _is_usual(legs: np.ndarray, allowed: np.ndarray) -> np.ndarray:
 
 
 def _scale_for(most: float, legs: np.ndarray, allowed: np.ndarray, others: np.ndarray) -> float:
-    sample = legs[allowed] if len(legs) < 64 else legs[-32:][allowed[-32:]]
+    sample = legs[allowed] if legs.shape[1] < 64 else legs[:, -32:][allowed[:, -32:]]
     return exact_scale(most, np.append(sample, others), np.append(others, 0.001), np.append(others, 1))
 
 
 def _arcs(legs: np.ndarray, allowed: np.ndarray, scale: float) -> Arcs:
-    table = np.where(allowed, np.ceil(legs * (scale * (1 - FLOAT_NOISE))), FORBIDDEN).astype(np.int32)
-    symmetric = np.array_equal(table, table.T)
+    """The profiles' matrices, one below the other."""
+    tables = np.where(allowed, np.ceil(legs * (scale * (1 - FLOAT_NOISE))), FORBIDDEN).astype(np.int32)
+    table, turned = (each.reshape(-1, legs.shape[1]) for each in (tables, tables.transpose(0, 2, 1)))
+    symmetric = np.array_equal(table, turned)
     return Arcs(
         table,
-        table if symmetric else np.ascontiguousarray(table.T),
-        len(table),
+        table if symmetric else np.ascontiguousarray(turned),
+        legs.shape[1],
         asymmetric=int(not symmetric),
     )
 
 
-def _events(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
-    """The times of day that the problem names."""
-    named = [instance.windows(), instance.release_times, [kind.shift for kind in fleet]]
-    events = np.concatenate([np.ravel(each) for each in named if each is not None])
-    return events[np.isfinite(events)]
+def _windows(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
+    """All that the problem has: of stops, of shifts and of breaks. A release is one that never closes."""
+    lists = *instance.several_windows.values(), *(each.windows for kind in fleet for each in kind.breaks)
+    releases = np.zeros(0) if instance.release_times is None else instance.release_times
+    released = np.column_stack([releases, np.full(len(releases), np.inf)])
+    return np.vstack([instance.windows(), released, [kind.shift for kind in fleet], *lists])
 
 
-def _moments(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
-    """Those, and its lengths of time."""
+def _named_times(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
+    """Its moments and its lengths of time."""
+    of_kinds = [
+        (kind.max_duration, kind.max_driving, *(each.length for each in kind.breaks)) for kind in fleet
+    ]
+    setups = () if instance.setup_times is None else instance.setup_times
     return np.concatenate(
-        [_events(instance, fleet), instance.service_times, [kind.max_duration for kind in fleet]]
+        [_windows(instance, fleet).ravel(), instance.service_times, instance.reload_times, setups, *of_kinds]
     )
 
 
-def hours_of(instance: Instance, kind: Vehicle) -> tuple[float, float, float]:
-    """The first and the last time to leave, and the last to be back."""
-    windows = instance.time_windows
-    opens, closes = (0, math.inf) if windows is None else windows[kind.start]
-    back = min(kind.shift[1], math.inf if windows is None or kind.end is None else windows[kind.end, 1])
-    return max(kind.shift[0], opens), min(closes, back), back
+def _longest_stay(instance: Instance) -> float:
+    stays = instance.service_times + (0 if instance.setup_times is None else instance.setup_times)
+    return max(float(stays.max()), *instance.reload_times)
 
 
 def _horizon(instance: Instance, fleet: list[Vehicle], slowest: float) -> tuple[float, float]:
-    """The first time that a schedule needs, and the span from there that holds every schedule and service."""
-    events, service = _events(instance, fleet), float(instance.service_times.max())
+    """The first time that a schedule needs, and the span from there that holds every schedule and stay."""
+    windows, stay = _windows(instance, fleet), _longest_stay(instance)
+    events, resting = (
+        windows[np.isfinite(windows)],
+        max(sum(each.length for each in kind.breaks) for kind in fleet),
+    )
     busiest = max(
-        min(kind.max_duration, (min(kind.max_stops, instance.customers) + 1) * (slowest + service))
+        min(
+            kind.max_duration,
+            (min(kind.max_stops, instance.customers) + 1) * (slowest + stay) * (1 + bool(kind.reloads))
+            + resting,
+        )
         for kind in fleet
     )
-    leaves, _, backs = np.array([hours_of(instance, kind) for kind in fleet]).T
+    leaves, _, backs = np.array([instance.hours_of(kind) for kind in fleet]).T
     first = max(leaves.min(), events.min(where=events > 0, initial=math.inf) - busiest if events.any() else 0)
     # A window may also close at 0, which is otherwise no time that was named.
-    first *= not (instance.windows()[:, 1] < first).any()
-    last = min(backs.max(), events.max() + busiest)
-    return math.floor(first), 1.01 * max(last - math.floor(first), 2 * service) or 1.0
+    first *= not (windows[:, 1] < first).any()
+    last = min(backs.max(), max(windows[:, 0].max(), first) + busiest)
+    return math.floor(first), 1.01 * max(last - math.floor(first), 2 * stay, 2 * resting) or 1.0
 
 
 def _computed_legs(instance: Instance, fleet: list[Vehicle], rows: np.ndarray, forbids: bool) -> Legs:
@@ -178,4 +201,5 @@ def _computed_legs(instance: Instance, fleet: list[Vehicle], rows: np.ndarray, f
     origin, span = _horizon(instance, fleet, longest / instance.speed)
     reach = span * instance.speed * LONGEST_ARC / HORIZON if instance.timed else 0
     arcs, scale = computed_arcs(instance, rows, reach, limited=True)
-    return Legs(arcs._replace(closed=0), _NO_TIMES, scale, scale * instance.speed, origin, longest, forbids)
+    extremes = longest, longest * scale, _longest_stay(instance) * scale * instance.speed
+    return Legs(arcs._replace(closed=0), _NO_TIMES, scale, scale * instance.speed, origin, *extremes, forbids)

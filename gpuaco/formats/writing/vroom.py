@@ -1,0 +1,171 @@
+"""A plan as VROOM's reply to the request that its instance was read from.
+
+VROOM keeps times in hundredths of a second, cuts each moment to a whole one, and takes lengths from those.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.formats.writing.values import Record
+from gpuaco.instance import Instance
+from gpuaco.plan import Plan
+
+if TYPE_CHECKING:
+    from gpuaco.cpu_reference.trips import Trip
+    from gpuaco.formats.reading.vroom import Asked
+    from gpuaco.formats.reading.vroom_request import Driver, Spot, Task
+
+INTERNAL_ERROR, INPUT_ERROR, ROUTING_ERROR = 1, 2, 3
+_HOUR = 3600
+_SUMS = "setup", "service", "duration", "waiting_time", "priority"
+
+
+def error_reply(code: int, message: str) -> Record:
+    return {"code": code, "error": message}
+
+
+def require_request(instance: Instance) -> Asked:
+    if instance.request is None:
+        raise InputError("VROOM's reply needs an instance that was read from a VROOM request")
+    asked: Asked = instance.request
+    return asked
+
+
+def reply(plan: Plan, loading: float = 0, solving: float = 0) -> Record:
+    """With the seconds that those took."""
+    asked, depots = require_request(plan.instance), plan.instance.depots
+    if not plan.feasible:
+        return error_reply(INTERNAL_ERROR, f"no feasible plan was found: {plan.violations[0]}")
+    trips = {trip.vehicle.name: trip for trip in plan.trips if trip.visits}
+    routes = [
+        _route(asked, own, trips[str(own.id)], depots)
+        for own in asked.request.vehicles
+        if str(own.id) in trips
+    ]
+    summary: Record = {
+        "cost": sum(route["cost"] for route in routes),
+        "routes": len(routes),
+        "unassigned": len(plan.unserved),
+    }
+    for name in ("delivery", "amount", "pickup") if asked.request.load_kinds else ():
+        summary[name] = _total([route[name] for route in routes], asked)
+    summary |= {
+        name: sum(route[name] for route in routes) for name in (*_SUMS, *["distance"] * bool(asked.metres))
+    }
+    times = {"loading": round(1000 * loading), "solving": round(1000 * solving), "routing": 0}
+    unassigned = (asked.request.tasks[row - depots] for row in plan.unserved)
+    return {
+        "code": 0,
+        "summary": summary | {"violations": [], "computing_times": times},
+        "unassigned": [
+            {"id": task.id, **_where(task.spot), "type": task.kind, **_described(task)} for task in unassigned
+        ],
+        "routes": routes,
+    }
+
+
+def _total(amounts: list[list[int]], asked: Asked) -> list[int]:
+    return [sum(amount[kind] for amount in amounts) for kind in range(asked.request.load_kinds)]
+
+
+def _where(spot: Spot) -> Record:
+    position = {} if spot.lonlat is None else {"location": list(spot.lonlat)}
+    return position | ({} if spot.number is None else {"location_index": spot.number})
+
+
+def _described(own: Task | Driver | object) -> Record:
+    return {"description": text} if (text := getattr(own, "description", "")) else {}
+
+
+def _second(time: float) -> int:
+    return round(100 * time) // 100
+
+
+def _route(asked: Asked, driver: Driver, trip: Trip, depots: int) -> Record:
+    tasks, steps = (
+        [asked.request.tasks[visit.stop - depots] for visit in trip.visits],
+        list(_steps(asked, driver, trip, depots)),
+    )
+    sums = {name: sum(step[name] for step in steps) for name in ("setup", "service", "waiting_time")}
+    duration, metres, costs = steps[-1]["duration"], steps[-1].get("distance", 0), driver.costs
+    travel = int(duration * costs["per_hour"] / _HOUR + metres * costs["per_km"] / 1000 + 0.5)
+    if "costs" in asked.request.matrices.get(driver.profile, {}):
+        travel = round(trip.distance)
+    cost = costs["fixed"] + travel + (sums["setup"] + sums["service"]) * costs["per_task_hour"] // _HOUR
+    route: Record = {"vehicle": driver.id, "cost": cost, **_described(driver)}
+    if asked.request.load_kinds:
+        delivery = _total([task.delivery for task in tasks], asked)
+        route |= {
+            "delivery": delivery,
+            "amount": delivery,
+            "pickup": _total([task.pickup for task in tasks], asked),
+        }
+    route |= sums | {"duration": duration, "priority": sum(task.priority for task in tasks)}
+    return route | ({"distance": metres} if asked.metres else {}) | {"steps": steps, "violations": []}
+
+
+def _steps(asked: Asked, driver: Driver, trip: Trip, depots: int) -> Iterator[Record]:
+    tasks, vehicle = [asked.request.tasks[visit.stop - depots] for visit in trip.visits], trip.vehicle
+    rows = [
+        vehicle.start,
+        *(visit.stop for visit in trip.visits),
+        trip.visits[-1].stop if vehicle.end is None else vehicle.end,
+    ]
+    legs = (
+        np.zeros(len(rows) - 1)
+        if driver.profile not in asked.metres
+        else asked.metres[driver.profile][rows[:-1], rows[1:]]
+    )
+    legs[-1] *= vehicle.end is not None
+    load, left, driven, covered = trip.load, _second(trip.departure), 0, 0
+
+    def step(
+        head: Record, arrival: float, start: float, setup: float, service: float, onward: float = 0
+    ) -> Record:
+        nonlocal left, driven
+        driven, left = driven + _second(arrival) - left, _second(start) + round(setup + service)
+        record = head | {
+            "setup": round(setup),
+            "service": round(service),
+            "waiting_time": _second(start) - _second(arrival),
+        }
+        record |= {"load": list(map(round, load))} if asked.request.load_kinds else {}
+        record |= {"arrival": _second(arrival), "duration": driven, "violations": []}
+        return record | ({"distance": covered + math.floor(onward + 0.5)} if asked.metres else {})
+
+    yield step(
+        {"type": "start", **_where(driver.start or tasks[0].spot)}, trip.departure, trip.departure, 0, 0
+    )
+    for leg, length in enumerate(legs.tolist()):
+        pauses, sets_out = (
+            [pause for pause in trip.pauses if pause.leg == leg],
+            trip.visits[leg - 1].departure if leg else trip.departure,
+        )
+        arrives = trip.visits[leg].arrival if leg < len(tasks) else trip.end
+        drive = arrives - sets_out - sum(pause.end - pause.arrival for pause in pauses)
+        for pause in pauses:
+            rest = driver.breaks[pause.number]
+            head = {"type": "break", **_described(rest), "id": rest.id}
+            yield step(
+                head,
+                pause.arrival,
+                pause.start,
+                0,
+                rest.service,
+                length * pause.driven / drive if drive > 1e-3 else 0,
+            )
+        covered += round(length)
+        if leg < len(tasks):
+            task, visit = tasks[leg], trip.visits[leg]
+            head, load = (
+                {"type": task.kind, **_described(task), **_where(task.spot), "id": task.id, "job": task.id},
+                visit.load,
+            )
+            yield step(head, visit.arrival, visit.start, visit.setup, task.service)
+    yield step({"type": "end", **_where(driver.end or tasks[-1].spot)}, trip.end, trip.end, 0, 0)

@@ -1,0 +1,69 @@
+"""Drivers' breaks."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpuaco.errors import InputError
+from gpuaco.instance import validation
+from gpuaco.instance.windows import Windows, earliest_start, merged
+
+MOST_BREAKS = 14
+
+
+class Break(NamedTuple):
+    length: float
+    windows: Windows  # for its start
+
+
+def validated_breaks(given: Any) -> tuple[Break, ...]:
+    """In the order of their first windows, in which they are taken."""
+    if given is None:
+        return ()
+    if isinstance(given, str) or not np.iterable(given):
+        raise _misshapen(given)
+    entries = list(given)
+    if len(entries) == 2 and not np.iterable(entries[0]):  # one break alone
+        entries = [entries]
+    if len(entries) > MOST_BREAKS:
+        raise InputError(f"{len(entries):,} breaks are more than the limit of {MOST_BREAKS}")
+    breaks = (_validated(entry, f"break {number}") for number, entry in enumerate(entries, 1))
+    return tuple(sorted(breaks, key=lambda each: each.windows[0]))
+
+
+def _misshapen(given: Any) -> InputError:
+    return InputError(
+        f"each break is a length and a window for its start, like (30, (720, 780)), not {reprlib.repr(given)}"
+    )
+
+
+def _validated(entry: Any, name: str) -> Break:
+    if not isinstance(entry, list | tuple | np.ndarray) or len(entry) not in (2, 3):
+        raise _misshapen(entry)
+    length = validation.floats(entry[0], f"the length of {name}")
+    if length.ndim:
+        raise _misshapen(entry)
+    if not 0 <= length <= validation.LARGEST_NUMBER:
+        raise InputError(
+            f"the length of {name} must be 0 or more and finite, not {validation.show(float(length))}"
+        )
+    return Break(float(length), merged(entry[1] if len(entry) == 2 else entry[1:], name))
+
+
+def first_misfit(
+    breaks: tuple[Break, ...], shift: tuple[float, float], time: Callable[[float], str]
+) -> tuple[int, str] | None:
+    """The first break that a vehicle with no other work could not take, and the rest of a sentence on it."""
+    now = shift[0]
+    for number, (length, windows) in enumerate(breaks):
+        start, wanted = earliest_start(windows, now), f"{time(windows[0][0])} to {time(windows[-1][1])}"
+        if start == np.inf and now > shift[0]:
+            return number, f"must start from {wanted}, but the break before it lasts until {time(now)}"
+        now = start + length
+        if start == np.inf or now > shift[1] * validation.SLACK:
+            hours = f"from {time(shift[0])}" + (f" to {time(shift[1])}" if shift[1] < np.inf else " on")
+            lasts = validation.show(length)
+            return number, f"starts from {wanted} and lasts {lasts}, which is outside the shift {hours}"
+    return None
