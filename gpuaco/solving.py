@@ -131,6 +131,7 @@ def solve(
         saver = checkpoints.Saver(checkpoint, identity, settings.initial, messages.note)
     if not any(limits) and instance.customers:
         limits = Limits(*kind.default_budget(instance, settings.parameters))
+        budget = RunBudget(time.monotonic())  # or starting Python could use up the shortest default
         messages.say(f"No limit was given, so {algorithm} runs for {limits}.")
     budget.limits = limits
     settings = dataclasses.replace(settings, time_limit=limits.time_limit, iterations=limits.iterations)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -78,6 +79,16 @@ def capacities(text: str) -> float | tuple[float, ...]:
     return numbers if numbers[1:] else numbers[0]
 
 
+def _by_profile(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Any:
+    """One file, or a PROFILE=FILE for each."""
+    if all("=" in text and not os.path.exists(text) for text in texts):
+        return assignments(context, option, texts)
+    if any("=" in text and not os.path.exists(text) for text in texts):
+        raise click.BadParameter("give one FILE for all vehicles, or PROFILE=FILE for each profile.")
+    return texts[-1]
+
+
+_BY_PROFILE: dict[str, Any] = {"type": FILE, "metavar": "FILE", "multiple": True, "callback": _by_profile}
 _problem, _reading = options_under(_PROBLEM), options_under(_READING)
 _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _problem(
@@ -106,11 +117,20 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _problem("--max-duration", metavar="T", help="Of every route, like 480 or 8h."),
     _problem("--max-distance", type=float, metavar="D", help="Of every route."),
     _problem("--max-stops", type=int, metavar="N", help="Of every route."),
+    _problem("--reloads", type=fleet_size, metavar="N", help="How often a vehicle may load again; or inf."),
+    _problem(
+        "--break",
+        "breaks",
+        multiple=True,
+        callback=lambda context, option, texts: texts or None,
+        metavar="'30m 12:00-13:00'",
+        help="Every driver's: its length, and when it may start. May be repeated.",
+    ),
     _problem("--backhauls-last/--mixed-pickups", default=None, help="Pickups follow all deliveries, or not."),
     _problem("--allow-unserved", is_flag=True, default=None, help="Serve what fits, and list the rest."),
     _reading("--depot", metavar="STOP", help="A stop's id or name, or a position: X,Y or LAT,LON."),
-    _reading("--matrix", type=FILE, metavar="FILE", help="Distances between the stops, as by road."),
-    _reading("--durations", type=FILE, metavar="FILE", help="Travel times between the stops."),
+    _reading("--matrix", **_BY_PROFILE, help="Distances between the stops. For each profile: bike=FILE."),
+    _reading("--durations", **_BY_PROFILE, help="Travel times between the stops, likewise."),
     _reading(
         "--column",
         "columns",
@@ -140,7 +160,8 @@ def take_problem(context: click.Context, options: dict[str, Any]) -> dict[str, A
 
 
 def input_files(problem: Mapping[str, Any]) -> list[str | None]:
-    return [problem[name] for name in ("matrix", "durations", "fleet")]
+    given = (problem[name] for name in ("matrix", "durations", "fleet"))
+    return [file for own in given for file in (own.values() if isinstance(own, dict) else [own])]
 
 
 def load_instance(file: str | None, problem: Mapping[str, Any]) -> Instance:
@@ -151,7 +172,8 @@ def load_instance(file: str | None, problem: Mapping[str, Any]) -> Instance:
 
         instance = read(file, **given)
     elif strangers := sorted(given.keys() - _DEMO_OPTIONS):
-        raise InputError(f"--{strangers[0].replace('_', '-').replace('columns', 'column')} would need a FILE")
+        flag = {"columns": "column", "breaks": "break"}.get(strangers[0], strangers[0].replace("_", "-"))
+        raise InputError(f"--{flag} would need a FILE")
     else:
         from gpuaco.instance.generation import generate
 

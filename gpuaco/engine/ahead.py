@@ -3,7 +3,7 @@
 import importlib
 import itertools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from gpuaco.devices.faults import cause
 from gpuaco.devices.group import using
 from gpuaco.engine.budget import RunBudget
 from gpuaco.errors import InputError
+from gpuaco.instance import Instance
 from gpuaco.instance.generation import generate
 from gpuaco.kernels.cache import writable_cache_folder
 from gpuaco.kernels.cuda import probe
@@ -47,12 +48,21 @@ def compile_ahead(
     return [device.name for device in devices]
 
 
+def focused_cases() -> Iterator[tuple[str, Instance]]:
+    """A small instance for each machine code of the focused kernels, with the words that tell it apart."""
+    kinds: dict[str, dict[str, Any]] = {
+        "": {},
+        " for rich problems": {"allow_unserved": True},
+        " for intricate problems": {"shipments": [(1, 2)]},
+    }
+    for words, options in kinds.items():
+        yield words, generate(12).replace(**options)
+        yield f"{words} without a matrix", generate(LARGEST_MATRIX + 1).replace(**options)
+
+
 def rehearse(algorithm: str, device: Device) -> None:
     """One iteration of a small search loads all that any search on this device will need."""
-    # Without a matrix, and for a rich problem, the focused kernels are other machine code.
-    cases = itertools.product((12, LARGEST_MATRIX + 1), (False, True))
-    for customers, is_rich in cases if algorithm == "focused" else [(12, False)]:
-        instance = generate(customers, allow_unserved=is_rich)
+    for _, instance in itertools.islice(focused_cases(), None if algorithm == "focused" else 1):
         with using(device):
             search = find_algorithm(algorithm)(instance, device, Settings(colonies=1, iterations=1))
             search.iterate(RunBudget(time.monotonic()))

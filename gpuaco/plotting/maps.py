@@ -50,6 +50,19 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
     )
     axes.add_collection(legs)
 
+    if 0 < len(instance.shipments) <= MOST_ARROWS:
+        pairs = np.array([each[:2] for each in instance.shipments])
+        _mark(
+            axes,
+            points[pairs[:, 0]],
+            marker="^",
+            c="none",
+            edgecolors="0.2",
+            lw=0.6,
+            s=(5.5 * width) ** 2,
+            zorder=4,
+            label="pickup",
+        )
     if tours:
         stop_colours = np.repeat(colours, [len(tour) for tour in tours], axis=0)
         _mark(axes, points[np.concatenate(tours)], c=stop_colours, s=(2.8 * width) ** 2, lw=0, zorder=3)

@@ -1,4 +1,4 @@
-"""Each route's day: when it drives, waits and serves."""
+"""Each route's day: when it drives, waits, serves, reloads and rests."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
+from gpuaco.instance.validation import SLACK
+from gpuaco.instance.windows import Windows
 from gpuaco.plotting.labels import has_glyphs
 from gpuaco.text import printable
 
@@ -35,20 +37,37 @@ def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
     axes.plot([], [], color="0.3", linewidth=1.2, label="driving")
     visits = np.array([(row, *visit[:4]) for row, trip in enumerate(trips) for visit in trip.visits])
     rows, stops, arrivals, starts, departures = visits.reshape(-1, 5).T
-    own, (opens, closes) = colours[rows.astype(int)], instance.windows()[stops.astype(int)].T
+    own, closes = colours[rows.astype(int)], instance.windows()[stops.astype(int), 1]
     axes.add_collection(_bars(rows, starts, departures, 0.28, facecolors=own, edgecolors=own, linewidths=0.8))
     axes.fill([], [], color="0.3", label="service")
     if (waits := starts > arrivals).any():
         bars = _bars(rows[waits], arrivals[waits], starts[waits], 0.16, facecolors="0.8", zorder=2.5)
         axes.add_collection(bars)
         axes.fill([], [], color="0.8", label="waiting")
+    pauses = np.array(
+        [(row, pause.start, pause.end) for row, trip in enumerate(trips) for pause in trip.pauses]
+    )
+    if len(pauses):
+        style = {"facecolor": "white", "edgecolor": "0.3", "hatch": "/////", "linewidth": 0.5}
+        axes.add_collection(_bars(*pauses.T, 0.2, zorder=3, **style))
+        axes.fill([], [], label="break", **style)
+    if (reloads := stops < instance.depots).any():
+        axes.scatter(starts[reloads], rows[reloads], c="black", marker="s", s=14, zorder=4, label="reload")
     axes.autoscale_view()
     axes.set(xlim=axes.get_xlim(), ylim=(max(len(trips), 1) - 0.4, -0.6))
     if instance.time_windows is not None and len(rows) <= MOST_WINDOWS:
-        _draw_windows(axes, rows, starts, opens, closes)
-    if (late := arrivals > closes * (1 + 1e-9)).any():
+        used = [
+            _window_used(instance.windows_of(int(stop)), start)
+            for stop, start in zip(stops, starts, strict=True)
+        ]
+        _draw_windows(axes, rows, starts, *np.reshape(used, (-1, 2)).T)
+    if (late := arrivals > closes * SLACK).any():
         axes.scatter(arrivals[late], rows[late], c="red", marker="x", zorder=4, label="late")
     _label_axes(axes, plan, numbers)
+
+
+def _window_used(windows: Windows, start: float) -> tuple[float, float]:
+    return next((window for window in windows if start <= window[1] * SLACK), windows[-1])
 
 
 def _bars(

@@ -12,9 +12,9 @@ from unittest import mock
 from gpuaco import kernels
 from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.base import Settings
-from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
 from gpuaco.cli.comparison import measure
 from gpuaco.devices.cpu import CpuDevice
+from gpuaco.engine.ahead import focused_cases
 from gpuaco.instance.generation import generate
 from gpuaco.kernels.cache import Store, source_stamp
 from gpuaco.kernels.cuda import binaries
@@ -23,7 +23,6 @@ from gpuaco.kernels.runtime import Kernel
 from tests.support.problem_kinds import HURRIED
 
 ARCHITECTURES = {"sm_75": (7, 5), "sm_90": (9, 0), "sm_120": (12, 0)}
-_TOO_MANY_FOR_A_MATRIX = LARGEST_MATRIX + 1
 _STAMP = source_stamp(Path(__file__)), source_stamp(Path(binaries.__file__))
 _build = binaries.build
 
@@ -126,11 +125,6 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
     device = Recorder(1)
     for algorithm in NAMES:
         measure(generate(12), algorithm, device, Settings(0, 1, HURRIED.get(algorithm, {}), iterations=3))
-    for device.variant, customers, is_rich in (
-        (" without a matrix", _TOO_MANY_FOR_A_MATRIX, False),
-        (" for rich problems", 12, True),
-        (" for rich problems without a matrix", _TOO_MANY_FOR_A_MATRIX, True),
-    ):
-        instance = generate(customers, allow_unserved=is_rich)
+    for device.variant, instance in focused_cases():
         measure(instance, "focused", device, Settings(colonies=1, parameters={"rounds": 1}, iterations=1))
     return found

@@ -10,6 +10,7 @@ from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.population import Population
 
 _FLEET_PATIENCE, _FLEET_DEADLINE = 0.4, 0.6  # shares of the cooling
+_HASTE, _HASTY_SHARE = 0.03, 32  # after a success within that share, so many vehicles go as one in this
 
 
 class Course(NamedTuple):
@@ -31,6 +32,8 @@ def steer_fleet(
         return course, population
     late, fleet, fewest = cooling >= _FLEET_DEADLINE, best.routes, groundwork.fewest_routes
     if fleet > course.fleet:
+        if fleet > course.fleet + 1 and cooling > course.cooling_from + _HASTE and groundwork.counts_absences:
+            return course._replace(fleet=fleet - 1), population
         if not late and cooling < course.cooling_from + _FLEET_PATIENCE:
             return course, population
         restarted = Population.of([best.tour] * len(population.tours), groundwork.penalties)
@@ -38,10 +41,13 @@ def steer_fleet(
             fleet=fleet, shrinking=0, cooling_from=min(cooling, _FLEET_DEADLINE)
         ), restarted
     if fleet > fewest and not late:
-        course = course._replace(fleet=fleet - 1 - (fleet - fewest) // 16, cooling_from=cooling)
+        hastily = cooling <= course.cooling_from + _HASTE
+        step = 1 + (fleet // _HASTY_SHARE * hastily if groundwork.counts_absences else (fleet - fewest) // 16)
+        course = course._replace(fleet=max(fleet - step, fewest), cooling_from=cooling)
     else:
         course = course._replace(fleet=fleet, shrinking=0)
-    tours = [tour if route_counts(tour) <= fleet else best.tour for tour in population.tours]
+    are_behind = (route_counts(population.tours) > fleet) | (groundwork.packed.absences(population.tours) > 0)
+    tours = np.where(are_behind[:, None], best.tour, population.tours)
     return course, population._replace(
-        tours=np.stack([groundwork.fitted(tour, course.fleet) for tour in tours])
+        tours=np.stack([groundwork.shortened(tour, course.fleet) for tour in tours])
     )

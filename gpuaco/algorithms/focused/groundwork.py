@@ -19,6 +19,9 @@ class Groundwork(abc.ABC):
     routes: int  # of that first solution, before it is fitted to the fleet
     fewest_routes: int  # a lower bound
     penalties: tuple[int, int]
+    counts_absences = (
+        False  # whether a smaller fleet is sought by leaving stops out, and not by breaking limits
+    )
     _edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
@@ -29,6 +32,10 @@ class Groundwork(abc.ABC):
     @abc.abstractmethod
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         """With at most that many routes, though it may break other limits."""
+
+    def shortened(self, tour: np.ndarray, fleet: int) -> np.ndarray:
+        """Likewise, as a start for the search for a smaller fleet."""
+        return self.fitted(tour, fleet)
 
     @abc.abstractmethod
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:

@@ -30,6 +30,9 @@ class Packed(NamedTuple):
     def surplus(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros(len(tours), np.int64)
 
+    def absences(self, tours: np.ndarray) -> np.ndarray:
+        return np.zeros(len(tours), np.int64)
+
     def missed(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros((len(tours), 3), np.int64)
 

@@ -108,6 +108,11 @@ class Schedule:
         return round(starts * (survivors / starts) ** min(cooling / self._race, 1))
 
     @property
+    def deep_tours(self) -> int:
+        """As many as can all be searched all the time."""
+        return max(self.sizing.seats // self.sizing.fewest_parts, 1)
+
+    @property
     def _race(self) -> float:
         return min(self._parameters.race * (1 + self.shape.cold_half), 1)
 

@@ -111,7 +111,7 @@ class Focused:
         schedule, ground = self._schedule, self._groundwork
         began, compiled = budget.elapsed(), compile_seconds()
         course, population = steer_fleet(self._course, self._population, self._best, ground, cooling)
-        population = self._select(population, cooling, budget.iteration)
+        population = self._select(population, course, cooling, budget.iteration)
         colonies, parts = schedule.division(len(population.tours))
         population, tasks = population.cut(
             ground.random_map(rng), parts, course.fleet, rng, ground.packed.counts
@@ -143,8 +143,15 @@ class Focused:
         self._learn(self._population.tours, outcome)
         return True
 
-    def _select(self, population: Population, cooling: float, iteration: int) -> Population:
+    def _select(self, population: Population, course: Course, cooling: float, iteration: int) -> Population:
         schedule = self._schedule
+        if (
+            course.shrinking
+            and self._groundwork.counts_absences
+            and self._best.feasible
+            and schedule.shape.elastic
+        ):
+            return population.selected(min(schedule.tours(cooling), schedule.deep_tours), replace=False)
         if iteration == 0:
             return population
         replace = iteration % _REPLACEMENT_PERIOD == 0 and not schedule.has_forked(cooling)

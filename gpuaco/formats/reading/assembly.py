@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
     for name, matrix in (("distances", draft.distances), ("durations", draft.durations)):
         if matrix is not None:
             arguments[name] = matrix[np.ix_(rows, rows)] if moved else matrix
+    for name, matrices in draft.profiles.items():
+        arguments[name] = {profile: matrix[np.ix_(rows, rows)] for profile, matrix in matrices.items()}
     for name, texts in (("ids", draft.ids), ("labels", draft.labels)):
         arguments[name] = [texts[row] for row in rows] if moved and texts else texts
     arguments = (
@@ -118,7 +121,13 @@ def _settle_speed(draft: Draft, arguments: dict[str, Any]) -> None:
     on_the_globe = arguments.get("metric") in GEOGRAPHIC_METRICS
     if "speed" in arguments:
         if on_the_globe:
-            arguments["speed"] = limit(arguments["speed"], "speed") / 60
+            given = arguments["speed"]
+            is_mapping = isinstance(given, Mapping)
+            arguments["speed"] = (
+                {name: limit(own, "speed") / 60 for name, own in given.items()}
+                if is_mapping
+                else limit(given, "speed") / 60
+            )
         elif draft.times.clock:
             draft.notes.append("Without latitudes, the speed is in units of distance a minute.")
     elif "durations" not in arguments and (

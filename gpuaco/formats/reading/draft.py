@@ -34,6 +34,9 @@ class Draft:
     service_times: np.ndarray | None = None
     depot: int | InputError = 0  # its row, or why the file does not settle it
     more_depots: list[int] = field(default_factory=list)
+    profiles: dict[str, dict[str, np.ndarray]] = field(
+        default_factory=dict
+    )  # distances and durations by profile
     homes: list[int | None] = field(default_factory=list)  # the row of the depot that must serve each stop
     durations: np.ndarray | None = None
     attributes: dict[str, np.ndarray] = field(default_factory=dict)  # by the names in ATTRIBUTES

@@ -4,13 +4,19 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
 from gpuaco.errors import InputError
 from gpuaco.formats.reading import headers, times
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals, marks_shown
+from gpuaco.formats.reading.stop_depots import NO, YES
 from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
 from gpuaco.instance import Vehicle
+from gpuaco.instance.breaks import first_misfit
+from gpuaco.instance.validation import show
+from gpuaco.text import clock_time
 
 _UNIT = "(?:km|mi|miles|m|min|mins|minutes|h|hours|s|sec|seconds)?"
 _ROLES = {
@@ -26,6 +32,19 @@ _ROLES = {
     "max_duration": f"(?:max(?:imum)?(?:route)?(?:duration|time)|shiftduration){_UNIT}",
     "max_distance": f"(?:max(?:imum)?(?:route)?(?:distance|km)|range){_UNIT}",
     "max_stops": "max(?:imum)?(?:stops|tasks|customers|visits)",
+    "max_driving": f"max(?:imum)?(?:driving|drive|travel)(?:time|duration)?{_UNIT}",
+    "reloads": "reloads?(?:depots?|at)?|(?:can|may)reload",
+    "max_reloads": "max(?:imum)?reloads",
+    "max_trips": "(?:max(?:imum)?)?trips",
+    "breaks": "breaks?|lunch(?:break)?",
+    "break_length": f"(?:break|lunch)(?:length|duration|time|(?=[mhs])){_UNIT}",
+    "break_window": "(?:break|lunch)window",
+    "break_from": "(?:break|lunch)(?:from|earliest|start|windowstart)",
+    "break_to": "(?:break|lunch)(?:to|latest|until|windowend)",
+    "profile": "profile|mode",
+    "speed": "(?:average|avg)?speed(?:kmh|kph)?",
+    "driving_cost": "(?:driving|travel)(?:time)?cost",
+    "service_cost": "service(?:time)?cost",
     "fixed_cost": "fixed(?:costs?)?",
     "distance_cost": "(?:unit)?distancecost|costper(?:km|mile|distance)",
     "duration_cost": "(?:unit)?(?:duration|time)cost|costpermin(?:ute)?",
@@ -43,6 +62,8 @@ _BLANKS = {
     "fixed_cost": 0,
     "distance_cost": 1,
     "duration_cost": 0,
+    "driving_cost": 0,
+    "service_cost": 0,
 }
 
 
@@ -105,7 +126,9 @@ class FleetTable:
                 draft.notes.append(f"Line {line} of the fleet is left out, as a sum of the others.")
                 continue
             try:
-                draft.fleet.append(Vehicle(**{name: values[row] for name, values in fields.items()}))
+                draft.fleet.append(kind := Vehicle(**{name: values[row] for name, values in fields.items()}))
+                if misfit := first_misfit(kind.breaks, kind.shift, clock_time if draft.times.clock else show):
+                    raise InputError(f"a break {misfit[1]}")
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
         draft.notes += self._numerals.notes
@@ -129,18 +152,87 @@ class FleetTable:
         fields["duration_cost"] += self._numbers(self._column("hourly_cost"), 0) / 60
         if capacities := [self._numbers(column, math.inf) for column in self._capacity_columns()]:
             fields["capacity"] = list(zip(*capacities, strict=True))
-        shifts = self._shifts(draft)
+        shifts = self._spans(draft, "shift", "shift_start", "shift_end")
         unit = times.minutes_in_unit(self._header("max_duration")) if draft.counts_minutes else 1
         starts = _depots(self._column("start"), draft, [0] * len(shifts))
-        return fields | {
-            "name": self._column("name").stripped(),
-            "count": self._numbers(self._column("count"), 1),
-            "skills": list(map(headers.split_skills, self._column("skills").cells)),
-            "start": starts,
-            "end": _depots(self._column("end"), draft, starts),
-            "shift": shifts,
-            "max_duration": times.lengths(self._column("max_duration"), self._numerals, math.inf, unit),
+        driving_unit = times.minutes_in_unit(self._header("max_driving")) if draft.counts_minutes else 1
+        return (
+            fields
+            | self._reloads(draft, starts)
+            | {
+                "breaks": self._breaks(draft),
+                "profile": self._profiles(draft),
+                "max_driving": times.lengths(
+                    self._column("max_driving"), self._numerals, math.inf, driving_unit
+                ),
+                "name": self._column("name").stripped(),
+                "count": self._numbers(self._column("count"), 1),
+                "skills": list(map(headers.split_skills, self._column("skills").cells)),
+                "start": starts,
+                "end": _depots(self._column("end"), draft, starts),
+                "shift": shifts,
+                "max_duration": times.lengths(self._column("max_duration"), self._numerals, math.inf, unit),
+            }
+        )
+
+    def _reloads(self, draft: Draft, starts: list[int]) -> dict[str, Any]:
+        """A limit alone means the vehicle's own depot."""
+        column, limits = (
+            self._column("reloads"),
+            [self._numbers(self._column(role), math.nan) for role in ("max_reloads", "max_trips")],
+        )
+        most, depots = np.fmin(limits[0], limits[1] - 1), list[Any]()
+        for index, cell in enumerate(column.stripped()):
+            names = [name.strip() for name in re.split("[;,|+]", cell)]
+            if (
+                cell
+                and all(draft.find(name) is not None for name in names)
+                and None not in (own := list(map(draft.depot_number, names)))
+            ):
+                depots.append(own)
+            elif cell.casefold() in (*YES, *NO, "none"):
+                depots.append(
+                    [starts[index]] * bool(cell.casefold() in YES or (not cell and most[index] > 0))
+                )
+            else:
+                raise column.fault(
+                    index, "is neither yes, no, nor depots; a number of reloads goes in max_reloads"
+                )
+        return {
+            "reloads": depots,
+            "max_reloads": [
+                own if depot and own >= 0 else None for own, depot in zip(most, depots, strict=True)
+            ],
         }
+
+    def _breaks(self, draft: Draft) -> list[Any]:
+        whole, numerals = self._column("breaks"), self._numerals
+        if not self._roles.keys() & {"break_length", "break_window", "break_from", "break_to"}:
+            return draft.times.breaks(whole, numerals)
+        role = "break_length" if "break_length" in self._roles else "breaks"
+        if role not in self._roles or self._roles.keys() >= {"breaks", "break_length"}:
+            raise InputError(
+                "give the breaks in one column, like 30m 12:00-13:00, or in break_length and break_window"
+            )
+        unit = times.minutes_in_unit(self._header(role)) if draft.counts_minutes else 1
+        windows = self._spans(draft, "break_window", "break_from", "break_to")
+        lengths = times.lengths(self._column(role), numerals, 0, unit)
+        return [[(length, window)] if length else [] for length, window in zip(lengths, windows, strict=True)]
+
+    def _profiles(self, draft: Draft) -> list[str]:
+        """Vehicles with speeds of their own have a profile for each, unless they name one."""
+        names, column = self._column("profile").stripped(), self._column("speed")
+        if "speed" not in self._roles:
+            return names
+        speeds, by_profile = self._numbers(column, draft.settings.get("speed", math.nan)), dict[str, float]()
+        names = [name or f"speed {show(speed)}" for name, speed in zip(names, speeds, strict=True)]
+        for index, (name, speed) in enumerate(zip(names, speeds, strict=True)):
+            if not 0 < speed < math.inf:
+                raise column.fault(index, "must be above 0; --speed gives one for the empty cells")
+            if by_profile.setdefault(name, speed) != speed:
+                raise column.fault(index, f"differs from another of the profile {quoted(name)}")
+        draft.settings["speed"] = by_profile
+        return names
 
     def _capacity_columns(self) -> list[Column]:
         columns = [self._table.column(index, "capacity") for index in self._capacities]
@@ -154,14 +246,16 @@ class FleetTable:
                 )
         return [Column("capacity", list(cells), columns[0].line_of) for cells in zip(*parts, strict=True)]
 
-    def _shifts(self, draft: Draft) -> list[tuple[float, float]]:
-        if "shift" in self._roles:
-            if self._roles.keys() & {"shift_start", "shift_end"}:
-                raise InputError("the shift is given twice: in one column, and by its start or end")
-            return list(map(tuple, draft.times.spans(self._column("shift"), self._numerals)))
+    def _spans(self, draft: Draft, whole: str, first: str, last: str) -> list[tuple[float, float]]:
+        if whole in self._roles:
+            if self._roles.keys() & {first, last}:
+                raise InputError(
+                    f"the {whole.replace('_', ' ')} is given twice: in one column, and by its start or end"
+                )
+            return list(map(tuple, draft.times.spans(self._column(whole), self._numerals)))
         ends = (
             draft.times.moments(self._column(role), self._numerals, blank, self._header(role))
-            for role, blank in (("shift_start", 0), ("shift_end", math.inf))
+            for role, blank in ((first, 0), (last, math.inf))
         )
         return list(zip(*ends, strict=True))
 

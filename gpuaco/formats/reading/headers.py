@@ -36,15 +36,36 @@ _ROLES = {
         f"{_WINDOW}(?:start|from|open|opens|begin|early|earliest|min|a){_UNIT}"
         f"|(?:ready|earliest|open|opens|opening)(?:time|arrival|delivery|from|at)?(?!hours){_UNIT}"
         f"|(?:available|time|deliver|delivery)(?:from|start|after){_UNIT}|zeitfenstervon",
-        f"(?:start|from|von)(?:time)?{_UNIT}|tw1",
+        f"(?:start|from|von)(?:time)?{_UNIT}|tw1|{_WINDOW}(?:1(?:start|from)|start1|from1)|(?:opens?|start|from|ready)1",
     ),
     "closes": (
         f"{_WINDOW}(?:end|to|close|closes|late|latest|max|until|b){_UNIT}"
         f"|(?:due|latest|close|closes|closing|deadline)(?:time|date|arrival|delivery|at)?{_UNIT}"
         f"|(?:available|time|open|deliver|delivery)(?:to|until|end|before|by){_UNIT}|zeitfensterbis",
-        f"(?:end|to|until|bis)(?:time)?{_UNIT}|tw2",
+        f"(?:end|to|until|bis)(?:time)?{_UNIT}|tw2|{_WINDOW}(?:1(?:end|to)|end1|to1)|(?:closes?|end|to|due)1",
     ),
-    "window": (f"{_WINDOW}|(?:time|delivery)?slot|(?:opening|open|business|delivery)hours|zeitfenster",),
+    "window": (
+        f"{_WINDOW}|(?:time|delivery)?window1|(?:time|delivery)?slot|(?:opening|open|business|delivery)hours|zeitfenster",
+    ),
+    **{
+        f"{role}_{number}": (
+            f"(?:{_WINDOW}{number}(?:{ends})|{_WINDOW}(?:{ends}){number}|(?:{alone}){number}){_UNIT}",
+        )
+        for number in (2, 3)
+        for role, ends, alone in (
+            ("opens", "start|from|opens?|begin|early", "opens?|ready|earliest|start|from"),
+            ("closes", "end|to|closes?|until|late", "closes?|due|latest|end|to|until"),
+        )
+    },
+    **{
+        f"window_{number}": (f"(?:(?:time|delivery)?(?:window|slot)|(?:opening|open)hours){number}",)
+        for number in (2, 3)
+    },
+    "setup_time": (f"set(?:up|uptime|upduration){_UNIT}",),
+    "priority": ("priority(?:points|score|value|weight)",),
+    "shipment": ("(?:shipment|pair)(?:id|no|nr|number|index)?",),
+    "pickup_stop": ("pickup(?:id|index|stop|from|sibling)",),
+    "delivery_stop": ("(?:delivery|dropoff)(?:index|stop|sibling)",),
     "release_time": (f"released?(?:time|at)?{_UNIT}",),
     "prize": ("prizes?|(?:drop|skip|unserved)(?:penalty|cost)|penalty",),
     "skills": ("(?:required)?skills?(?:required|needed)?|requires",),
@@ -69,10 +90,9 @@ _FEATURES = {  # by the name of a column that has no role
         f"|(?:ready|due|release|earliest|latest|open|opening|opens|close|closing|closes|start|end|from|to)"
         f"(?:time|arrival|delivery|hours)[0-9]?{_UNIT}|ready|due|duedate|earliest|latest|deadline|opens?|closes?"
         "|(?:available|time|open|deliver|delivery)(?:from|to|until|start|end|after|before|by)|timeslot"
-        "|.*timewindow.*|zeitfenster.*|(?:opens?|closes?)[0-9]"
+        f"|.*timewindow.*|zeitfenster.*|(?:opens?|closes?)[0-9]|{_WINDOW}[0-9](?:start|end|from|to)"
     ),
     "pickups": f"(?:pickups?|backhauls?)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
-    "paired pickups and deliveries": "(?:pickup|shipment|pair)(?:id|index)",
     "a rule on vehicles": "(?:allowed|required|assigned|max)(?:vehicle|truck).*",
 }
 _TEXT_ROLES = ("id", "name", "depot")
@@ -194,7 +214,9 @@ def load_columns(header: list[str], chosen: Mapping[str, str], capacities: list[
 
 def _is_load(name: str, role: str) -> bool:
     plain = plain_name(name)
-    return plain.startswith(role) or (role == "demand" and plain in ("m3", "cbm", "litres", "liters"))
+    return (plain.startswith(role) and "pickup_stop" not in _ranks(name)) or (
+        role == "demand" and plain in ("m3", "cbm", "litres", "liters")
+    )
 
 
 def _matched(found: list[int], header: list[str], capacities: list[str]) -> list[int]:

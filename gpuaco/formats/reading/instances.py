@@ -56,21 +56,23 @@ def read(
     open: bool | None = None,
     objective: str | None = None,
     depot: Depot | None = None,
-    matrix: PathLike | None = None,
+    matrix: PathLike | Mapping[str, PathLike] | None = None,
     columns: Mapping[str, str | None] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     fleet: PathLike | Iterable[Vehicle] | None = None,
     speed: float | None = None,
-    durations: PathLike | None = None,
+    durations: PathLike | Mapping[str, PathLike] | None = None,
     shift: str | Sequence[float] | None = None,
     max_duration: str | float | None = None,
     max_distance: float | None = None,
     max_stops: float | None = None,
     allow_unserved: bool | None = None,
     backhauls_last: bool | None = None,
+    reloads: float | None = None,
+    breaks: Iterable[Any] | None = None,
 ) -> Instance:
-    """Read a TSPLIB, VRPLIB, OR-Library, Solomon, Cordeau or Li and Lim file, a table of stops or a VROOM request.
+    """Read a TSPLIB, VRPLIB, OR-Library, Solomon, Cordeau or Li and Lim file, a table or a VROOM request.
 
     It may be gzipped. The path "-" is standard input.
 
@@ -78,7 +80,8 @@ def read(
 
     Args:
         depot: A stop's id or name, or the coordinates of a depot that the file lacks.
-        matrix: A file of distances between the stops, to use in place of their coordinates.
+        matrix: A file of distances between the stops, to use in place of their coordinates; or one for
+            each profile of the fleet.
         columns: A table's column for a role, where its name does not tell: {"demand": "Crates"}.
         decimal: "." or ",", for numbers like 1,234 when nothing else in the file settles them.
         encoding: The code page of a file that is neither UTF-8 nor UTF-16.
@@ -89,6 +92,8 @@ def read(
         max_duration: For every vehicle, like 480 or "8h".
         max_distance: For every vehicle.
         max_stops: For every vehicle.
+        reloads: How often every vehicle may load again at its own depot; inf for no limit.
+        breaks: For every vehicle, each like "30m 12:00-13:00" or (30, (720, 780)).
         allow_unserved: As in `Instance`.
         backhauls_last: As in `Instance`.
     """
@@ -123,6 +128,8 @@ def read(
                 "max_duration": max_duration,
                 "max_distance": max_distance,
                 "max_stops": max_stops,
+                "reloads": reloads,
+                "break": breaks,
             }
             return _read_json(text, _name_of(path), speed, _without_none(given | others))
         loads = _load_names(capacity, vehicles_given)
@@ -133,13 +140,24 @@ def read(
             draft.choose_depot(depot)
         draft.depots()
     draft.settings |= _without_none({"speed": speed})
-    limits = _limits(draft, shift, max_duration) | {"max_distance": max_distance, "max_stops": max_stops}
+    limits = _limits(draft, shift, max_duration, breaks) | {
+        "max_distance": max_distance,
+        "max_stops": max_stops,
+    }
+    limits |= {} if reloads is None else {"reloads": bool(reloads), "max_reloads": reloads}
     if vehicles_given is not None:
         _replace_fleet(draft, vehicles_given, fleet)
-    for file, use in ((matrix, draft.use_matrix), (durations, draft.use_durations)):
-        if file is not None:
+    for name, files, use in (
+        ("distances", matrix, draft.use_matrix),
+        ("durations", durations, draft.use_durations),
+    ):
+        for profile, file in (
+            files.items() if isinstance(files, Mapping) else [(None, files)] * (files is not None)
+        ):
             with decoding.naming(file):
-                use(read_matrix(file, draft, encoding, decimal, timed=use == draft.use_durations))
+                use(read_matrix(file, draft, encoding, decimal, timed=name == "durations"))
+            if profile is not None:
+                draft.profiles.setdefault(name, {})[profile] = getattr(draft, name)
     with decoding.naming(path):
         return assemble(draft, _without_none(given), _without_none(limits))
 
@@ -192,12 +210,15 @@ def _replace_fleet(draft: Draft, vehicles: FleetTable | list[Vehicle], source: A
         draft.fleet = vehicles
 
 
-def _limits(draft: Draft, shift: Any, max_duration: Any) -> dict[str, Any]:
+def _limits(draft: Draft, shift: Any, max_duration: Any, breaks: Any) -> dict[str, Any]:
     if isinstance(shift, str):
         [shift] = draft.times.spans(times.option("shift", shift), Numerals())
     if isinstance(max_duration, str):
         [max_duration] = times.lengths(times.option("duration limit", max_duration), Numerals(), math.inf)
-    return {"shift": shift, "max_duration": max_duration}
+    texts = [breaks] if isinstance(breaks, str) else breaks
+    if isinstance(texts, list | tuple) and texts and all(isinstance(each, str) for each in texts):
+        [breaks] = draft.times.breaks(times.option("break", ";".join(texts)), Numerals())
+    return {"shift": shift, "max_duration": max_duration, "breaks": breaks}
 
 
 def _read_draft(

@@ -160,7 +160,7 @@ def _is_plan_header(names: list[str]) -> int:
 def _read_plan(table: Table, instance: Instance | None) -> Routes:
     """A row for each visit, in driving order or with a column `stop` that gives the order."""
     columns = {name: table.column(index, name) for index, name in enumerate(map(plain_name, table.header))}
-    if "kind" in columns:
+    if "action" in columns:
         columns = _without_breaks(columns)
     customers = _plan_customers(columns, instance)
     names = columns["route"].stripped()
@@ -184,8 +184,8 @@ def _read_plan(table: Table, instance: Instance | None) -> Routes:
 
 
 def _without_breaks(columns: dict[str, Column]) -> dict[str, Column]:
-    kept = [index for index, cell in enumerate(columns["kind"].stripped()) if cell != "break"]
-    lines = list(map(columns["kind"].line_of, kept))
+    kept = [index for index, cell in enumerate(columns["action"].stripped()) if cell != "break"]
+    lines = list(map(columns["action"].line_of, kept))
     return {
         name: Column(name, [own.cells[k] for k in kept], lines.__getitem__) for name, own in columns.items()
     }

@@ -12,8 +12,8 @@ from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals
 
 _BACKHAULS = ("backhaul", "backhauls", "back-haul", "back haul")
-_PICKUPS = ("pickup", "pick-up", "pick up", "collection", "collect", "return")
-_DELIVERIES = ("delivery", "dropoff", "drop-off", "drop off", "drop", "linehaul", "line-haul", "line haul")
+PICKUP_WORDS = ("pickup", "pick-up", "pick up", "collection", "collect", "return")
+DELIVERY_WORDS = ("delivery", "dropoff", "drop-off", "drop off", "drop", "linehaul", "line-haul", "line haul")
 
 
 def read_times(
@@ -26,17 +26,31 @@ def read_times(
             return np.full(len(draft.ids), blank, float)
         return draft.times.moments(columns[role], numerals, blank, names[role])
 
-    if "window" in columns:
-        for role in columns.keys() & {"opens", "closes"}:
-            raise InputError(
-                f"the columns {quoted(names['window'])} and {quoted(names[role])} both give a time window"
-            )
-        draft.attributes["time_windows"] = draft.times.spans(columns["window"], numerals, names["window"])
-    elif columns.keys() & {"opens", "closes"}:
-        draft.attributes["time_windows"] = np.column_stack([moments("opens", 0), moments("closes", math.inf)])
-    if (windows := draft.attributes.get("time_windows")) is not None:
-        for row in np.flatnonzero(windows[:, 1] < windows[:, 0])[:1]:
-            raise columns.get("closes", columns.get("window")).fault(row, "is before its window opens")  # type: ignore[union-attr]
+    def windows(suffix: str) -> np.ndarray | None:
+        """[row, window, 2], with blanks for padding."""
+        whole, opens, closes = (role + suffix for role in ("window", "opens", "closes"))
+        if whole in columns:
+            for role in columns.keys() & {opens, closes}:
+                raise InputError(
+                    f"the columns {quoted(names[whole])} and {quoted(names[role])} both give a time window"
+                )
+            found = draft.times.span_lists(columns[whole], numerals, names[whole])
+        elif columns.keys() & {opens, closes}:
+            found = np.column_stack([moments(opens, math.nan), moments(closes, math.nan)])[:, None]
+        else:
+            return None
+        for row in np.flatnonzero((found[:, :, 1] < found[:, :, 0]).any(axis=1))[:1]:
+            raise columns[closes if closes in columns else whole].fault(row, "is before its window opens")
+        return found
+
+    if given := [each for each in map(windows, ("", "_2", "_3")) if each is not None]:
+        joined = np.concatenate(given, axis=1)
+        draft.attributes["time_windows"] = (
+            joined if joined.shape[1] > 1 else np.where(np.isnan(joined[:, 0]), (0, math.inf), joined[:, 0])
+        )
+    if "setup_time" in columns:
+        unit = times.minutes_in_unit(names["setup_time"]) if draft.counts_minutes else 1
+        draft.attributes["setup_times"] = times.lengths(columns["setup_time"], numerals, 0, unit)
     if "release_time" in columns:
         draft.attributes["release_times"] = moments("release_time", 0)
     if "service_time" in columns:
@@ -51,16 +65,26 @@ def read_times(
 def read_conditions(draft: Draft, columns: Mapping[str, Column], numerals: Numerals) -> None:
     if "prize" in columns:
         draft.attributes["prizes"] = numerals.read(columns["prize"], 0, math.inf, blank=0)
+    if "priority" in columns:
+        draft.attributes["priorities"] = numerals.read(columns["priority"], 0, blank=0)
     if "skills" in columns:
         draft.attributes["skills"] = np.fromiter(map(headers.split_skills, columns["skills"].cells), object)
 
 
-def read_directions(draft: Draft, column: Column, header: str) -> bool:
-    """Where a column of kinds marks some stops as collections, their demands are pickups."""
+def read_directions(draft: Draft, column: Column, header: str, shipped: list[int]) -> bool:
+    """Where a column of kinds marks some stops as collections, their demands are pickups.
+
+    The `shipped` rows are ends of shipments.
+    """
     cells = np.array([cell.casefold() for cell in column.stripped()])
-    backhauls, pickups = np.isin(cells, _BACKHAULS), np.isin(cells, _PICKUPS)
-    if not backhauls.any() and not (pickups.any() and np.isin(cells, _DELIVERIES).any()):
-        return False
+    is_told, has_deliveries = (
+        bool(np.isin(cells[shipped], PICKUP_WORDS).any()),
+        np.isin(cells, DELIVERY_WORDS).any(),
+    )
+    cells[shipped] = ""
+    backhauls, pickups = np.isin(cells, _BACKHAULS), np.isin(cells, PICKUP_WORDS)
+    if not backhauls.any() and not (pickups.any() and has_deliveries):
+        return is_told
     if draft.demands is None or "pickups" in draft.attributes:
         if backhauls.any() and draft.demands is None:
             raise InputError(f"the column {quoted(header)} marks backhauls, but no column has their amounts")

@@ -11,8 +11,8 @@ from gpuaco.formats.reading.numerals import Column
 from gpuaco.formats.reading.tables import Table
 
 _DEPOT_KINDS = ("depot", "dépôt", "depôt", "warehouse")
-_YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui")
-_NO = ("", "0", "0.0", "0,0", "false", "no", "n", "-", "falsch", "nein", "faux", "non")
+YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui")
+NO = ("", "0", "0.0", "0,0", "false", "no", "n", "-", "falsch", "nein", "faux", "non")
 _DEPOT_NAME = re.compile(r"(?<![a-z])(d[eé]p[oô]t|warehouse)(?![a-z])")
 
 
@@ -22,10 +22,10 @@ def find_marked_depots(draft: Draft, column: Column, header: str) -> bool:
     values = set(cells)
     marks: tuple[str, ...] = _DEPOT_KINDS
     if "depot" in headers.plain_name(header):
-        others = values - {*_YES, *_NO, *_DEPOT_KINDS}
+        others = values - {*YES, *NO, *_DEPOT_KINDS}
         if len(others) > 1 or (len(values) > 1 and any(draft.find(cell) is not None for cell in others)):
             return read_homes(draft, column, header)
-        marks += _YES if len(values) > 1 else ()
+        marks += YES if len(values) > 1 else ()
     rows = [row for row, cell in enumerate(cells) if cell in marks]
     if rows:
         _take(draft, rows, column)
@@ -63,7 +63,11 @@ def _take(draft: Draft, rows: list[int], column: Column) -> None:
 
 def find_named_depots(draft: Draft, table: Table) -> None:
     """A stop with a demand is a customer, even if it is called Home Depot."""
-    rows = range(len(draft.ids)) if draft.demands is None else np.flatnonzero(draft.idle()).tolist()
+    rows = (
+        range(len(draft.ids))
+        if draft.demands is None and not draft.shipments
+        else np.flatnonzero(draft.idle()).tolist()
+    )
     called = _DEPOT_NAME.match if draft.demands is None else _DEPOT_NAME.search
     lists = (draft.ids, draft.labels or draft.ids)
     named = [row for row in rows if called(lists[0][row].lower()) or called(lists[1][row].lower())]

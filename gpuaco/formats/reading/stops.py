@@ -13,7 +13,9 @@ from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals, marks_shown
 from gpuaco.formats.reading.stop_attributes import read_conditions, read_directions, read_times
 from gpuaco.formats.reading.stop_depots import find_marked_depots, find_named_depots, read_homes
+from gpuaco.formats.reading.stop_shipments import SHIPMENT_ROLES, read_shipments
 from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
+from gpuaco.instance.validation import LARGEST_NUMBER
 
 _NUMBER_ROLES = {
     "x": "x coordinate",
@@ -29,6 +31,7 @@ _NUMBER_ROLES = {
 _MOST_BLANKS = 1000  # more than there can be depots
 _NOUNS = {"opens": "opening time", "closes": "closing time", "window": "time window", "home": "depot"}
 _TIME_ROLES = ("opens", "closes", "window", "release_time")
+_LATER_WINDOWS = tuple(f"{role}_{number}" for number in (2, 3) for role in _TIME_ROLES[:3])
 _ROLES_OF_FEATURE = {"time windows": _TIME_ROLES, "pickups": ("pickup",)}
 _SPAN_CELL = re.compile(r"[0-9]{1,2}:[0-9]{2}\D{1,9}[0-9]{1,2}:[0-9]{2}")
 
@@ -61,11 +64,17 @@ def read_stops(
 
     draft = Draft([], notes=numerals.notes)
     _read_coordinates(draft, columns, numerals)
-    blank_demands = _read_loads(draft, table, loads, numerals)
+    blank_demands = _read_loads(draft, table, loads, numerals, signed=bool(roles.keys() & SHIPMENT_ROLES))
     _read_names(draft, columns, len(table.lines))
     read_times(draft, columns, names, numerals)
     read_conditions(draft, columns, numerals)
-    unused += [roles[role] for role in _read_kinds(draft, columns, names, table)]
+    pairing = columns.keys() & SHIPMENT_ROLES
+    shipped = read_shipments(draft, columns) if pairing else []
+    unused += [
+        roles[role]
+        for role in (*_read_kinds(draft, columns, names, table, shipped), *(() if shipped else pairing))
+    ]
+    blank_demands = np.setdiff1d(blank_demands, shipped).astype(int) if shipped else blank_demands
     draft.blank_demands = {draft.ids[row]: table.lines[row] for row in blank_demands[:_MOST_BLANKS]}
     if "capacity" in columns and not _read_capacity(draft, columns["capacity"], names["capacity"], numerals):
         unused.append(roles["capacity"])
@@ -73,9 +82,11 @@ def read_stops(
     return draft
 
 
-def _read_kinds(draft: Draft, columns: dict[str, Column], names: dict[str, str], table: Table) -> list[str]:
+def _read_kinds(
+    draft: Draft, columns: dict[str, Column], names: dict[str, str], table: Table, shipped: list[int]
+) -> list[str]:
     """Find the depots, and the stops that are pickups. Returns the roles whose columns told nothing."""
-    directed = "depot" in columns and read_directions(draft, columns["depot"], names["depot"])
+    directed = "depot" in columns and read_directions(draft, columns["depot"], names["depot"], shipped)
     told = {
         role: find(draft, columns[role], names[role])
         for role, find in (("depot", find_marked_depots), ("home", read_homes))
@@ -91,7 +102,7 @@ def _drop_what_is_no_time(table: Table, roles: dict[str, int], chosen: Mapping[s
     is_lone = roles.keys() & _TIME_ROLES[:3] == {"opens"} and "opens" not in chosen
     if is_lone and any(map(_SPAN_CELL.match, table.column(roles["opens"], "opens").stripped())):
         roles["window"] = roles.pop("opens")
-    for role in (role for role in _TIME_ROLES if role in roles and role not in chosen):
+    for role in (role for role in (*_TIME_ROLES, *_LATER_WINDOWS) if role in roles and role not in chosen):
         cells = table.column(roles[role], role).stripped()
         if not any(cell[:1].isdigit() for cell in cells):
             del roles[role]
@@ -169,13 +180,24 @@ def _read_coordinates(draft: Draft, columns: dict[str, Column], numerals: Numera
         draft.coordinates = np.column_stack([numerals.read(columns["x"]), numerals.read(columns["y"])])
 
 
-def _read_loads(draft: Draft, table: Table, loads: dict[str, list[int]], numerals: Numerals) -> np.ndarray:
-    """Returns the rows that have neither a demand nor a pickup written down."""
+def _read_loads(
+    draft: Draft, table: Table, loads: dict[str, list[int]], numerals: Numerals, *, signed: bool
+) -> np.ndarray:
+    """Returns the rows that have neither a demand nor a pickup written down.
+
+    With `signed`, a demand may be negative, as at the delivery of a shipment.
+    """
     blank = np.full(len(table.lines), bool(loads.get("demand")))
     for role, indexes in ((role, indexes) for role, indexes in loads.items() if indexes):
         hint = " (what is collected goes in a column named pickup)" * (role == "demand")
         columns = [
-            numerals.read(table.column(index, role), 0, blank=math.nan, hint=hint) for index in indexes
+            numerals.read(
+                table.column(index, role),
+                -LARGEST_NUMBER if signed and role == "demand" else 0,
+                blank=math.nan,
+                hint=hint,
+            )
+            for index in indexes
         ]
         blank &= np.isnan(columns).all(axis=0)
         amounts = np.nan_to_num(np.column_stack(columns) if columns[1:] else columns[0])

@@ -9,6 +9,7 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number
+from gpuaco.instance.windows import MOST_WINDOWS
 
 _CLOCK = re.compile(r"([0-9]{1,2})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?|h)?\s*(?:([ap])\.?m\.?|uhr)?")
 _NUMBER = r"([0-9]{1,9}(?:[.,][0-9]{1,9})?)\s*"
@@ -16,6 +17,11 @@ _LENGTH = re.compile(
     rf"(?:{_NUMBER}(?:h|hrs?|hours?)\s*)?(?:{_NUMBER}(?:m|mins?|minutes?|$)\s*)?(?:{_NUMBER}(?:s|secs?|seconds?))?"
 )
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015]|\.\.|\b(?:to|bis|until)\b)\s*", re.IGNORECASE)
+_AND = re.compile(r"\s*(?:[;|/&+\n]|,\s|(?<=:\d\d),|\b(?:and|or|und)\b)\s*", re.IGNORECASE)
+_BREAK = re.compile(
+    r"([0-9][0-9.,:]*(?: ?[hms][a-z]*[0-9]*)*)(?:\s*@\s*|\s+(?:at|in|from)\s+|,?\s+)(\S.*)", re.IGNORECASE
+)
+_NO_BREAK = ("none", "no", "-", "0")
 _UNITS = (("s|secs?|seconds?", 1 / 60), ("h|hrs?", 60.0))
 
 
@@ -71,11 +77,49 @@ class Times:
         pairs = [_DASH.split(cell.strip("[]() ")) if cell else ["", ""] for cell in column.stripped()]
         for index, pair in enumerate(pairs):
             if len(pair) != 2:
-                several = "; several for one stop are not supported" * (len(pair) > 2)
-                raise column.fault(index, f"is not a span like 08:00-12:00{several}")
+                raise column.fault(index, "is not a span like 08:00-12:00")
         ends = (Column(column.name, list(cells), column.line_of) for cells in zip(*pairs, strict=True))
         blanks = zip(ends, (0, math.inf), strict=True)
         return np.column_stack([self.moments(end, numerals, blank, header) for end, blank in blanks])
+
+    def span_lists(self, column: Column, numerals: Numerals, header: str = "") -> np.ndarray:
+        """[cell, span, 2] for cells like 08:00-12:00; 14:00-17:00. Blanks pad the shorter lists."""
+        lists = [
+            _AND.split(cell.rstrip(";")) if len(_DASH.findall(cell)) > 1 else [cell]
+            for cell in column.stripped()
+        ]
+        for index in (index for index, own in enumerate(lists) if len(own) > MOST_WINDOWS):
+            raise column.fault(index, f"has more than the limit of {MOST_WINDOWS} windows")
+        found = np.full((len(lists), max(map(len, lists)), 2), math.nan)
+        for place in range(found.shape[1]):
+            cells = [own[place] if place < len(own) else "" for own in lists]
+            filled = np.array(list(map(bool, cells)))
+            found[filled, place] = self.spans(Column(column.name, cells, column.line_of), numerals, header)[
+                filled
+            ]
+        return found
+
+    def breaks(self, column: Column, numerals: Numerals) -> list[list[tuple[float, tuple[float, float]]]]:
+        """For cells like 30m 12:00-13:00; 15m 15:00-16:00: each one's length, and when it may start."""
+        found: list[list[tuple[float, tuple[float, float]]]] = []
+        for index, cell in enumerate(column.stripped()):
+            found.append([])
+            for entry in (
+                filter(None, map(str.strip, re.split("[;|\n]", cell)))
+                if cell.lower() not in _NO_BREAK
+                else ()
+            ):
+                parts = _BREAK.fullmatch(entry)
+                if not parts or not _DASH.search(parts[2]):
+                    raise column.fault(
+                        index, "is not a length and a window for its start, like 30m 12:00-13:00"
+                    )
+                length, span = (
+                    Column(column.name, [part], lambda _, at=index: column.line_of(at))
+                    for part in parts.groups()
+                )  # type: ignore[misc]
+                found[-1].append((lengths(length, numerals, 0)[0], tuple(self.spans(span, numerals)[0])))
+        return found
 
 
 def lengths(column: Column, numerals: Numerals, blank: float, unit: float = 1) -> np.ndarray:

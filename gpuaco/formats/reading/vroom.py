@@ -160,7 +160,7 @@ def _matrices(
                 raise InputError(
                     f"{lack}; give --osrm URL for roads, or --speed KM_PER_HOUR for straight lines"
                     if all(spot and spot.lonlat for spot in real)
-                    else f"{lack}, and neither --osrm nor --speed can help without the location of every place"
+                    else f"{lack}; --osrm and --speed would need the location of every place"
                 )
             routed = router(np.array([_on_the_globe(spot) for spot in real if spot]), profile)
             matrices = dict(zip(("distances", "durations"), np.rint(routed), strict=True)) | matrices

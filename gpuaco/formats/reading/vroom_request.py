@@ -27,8 +27,8 @@ _KEYS = {
     "job": f"{_OF_TASKS} amount delivery pickup skills priority",
     "shipment": "pickup delivery amount skills priority",
     "shipment step": _OF_TASKS,
-    "vehicle": "id profile description start start_index end end_index capacity costs skills type time_window "
-    "breaks speed_factor max_tasks max_travel_time max_distance steps",
+    "vehicle": "id profile description start start_index end end_index capacity costs skills type "
+    "time_window breaks speed_factor max_tasks max_travel_time max_distance steps",
     "cost": "fixed per_hour per_task_hour per_km",
     "break": "id time_windows service description max_load",
     "profile": "durations distances costs",
@@ -147,9 +147,8 @@ class _Parser:
                 close = "".join(
                     f"; is {each} meant?" for each in difflib.get_close_matches(words, known, 1, 0.7)
                 )
-                raise own.fault(
-                    f"is not a key of a {kind}, and looks like a rule{close or '; delete it to plan without'}"
-                )
+                remedy = close or "; delete it to plan without"
+                raise own.fault(f"is not a key of a {kind}, and looks like a rule{remedy}")
             self._unused[f"{kind} {key}"] = own.path
 
     def _id(self, record: Value, kind: str) -> int:

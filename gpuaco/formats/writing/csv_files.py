@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from gpuaco.formats.writing.values import unserved, visits
+from gpuaco.formats.writing.values import actions_of, breaks, unserved, visits
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.routes import UNSERVED
@@ -26,14 +26,29 @@ def as_csv(plan: Plan) -> str:
     loads = ["demand", *["pickup"] * (instance.pickups is not None), "load"]
     if instance.load_kinds > 1:
         loads = [f"{name}_{kind + 1}" for name in loads for kind in range(instance.load_kinds)]
-    header = ["route", *["vehicle"] * bool(instance.features), "stop", *stop, *loads, "distance", "length"]
+    header = [
+        "route",
+        *["vehicle"] * bool(instance.features),
+        "stop",
+        *["action"] * bool(actions_of(instance)),
+        *stop,
+        *loads,
+        "distance",
+        "length",
+    ]
     header += ["arrival", "waiting", "departure"] * instance.timed + ["reason"] * bool(
         instance.optional().any()
     )
     writer = csv.DictWriter(text, header)
     writer.writeheader()
-    for visit in (*visits(plan), *({"route": UNSERVED, **record} for record in unserved(plan))):
-        visit |= {name: column[visit["customer"]] for name, column in coordinates.items()}
+    events = sorted(
+        [*(((own["route"], own["stop"]), own) for own in visits(plan)), *breaks(plan)],
+        key=lambda event: event[0],
+    )
+    for visit in (*(own for _, own in events), *({"route": UNSERVED, **record} for record in unserved(plan))):
+        visit |= {
+            name: column[visit["customer"]] for name, column in coordinates.items() if "customer" in visit
+        }
         for name in [name for name, value in visit.items() if isinstance(value, list)]:
             visit |= {f"{name}_{kind}": value for kind, value in enumerate(visit.pop(name), 1)}
         writer.writerow({name: _cell(value) for name, value in visit.items()})

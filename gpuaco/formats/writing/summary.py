@@ -83,7 +83,12 @@ def _route_cells(plan: Plan, index: int) -> dict[str, str]:
     instance, report, cells = plan.instance, plan.report, {"Route": str(index + 1)}
     if len(instance.fleet) > 1:
         cells["Vehicle"] = plan.trips[index].vehicle.name[:24]
-    cells |= {"Stops": str(len(plan.routes[index])), "Load": _load(report.loads[index])}
+    reloads = sum(0 <= stop < instance.depots for stop in plan.routes[index]) * instance.reloads
+    cells |= {
+        "Stops": str(len(plan.routes[index]) - reloads),
+        **({"Trips": str(reloads + 1)} if instance.reloads else {}),
+    }
+    cells["Load"] = _load(report.loads[index])
     if not instance.timed:
         return cells | {"Length": amount(report.lengths[index])}
     trip = plan.trips[index]
@@ -110,7 +115,12 @@ def _route_table(plan: Plan) -> list[str]:
 def _stops(instance: Instance, route: Sequence[int]) -> str:
     # A solution under check may hold numbers that are no customer.
     ids = [
-        instance.ids[stop] if instance.depots <= stop < instance.rows else "?" for stop in route[:STOPS_WIDTH]
+        "?"
+        if not instance.known([stop])
+        else instance.ids[stop]
+        if stop >= instance.depots
+        else f"({instance.ids[stop]})"
+        for stop in route[:STOPS_WIDTH]
     ]
     separator = ", " if any(" " in stop_id for stop_id in ids) else " "
     text = separator.join(ids)

@@ -20,37 +20,75 @@ def visits(plan: Plan) -> Iterator[Record]:
 
     In a plain problem the load is what has been delivered so far, and in any other what is on board.
     """
-    instance = plan.instance
+    instance, actions = plan.instance, actions_of(plan.instance)
     for number, route in enumerate(plan.routes, start=1):
         trip = plan.trips[number - 1] if is_detailed(instance) else None
         rows = np.array([trip.vehicle.start if trip else 0, *route])
         loads: Any = np.cumsum(instance.demands[rows[1:]], axis=0)
-        distances = np.cumsum(instance.distance(rows[:-1], rows[1:]))
-        lengths = distances + np.cumsum(instance.service_times[rows[1:]])
+        distances = np.cumsum(
+            (instance.driven_by(trip.vehicle) if trip else instance).distance(rows[:-1], rows[1:])
+        )
+        stays = (
+            [visit.departure - visit.start for visit in trip.visits]
+            if trip and actions
+            else instance.service_times[rows[1:]]
+        )
+        lengths = distances + np.cumsum(stays)
         for index, customer in enumerate(route):
             record = {
                 "route": number,
                 **({"vehicle": trip.vehicle.name} if trip and instance.features else {}),
                 "stop": index + 1,
+                **({"action": actions[customer]} if actions else {}),
                 **stop_record(instance, customer),
                 "load": load_value(trip.visits[index].load if trip and instance.features else loads[index]),
                 "distance": finite(distances[index]),
                 "length": finite(lengths[index]),
             }
             if trip and instance.timed:
-                _, arrival, start, departure, *_ = trip.visits[index]
-                record["arrival"], record["waiting"] = moment(instance, arrival), start - arrival
-                record["departure"] = moment(instance, departure)
+                record |= _times(instance, *trip.visits[index][1:4])
             yield record
+
+
+def breaks(plan: Plan) -> Iterator[tuple[tuple[int, float], Record]]:
+    """Each with its place among the visits: its route, and between which two stops it is."""
+    for number, trip in enumerate(plan.trips if plan.instance.features else (), 1):
+        for pause in trip.pauses:
+            record = {"route": number, "vehicle": trip.vehicle.name, "action": "break"}
+            yield (
+                (number, pause.leg + 0.5),
+                record | _times(plan.instance, pause.arrival, pause.start, pause.end),
+            )
+
+
+def _times(instance: Instance, arrival: float, start: float, departure: float) -> Record:
+    return {
+        "arrival": moment(instance, arrival),
+        "waiting": start - arrival,
+        "departure": moment(instance, departure),
+    }
+
+
+def actions_of(instance: Instance) -> list[str]:
+    """What a vehicle does at each row. Empty where a plan has nothing but ordinary stops."""
+    if not (
+        instance.shipments
+        or instance.setup_times is not None
+        or any(kind.reloads or kind.breaks for kind in instance.fleet)
+    ):
+        return []
+    actions = ["reload"] * instance.depots + ["serve"] * instance.customers
+    for pickup, delivery, _ in instance.shipments:
+        actions[pickup], actions[delivery] = "pickup", "delivery"
+    return actions
 
 
 def unserved(plan: Plan) -> Iterator[Record]:
     """Each stop that a plan may leave out and does, with the reason."""
     instance = plan.instance
-    reasons, optional = dict(instance.unservable), instance.optional()
+    reasons, optional, has_prize = dict(instance.unservable), instance.optional(), instance.has_prize()
     for row in (row for row in plan.unserved if optional[row]):
-        has_prize = instance.prizes is not None and instance.prizes[row]
-        usual = _PRIZE_REASON if has_prize else _ROOM_REASON
+        usual = _PRIZE_REASON if has_prize[row] else _ROOM_REASON
         yield stop_record(instance, row) | {"reason": reasons.get(row, usual)}
 
 
@@ -64,6 +102,11 @@ def route_details(plan: Plan, index: int) -> Record:
     if instance.timed:
         record["departure"], record["end"] = moment(instance, trip.departure), moment(instance, trip.end)
         record["duration"] = finite(trip.duration)
+    if trip.vehicle.breaks:
+        record["breaks"] = [
+            {"after": pause.leg, "start": moment(instance, pause.start), "end": moment(instance, pause.end)}
+            for pause in trip.pauses
+        ]
     return record | {"cost": finite(trip.cost)}
 
 

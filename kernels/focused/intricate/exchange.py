@@ -1,5 +1,6 @@
 """An intricate ant's opening move: the rich ant's, or one on whole trips. Shipments that it parts leave."""
 
+from ...lanes import warp
 from ...pointers import wide
 from ...runtime import inline, variant_of
 from ..layout import NEVER
@@ -7,8 +8,8 @@ from ..memory import LEFT, ROUND_KEY
 from ..patch import below
 from ..rich import exchange as rich
 from ..rich.copies import take_route
-from ..rich.exchange import exchange, swap_tails
-from ..rich.memory import COPIED, REMOVED, RichAnt, RichColony, item_at, own_frame
+from ..rich.exchange import JOIN, exchange, swap_tails
+from ..rich.memory import COPIED, MOVE, REMOVED, RichAnt, RichColony, item_at, own_frame
 from ..rich.routes import DEPART, KIND, ROUTE, STOPS, SUCC, UNROUTED, Frame, row, start_node, totals_of
 from .layout import DEPOTS, VIA, IntricateProblem
 from .legs import vehicle_of
@@ -28,14 +29,18 @@ def _any_depot(frame: Frame, ant: RichAnt, route: int) -> int:
 
 
 @inline
-def _end_of_next_trip(frame: Frame, node: int) -> int:
-    """The last customer of the trip that follows the node, which stays if there is none."""
+def _end_of_trip(frame: Frame, node: int) -> int:
     following = wide(row(frame, node)[SUCC])
-    while following < frame.customers:
+    while following < frame.customers and row(frame, following)[VIA] == 0:
         node, following = following, wide(row(frame, following)[SUCC])
-        if row(frame, following)[VIA]:
-            break
     return node
+
+
+@inline
+def _end_of_next_trip(frame: Frame, node: int) -> int:
+    """The node itself if no trip follows it."""
+    following = wide(row(frame, node)[SUCC])
+    return _end_of_trip(frame, following) if following < frame.customers else node
 
 
 @inline
@@ -68,6 +73,15 @@ def _trade_trips(colony: RichColony, ant: RichAnt, seed: int, route: int) -> Non
 
 
 @inline
+def _return_later_trips(colony: RichColony, ant: RichAnt) -> None:
+    """After an exchange of tails, so that only two trips have exchanged theirs."""
+    frame = own_frame(colony, ant)
+    cut, other_cut = wide(ant.fresh[0]), wide(ant.fresh[warp()])
+    route, other = wide(row(frame, cut)[ROUTE]), wide(row(frame, other_cut)[ROUTE])
+    swap_tails(frame, _end_of_trip(frame, cut), route, _end_of_trip(frame, other_cut), other)
+
+
+@inline
 def _remove_parted(colony: RichColony, ant: RichAnt, most: int) -> None:
     """The ant fails if there are more than it may remove."""
     frame = own_frame(colony, ant)
@@ -92,7 +106,7 @@ def open_with(colony: RichColony, ant: RichAnt, seed: int, most: int) -> int:
         wide(row(colony.frame, seed)[ROUTE]),
         colony.status[ROUND_KEY] >> 20 & 7,
     )
-    if more.row_words > more.leg_words and luck < 4 and route != UNROUTED:
+    if more.row_words > more.leg_words and luck < 2 and route != UNROUTED:
         take_route(colony, ant, route)
         if luck:
             _trade_trips(colony, ant, seed, route)
@@ -102,6 +116,13 @@ def open_with(colony: RichColony, ant: RichAnt, seed: int, most: int) -> int:
             row(frame, seed)[VIA] = 0 if row(frame, seed)[VIA] == depot else depot
     else:
         seed = exchange(colony, ant, seed)
+        if (
+            more.row_words > more.leg_words
+            and luck < 7
+            and colony.orders[MOVE] == JOIN
+            and ant.state[COPIED] == 2
+        ):
+            _return_later_trips(colony, ant)
     if more.paired:
         _remove_parted(colony, ant, most)
     return seed

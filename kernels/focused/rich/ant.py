@@ -1,11 +1,11 @@
 """One ant: an optional exchange, then a few short strings removed and put back greedily."""
 
 from ...lanes import warp
-from ...pointers import int32_variables, int64_variables, start_of
+from ...pointers import int32_variables, int64_variables, start_of, wide
 from ...runtime import inline, variant_of
 from ...streams import draw, mix
 from .. import ant as plain
-from ..layout import CHANCE, CHANCE_BITS, JOB, Knobs, Launch
+from ..layout import CHANCE, CHANCE_BITS, JOB, NEAR, NEVER, Knobs, Launch
 from ..memory import (
     EXCHANGES,
     LEFT,
@@ -16,10 +16,11 @@ from ..memory import (
     ROUND_TEMPERATURE,
     RULE,
     SIZES,
+    near_of,
     row_of,
 )
 from ..patch import below
-from ..ruin import take_first
+from ..ruin import NODE_BITS, take_first
 from .copies import charge
 from .exchange import (
     CHANGE_VEHICLE,
@@ -36,8 +37,10 @@ from .exchange import (
 from .insertion import insert
 from .layout import MOST_ROUTES
 from .memory import (
+    ABSENTEE,
     BOLDNESS,
     COPIED,
+    FOCUS,
     FRESH,
     MOST_VACANCIES,
     MOVE,
@@ -55,7 +58,7 @@ from .memory import (
 )
 from .merge import submit
 from .routes import KIND, STOPS, VALUE, breach_value, refresh, totals_of
-from .ruin import RULES, rank_removed, ruin
+from .ruin import RULES, rank_removed, ruin, try_again
 
 
 @inline
@@ -99,7 +102,8 @@ def give_orders(colony: RichColony, launch: Launch) -> None:
     key, luck = draw(key, 8)
     orders[BOLDNESS] = 4 + max(luck - 3, 0) * (luck - 3)
     orders[UNUSED] = row_of(launch.jobs, colony.block)[JOB + MOST_ROUTES] - orders[ROUTES_USED]
-    orders[ROUTES_USED] = 0
+    orders[FOCUS] = orders[ABSENTEE] & (1 << NODE_BITS) - 1 if orders[ABSENTEE] != NEVER else -1
+    orders[ROUTES_USED], orders[ABSENTEE] = 0, NEVER
     _find_vacancies(colony, draw(key, colony.slots)[1])
 
 
@@ -108,7 +112,10 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     """What is LEFT of its slack is negative if it has failed."""
     status, seed = colony.status, below(ant, colony.customers)
     ant.state[COPIED] = ant.state[FRESH] = ant.state[REMOVED] = 0
-    move = colony.orders[MOVE]
+    move, focus = colony.orders[MOVE], colony.orders[FOCUS]
+    if focus >= 0:
+        try_again(colony, ant, focus)
+        seed = wide(near_of(colony, focus)[below(ant, NEAR)]) if below(ant, 2) else seed
     if move == EMPTY:
         seed = on_a_short_route(colony, ant, seed)
     elif move < EMPTY:

@@ -22,6 +22,7 @@ from .routes import (
     STOPS,
     SUCC,
     Frame,
+    forfeit_of,
     link,
     open_route,
     prize_of,
@@ -111,7 +112,8 @@ def measure_route(bench: Bench, tour: np.ndarray, begin: int) -> tuple[int, int,
     frame = frame_of(bench)
     tag, location = tag_and_location(frame, wide(tour[begin]))
     if tag == UNSERVED:
-        return begin + 1 + role_of(frame, location), prize_of(frame, location), 0, 0
+        is_absent = wide(prize_of(frame, location) == REQUIRED)
+        return begin + 1 + role_of(frame, location), forfeit_of(frame, location), 0, is_absent
     end, totals = _load(frame, 0, tour, begin, len(tour)), totals_of(frame, 0)
     # A breach weighs like a whole route's time, so that no lateness hides it.
     return end, totals[COST], totals[LOAD], totals[DURATION] + totals[BREACHES] * bench.problem.max_duration

@@ -15,6 +15,8 @@ UNSERVED, FIRST_KIND = 1, 2  # tags
 FORBIDDEN = (1 << 31) - 1  # as a leg
 HORIZON = 1 << 30  # no schedule needs a later time
 REQUIRED = 1 << 53  # as a prize
+# What a stop that must be served costs while it waits: some four longest legs, and more with each round.
+ABSENCE, ABSENT_ROUND = 1 << 30, 1 << 22
 PACE = 1 << 10
 RATE_BITS = 20  # a vehicle's costs for distance and duration are fixed-point numbers
 
@@ -41,6 +43,7 @@ class Rules(NamedTuple):
     forbids: int = 0  # whether a leg can be FORBIDDEN
     optional: int = 0  # whether a stop has a prize
     backhauls: int = 0  # whether computed legs must keep pickups behind deliveries
+    shrinks: int = 0  # whether it counts absences, in the last column of `stops`
 
 
 class RichProblem(NamedTuple):

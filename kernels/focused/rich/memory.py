@@ -14,7 +14,8 @@ from .routes import ROOM, ROW, Frame
 MOST_VACANCIES = 4
 # `orders`: the rest of a round's. An ant may open the routes in VACANT, which are of different kinds, and
 # UNUSED more than it empties. It counts a prize BOLDNESS times, in quarters. ROUTES_USED is the survey's.
-ROUTES_USED, UNUSED, BOLDNESS, MOVE, VACANCIES, VACANT = range(6)
+# A colony is SHORT_HANDED if it counts absences. The survey then picks an ABSENTEE, to be the round's FOCUS.
+ROUTES_USED, UNUSED, BOLDNESS, MOVE, SHORT_HANDED, ABSENTEE, FOCUS, VACANCIES, VACANT = range(9)
 # An ant's `state`: how many routes it has COPIED, legs it has made (FRESH), and customers it has REMOVED.
 COPIED, FRESH, REMOVED = range(3)
 # A patch's `notes`: its BID, its count of ITEMS, and those. An item is what only one patch of a round may

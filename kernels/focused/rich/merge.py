@@ -35,8 +35,8 @@ from .routes import (
     SUCC,
     UNROUTED,
     VALUE,
+    forfeit_of,
     mate_of,
-    prize_of,
     row,
     start_node,
     totals_of,
@@ -110,7 +110,7 @@ def _write(colony: RichColony, slot: int, item: int) -> None:
         copy_route(frame, colony.frame, item)
     elif node >= 0:
         is_dropped = row(frame, node)[ROUTE] == UNROUTED
-        atomic_add(colony.status, BASE_COST, prize_of(frame, node) * (1 if is_dropped else -1))
+        atomic_add(colony.status, BASE_COST, forfeit_of(frame, node) * (1 if is_dropped else -1))
         if is_dropped:
             own, mate = row(colony.frame, node), row(colony.frame, mate_of(frame, node))
             own[ROUTE] = own[SUCC] = mate[ROUTE] = mate[SUCC] = UNROUTED

@@ -6,7 +6,8 @@ from .. import penalties as plain
 from ..layout import DURATION, FRACTION_BITS, LOAD, Knobs
 from ..memory import BROKEN_ROUTES, EXCESS, PENALTIES, TOTAL_COST
 from . import routes
-from .memory import ROUTES_USED, RichColony
+from .absences import count_absences
+from .memory import ROUTES_USED, SHORT_HANDED, RichColony
 from .routes import BREACHES, COST, STOPS, SURCHARGES, VALUE, totals_of, value_of
 
 
@@ -28,6 +29,8 @@ def survey(colony: RichColony, lane: int, lanes: int) -> None:
     if overrun:
         atomic_add(colony.status, EXCESS + DURATION, overrun)
         atomic_add(colony.status, BROKEN_ROUTES + DURATION, late)
+    if colony.orders[SHORT_HANDED]:
+        count_absences(colony, lane, lanes)
 
 
 @variant_of(plain.limit_and_highest_penalty)
@@ -54,5 +57,7 @@ def prepare_routes(colony: RichColony, knobs: Knobs, lane: int, lanes: int) -> N
             )
             highest = limit_and_highest_penalty(colony, kind)[1]
             totals[SURCHARGES + kind] = surcharge
-            totals[routes.PENALTIES + kind] = min(plain.surcharged(penalty, surcharge), highest)
+            totals[routes.PENALTIES + kind] = (
+                highest if colony.orders[SHORT_HANDED] else min(plain.surcharged(penalty, surcharge), highest)
+            )
         totals[VALUE] = value_of(totals)

@@ -12,6 +12,8 @@ from ...runtime import inline
 from ..arcs import arc, detour
 from ..layout import DURATION, FRACTION_BITS, LOAD
 from .layout import (
+    ABSENCE,
+    ABSENT_ROUND,
     CAPACITY,
     DEMAND,
     DISTANCE_RATE,
@@ -30,6 +32,7 @@ from .layout import (
     NEEDS,
     RATE_BITS,
     RELEASE,
+    REQUIRED,
     SERVICE,
     START,
     RichProblem,
@@ -114,8 +117,23 @@ def start_node(frame: Frame, route: int) -> int:
 
 
 @inline
+def absences_of(frame: Frame, node: int) -> Pointer:
+    return advance(stop(frame, node), frame.problem.stops.shape[1] - 1)
+
+
+@inline
 def prize_of(frame: Frame, node: int) -> int:
+    """As the ants see it."""
+    if frame.problem.rules.shrinks and absences_of(frame, node)[0]:
+        return ABSENCE + absences_of(frame, node)[0] * ABSENT_ROUND
     return start_of(frame.problem.prizes)[stop(frame, node)[LOCATION]]
+
+
+@inline
+def forfeit_of(frame: Frame, node: int) -> int:
+    """What it adds to the cost while it is unserved."""
+    prize = start_of(frame.problem.prizes)[stop(frame, node)[LOCATION]]
+    return ABSENCE if prize == REQUIRED else prize
 
 
 @inline

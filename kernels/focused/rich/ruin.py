@@ -44,11 +44,10 @@ def remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> Non
 
 
 @inline
-def _try_again(colony: RichColony, ant: RichAnt, node: int) -> None:
+def try_again(colony: RichColony, ant: RichAnt, node: int) -> None:
     """An unserved stop, or the shipment that it belongs to."""
-    role = role_of(colony.frame, node)
-    node = mate_of(colony.frame, node) if role < 0 else node
-    for k in range(ant.state[REMOVED] if role else 0):
+    node = mate_of(colony.frame, node) if role_of(colony.frame, node) < 0 else node
+    for k in range(ant.state[REMOVED]):
         if ant.removed[k * warp()] == node:
             return
     note_removed(colony, ant, node)
@@ -70,7 +69,7 @@ def ruin(
         while found < 0 and node >= 0 and ant.state[REMOVED] < wanted:
             route = wide(row(colony.frame, node)[ROUTE])
             if route == UNROUTED:
-                _try_again(colony, ant, node)
+                try_again(colony, ant, node)
             elif route != last_route and route_of(colony, ant, node) != UNROUTED:
                 found, last_route = node, route
             node = wide(near[looked]) if looked < NEAR and near[looked] != seed else -1

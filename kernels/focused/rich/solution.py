@@ -6,18 +6,19 @@ from ...runtime import barrier, inline, variant_of
 from .. import solution as plain
 from ..layout import BEGIN, JOB, NEVER, TOUR, Launch
 from ..memory import BASE_COST, NODE_TABLE, row_of
+from .absences import start_counting
 from .layout import FIRST_KIND, LOCATION, SPARE, UNSERVED
-from .memory import CLAIM, ITEM, LOCK, ROUTES_USED, RichColony
+from .memory import ABSENTEE, CLAIM, ITEM, LOCK, ROUTES_USED, SHORT_HANDED, RichColony
 from .routes import (
     KIND,
     ROUTE,
     SUCC,
     UNROUTED,
     Frame,
+    forfeit_of,
     link,
     mate_of,
     open_route,
-    prize_of,
     refresh,
     role_of,
     row,
@@ -107,7 +108,8 @@ def _open_routes(colony: RichColony, part: Pointer, job: Pointer) -> None:
         for _ in range(job[JOB + SPARE + kind]):
             route += 1
             open_route(frame, route, kind)
-    colony.orders[ROUTES_USED] = 0
+    colony.orders[ROUTES_USED] = colony.orders[SHORT_HANDED] = 0
+    colony.orders[ABSENTEE] = NEVER
 
 
 @variant_of(plain.read_solution)
@@ -130,11 +132,13 @@ def read_solution(colony: RichColony, launch: Launch, lane: int, lanes: int) -> 
             link(frame, node, wide(row(frame, node)[SUCC]))
         else:
             row(frame, node)[ROUTE] = UNROUTED
-            atomic_add(colony.status, BASE_COST, prize_of(frame, node))
+            atomic_add(colony.status, BASE_COST, forfeit_of(frame, node))
     barrier()
     for route in range(lane, colony.slots, lanes):
         refresh(frame, route)
     barrier()
+    if problem.rules.shrinks:
+        start_counting(colony, lane, lanes)
 
 
 @variant_of(plain.location_of)

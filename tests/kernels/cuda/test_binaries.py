@@ -22,9 +22,11 @@ def kernels():
 
 
 def built_for(architecture, kernels):
-    """The slowest build differs from its twin only in how it gets a distance, so one architecture does."""
-    slowest = "focused.search for rich problems without a matrix"
-    return {name: kernel for name, kernel in kernels.items() if architecture == "sm_75" or name != slowest}
+    """The slowest builds differ from their twins only in how they get a distance, so one architecture does."""
+    slowest = "problems without a matrix"
+    return {
+        name: kernel for name, kernel in kernels.items() if architecture == "sm_75" or slowest not in name
+    }
 
 
 def test_no_kernel_is_left_out(kernels):
@@ -48,7 +50,10 @@ def test_the_focused_kernel_is_lean(kernels, architecture):
     for name in (name for name in built_for(architecture, kernels) if name.startswith("focused")):
         built = cuda_builds.build(*kernels[name], architecture)
         assert (built.spill_bytes, built.float64_instructions) == (0, []), name
-        assert (built.local_bytes, built.guessed_address_spaces) == (0, []), name
+        assert built.guessed_address_spaces == [], name
+        assert built.local_bytes <= (512 if "intricate" in name else 0), (
+            name
+        )  # its times for each number of breaks
         assert built.registers * kernels[name][0].lanes <= 1 << 16, name
 
 

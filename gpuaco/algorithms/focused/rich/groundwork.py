@@ -19,6 +19,8 @@ from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
 _DEFAULTS = {"anchors": 12, "removed": 18, "cold": 0.1, "broken": 1}
+# Full trips of a few stops need little heat, and the first solution's legs, which measure it, are long there.
+_FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "removed": 12, "broken": 0.4}
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
 
@@ -29,6 +31,7 @@ class RichGroundwork(Groundwork):
     def __init__(self, instance: Instance) -> None:
         packed = pack(instance)
         super().__init__(instance, packed, int(packed.counts[FIRST_KIND:].sum()))
+        self.counts_absences = bool(self.problem.rules.shrinks)
         self._hard = packed.highest_penalties
         self._is_intricate, self.fewest_routes = (
             isinstance(self.problem, IntricateProblem),
@@ -60,6 +63,8 @@ class RichGroundwork(Groundwork):
         if problem.rules.timed and self.packed.instance.prizes is None:
             heat *= np.clip(self.customers / self.routes / _SHORT_ROUTE, 1, 9) ** 0.5
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.rules.timed else 0.5}
+        if self.packed.instance.reloads:
+            chosen |= _FOR_SHORT_TRIPS
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})
 
     def fitted(self, tour: np.ndarray, fleet: int, repairs: bool = False) -> np.ndarray:
@@ -85,6 +90,16 @@ class RichGroundwork(Groundwork):
         return complete(
             self.problem, tour, dissolved, self._hard, spare[FIRST_KIND:], fleet, self._weights(1)
         )
+
+    def shortened(self, tour: np.ndarray, fleet: int) -> np.ndarray:
+        """The stops of the shortest routes wait, and the colonies count their absences."""
+        if not self.counts_absences:
+            return self.fitted(tour, fleet)
+        routes = np.cumsum(tour < 0) - 1
+        sizes = np.where(tags_of(tour)[tour < 0] == UNSERVED, len(tour) + 1, np.bincount(routes))
+        waits = np.isin(routes, np.argsort(sizes, kind="stable")[: max(route_counts(tour) - fleet, 0)])
+        waiting = np.setdiff1d(locations_of(tour)[waits], self.packed.deliveries)
+        return np.concatenate([tour[~waits], self.packed.unserved(waiting)])
 
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         for number in itertools.count(1):

@@ -26,7 +26,7 @@ from gpuaco.kernels.focused.intricate.layout import IntricateProblem
 from gpuaco.kernels.focused.layout import HIGHEST_DURATION_PENALTY, NEAR, POINT, Arcs, highest_load_penalty
 from gpuaco.kernels.focused.rich import layout
 from gpuaco.kernels.focused.rich.closeness import fill_near
-from gpuaco.kernels.focused.rich.layout import FIRST_KIND, HORIZON, RichProblem, Rules
+from gpuaco.kernels.focused.rich.layout import ABSENCE, FIRST_KIND, HORIZON, REQUIRED, RichProblem, Rules
 
 _HIGHEST_PENALTY, _HIGHEST_PACE = 1 << 28, 1 << 24  # so that values fit in 64 bits
 _PENALTY_ABOVE_PRIZES = 1 << 46
@@ -117,6 +117,7 @@ def _problem(
         more, columns = intricacies(instance, fleet, rows, legs, costs, cargo.capacities.shape[1])
         kind, rules = IntricateProblem, rules._replace(own_times=int(has_own_times(instance)))
         stops[3:3] = np.minimum(cargo.sizes[rows], HORIZON), columns
+    stops += [np.zeros(len(rows))] * rules.shrinks
     pace, longest_drive = 1.0, max(int(legs.longest * legs.distance_scale), 1)
     if rules.own_times:
         pace, longest_drive = _typical(legs.arcs) / _typical(legs.times), max(int(legs.times.table.max()), 1)
@@ -152,7 +153,11 @@ def _misses(instance: Instance, costs: Costs) -> np.ndarray:
         np.zeros(instance.rows) if instance.priorities is None else instance.priorities,
         1 + (mates != np.arange(instance.rows)),
     )
-    columns = (priorities + priorities[mates]) * stops / 2, stops, costs.prizes
+    columns = (
+        (priorities + priorities[mates]) * stops / 2,
+        stops,
+        np.where(costs.prizes == REQUIRED, ABSENCE, costs.prizes),
+    )
     return np.column_stack([(column * ~instance.has_prize()).astype(object) for column in columns])
 
 
@@ -219,6 +224,7 @@ def _rules(instance: Instance, fleet: list[Vehicle], max_work: float) -> Rules:
     spanned = max_work < math.inf or any(kind.max_duration < math.inf or kind.duration_cost for kind in fleet)
     closing = min(instance.windows()[:, 1].min(), *(kind.shift[1] for kind in fleet))
     timed = bool(spanned or closing < math.inf or any(kind.breaks for kind in fleet))
+    shrinks = instance.objective == "vehicles" and not instance.allow_unserved
     released = timed and instance.release_times is not None
     return Rules(
         timed=int(timed),
@@ -226,7 +232,8 @@ def _rules(instance: Instance, fleet: list[Vehicle], max_work: float) -> Rules:
         own_times=int(timed and has_own_times(instance)),
         released=int(released),
         ranged=int(min(instance.max_length, *(kind.max_distance for kind in fleet)) < math.inf),
-        optional=int(instance.optional().any()),
+        optional=int(shrinks or instance.optional().any()),
+        shrinks=int(shrinks),
     )
 
 

@@ -88,6 +88,10 @@ class RichPacked(NamedTuple):
         """Each tour's routes beyond the counts of their kinds."""
         return np.maximum(routes_by_tag(tours, len(self.counts)) - self.counts, 0).sum(axis=1)
 
+    def absences(self, tours: np.ndarray) -> np.ndarray:
+        """Each tour's stops that must be served, and are not."""
+        return self.missed(tours)[:, 1].astype(int) * self.problem.rules.shrinks
+
     @property
     def highest_entry(self) -> int:
         return len(self.rows) * (1 + self.instance.depots * self.instance.reloads) - 1
@@ -100,8 +104,8 @@ class RichPacked(NamedTuple):
         first, second = places[pickups], places[self.deliveries[pickups]]
         are_paired = ((first < second) & (routes[first] == routes[second])).all()
         stand_alone = np.bincount(routes)[routes[unserved]] == 1 + (self.deliveries[locations[unserved]] > 0)
-        has_prize = self.problem.prizes[locations[unserved]] != REQUIRED
-        return bool(are_paired and (stand_alone & has_prize).all() and not self.surplus(tour[None]))
+        may_wait = (self.problem.prizes[locations[unserved]] != REQUIRED) | bool(self.problem.rules.shrinks)
+        return bool(are_paired and (stand_alone & may_wait).all() and not self.surplus(tour[None]))
 
     @property
     def highest_penalties(self) -> tuple[int, int]:

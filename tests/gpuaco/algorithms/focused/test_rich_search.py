@@ -1,16 +1,19 @@
 """Whole searches on rich problems."""
 
+import re
+
 import numpy as np
 import pytest
 
 import gpuaco
 from gpuaco.plan import Route
-from tests.support.rich_problems import everything, merit, optimum, random_mix
+from tests.support.rich_problems import everything, everything_intricate, merit, optimum, random_mix
 
 
+@pytest.mark.parametrize("intricate", [False, True])
 @pytest.mark.parametrize("seed", range(120))
-def test_a_tiny_problem_reaches_the_optimum_of_all_plans(seed):
-    instance = random_mix(seed, 1 + seed % 5)
+def test_a_tiny_problem_reaches_the_optimum_of_all_plans(seed, intricate):
+    instance = random_mix(seed, 1 + seed % (4 if intricate and seed % 10 else 5), intricate=intricate)
     result = gpuaco.solve(instance, iterations=12, colonies=2, device="cpu", threads=1, set={"rounds": 30})
     best = optimum(instance)
     assert result.feasible == (best is not None)
@@ -25,23 +28,27 @@ def with_vehicles(result):
     return list(zip(result.routes, result.route_vehicles, strict=True))
 
 
+@pytest.mark.parametrize("intricate", [False, True])
 @pytest.mark.parametrize("seed", range(25))
-def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed):
-    result = gpuaco.solve(random_mix(seed, 45), **WORK)
-    assert not any("the plan uses" in violation or "visited" in violation for violation in result.violations)
+def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed, intricate):
+    result = gpuaco.solve(random_mix(seed, 45, intricate=intricate), **WORK)
+    assert not re.search("the plan uses|visited|a shipment", " ".join(result.violations))
     assert result.history[-2].feasible == result.feasible
     assert not result.feasible or result.history[-2].cost == pytest.approx(result.cost, rel=1e-4)
 
 
-def test_the_routes_do_not_depend_on_the_threads():
-    one, two = (gpuaco.solve(everything(70), **WORK, threads=threads) for threads in (1, 2))
+@pytest.mark.parametrize("build", [everything, everything_intricate])
+def test_the_routes_do_not_depend_on_the_threads(build):
+    one, two = (gpuaco.solve(build(70), **WORK, threads=threads) for threads in (1, 2))
     assert one.feasible
     assert with_vehicles(one) == with_vehicles(two)
 
 
 @pytest.mark.parametrize("stop_at", [2, 6])
-def test_a_resumed_run_equals_an_unbroken_one(tmp_path, stop_at):
-    instance, path = everything(70), tmp_path / "run.npz"
+@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+@pytest.mark.parametrize("build", [everything, everything_intricate])
+def test_a_resumed_run_equals_an_unbroken_one(tmp_path, stop_at, objective, build):
+    instance, path = build(70, objective=objective), tmp_path / "run.npz"
     start = gpuaco.solve(instance, iterations=1, device="cpu", set={"rounds": 1}).routes[1:]
     gpuaco.solve(
         instance, **WORK, initial=start, checkpoint=path, callback=lambda now: now.iteration == stop_at
@@ -49,9 +56,9 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path, stop_at):
     resumed = gpuaco.solve(instance, resume=path, device="cpu", set=WORK["set"])
     assert with_vehicles(resumed) == with_vehicles(gpuaco.solve(instance, **WORK, initial=start))
     for change, named in (
-        ({"speed": 2}, "speed"),
+        ({"speed": {"car": 2, "bike": 2} if instance.profiles else 2}, "speed"),
         ({"prizes": None}, "prizes"),
-        ({"fleet": instance.fleet[1:]}, "vehicles"),
+        ({"fleet": instance.fleet[::2]}, "vehicles"),
     ):
         with pytest.raises(gpuaco.InputError, match=f"another instance: the .*{named}.* differ"):
             gpuaco.solve(instance.replace(**change), resume=path, set=WORK["set"])
@@ -104,7 +111,7 @@ def test_a_huge_number_in_a_matrix_costs_the_others_no_precision(marker):
     legs = instance.distance(*np.ogrid[:7, :7])
     legs[3, 4] = legs[5, 2] = marker
     instance = instance.replace(distances=legs)
-    assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optimum(instance)[2])
+    assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optimum(instance)[-1])
 
 
 def test_a_huge_prize_costs_the_legs_no_precision():
