@@ -61,7 +61,7 @@ def pyvrp_routes(instance: gpuaco.Instance, seconds: float, seed: int) -> Routes
 
     def row_of(visit: Any) -> int:
         if visit.is_shipment():
-            return int(instance.shipments[visit.idx][visit.is_delivery()])  # type: ignore[arg-type]
+            return int(instance.shipments[visit.idx][visit.is_delivery()])
         return clients[visit.idx] if visit.is_client() else int(visit.idx)
 
     return [

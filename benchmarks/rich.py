@@ -1,4 +1,4 @@
-"""Route quality of `focused` on problems with time windows, several depots, mixed fleets and optional stops.
+"""Route quality of `focused` on problems with times, several depots, mixed fleets, shipments and reloads.
 
     python -m benchmarks.rich [--data DIR] [--jobs N] [STUDY ...]
 
@@ -36,6 +36,10 @@ SETS = {
     "VRPB": "Backhauls",
     "PCVRPTW": "Optional stops, windows",
 }
+INTRICATE_SETS = {"MTVRPTWR": "Reloads, release times", "PDPTW": "Shipments"}
+# The fewest vehicles that are known, from SINTEF's table of Li and Lim's instances.
+FLEETS = {"lc103": 9, "lc201": 3, "lr101": 19, "lr205": 3, "lrc102": 12, "lrc206": 3, "lr1_2_5": 16}
+FLEETS |= {"lrc2_4_3": 8, "lr1_10_5": 58}
 COLUMNS = ("gpuaco", 2), ("gpuaco", 20), ("PyVRP", 20)
 ON_THE_CARD = "VRPTW/C1_10_4", "VRPTW/R1_10_8", "VRPTW/RC1_10_2", "VRPTW/RC2_10_8", "MDVRPTW/PR16B"
 SIZES, SIZE_SECONDS = (10_000, 100_000), 10
@@ -48,9 +52,10 @@ class RichKnown(NamedTuple):
     customers: int
     rounding: str
     cost: float
+    objective: str = "distance"
 
     def read(self) -> gpuaco.Instance:
-        return gpuaco.read(self.path, round=self.rounding)
+        return gpuaco.read(self.path, round=self.rounding, objective=self.objective)
 
     def gap(self, cost: float) -> float:
         return 100 * (cost / self.cost - 1)
@@ -58,7 +63,7 @@ class RichKnown(NamedTuple):
 
 def catalogue(data: Path) -> list[RichKnown]:
     with open(data / "rich" / "bks.csv", encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] in SETS]
+        rows = [row for row in csv.DictReader(file) if row["set"] in SETS | INTRICATE_SETS]
     return [
         RichKnown(
             f"{row['set']}/{row['name']}",
@@ -73,13 +78,40 @@ def catalogue(data: Path) -> list[RichKnown]:
 
 
 def peers(known: Sequence[RichKnown], jobs: int) -> None:
+    _beside_pyvrp("rich", SETS, known, jobs)
+
+
+def intricate(known: Sequence[RichKnown], jobs: int) -> None:
+    _beside_pyvrp("intricate", INTRICATE_SETS, known, jobs)
+
+
+def fleets(known: Sequence[RichKnown], jobs: int) -> None:
+    chosen = [each._replace(objective="vehicles") for each in known if each.group == "PDPTW"]
+    runs = outcomes("fleets", [Trial(each, "gpuaco", {"time_limit": 60, "seed": 1}) for each in chosen], jobs)
+    rows = [
+        [
+            name,
+            f"{run.trial.known.customers:,}",
+            FLEETS[name],
+            run.vehicles if run.feasible else "none",
+            f"{run.cost:,.2f}",
+        ]
+        for run in runs
+        for name in [run.trial.known.path.stem]
+    ]
+    header = ["Instance", "Stops", "Fewest vehicles known", "gpuaco, 60 s", "Its distance"]
+    publish("benchmarks.md", "fleets", table(header, rows), caption(runs))
+
+
+def _beside_pyvrp(study: str, sets: dict[str, str], known: Sequence[RichKnown], jobs: int) -> None:
+    known = [each for each in known if each.group in sets]
     trials = [
         Trial(each, solver, {"time_limit": seconds, "seed": 1})
         for each in known
         for solver, seconds in COLUMNS
     ]
-    runs, rows = outcomes("rich", trials, jobs), list[list[Any]]()
-    for group, problem in SETS.items():
+    runs, rows = outcomes(study, trials, jobs), list[list[Any]]()
+    for group, problem in sets.items():
         sizes = sorted(each.customers for each in known if each.group == group)
         cells = [where(runs, group=group, label=solver, time_limit=seconds) for solver, seconds in COLUMNS]
         span = f"{sizes[0]:,}" + f"-{sizes[-1]:,}" * (sizes[0] != sizes[-1])
@@ -91,9 +123,9 @@ def peers(known: Sequence[RichKnown], jobs: int) -> None:
         "Customers",
         *(f"{solver}, {seconds} s" for solver, seconds in COLUMNS),
     ]
-    publish("benchmarks.md", "rich", table(header, rows), caption(runs))
+    publish("benchmarks.md", study, table(header, rows), caption(runs))
     headline = [[*row[:2], *row[4:]] for row in (header, *rows)]
-    publish("../README.md", "rich", table(headline[0], headline[1:]), caption(runs))
+    publish("../README.md", study, table(headline[0], headline[1:]), caption(runs))
 
 
 def card(known: Sequence[RichKnown], jobs: int) -> None:
@@ -156,7 +188,7 @@ def size(known: Sequence[RichKnown], jobs: int) -> None:
 
 
 STUDIES: dict[str, Callable[[Sequence[RichKnown], int], None]] = {
-    each.__name__: each for each in (peers, size, card)
+    each.__name__: each for each in (peers, intricate, fleets, size, card)
 }
 
 

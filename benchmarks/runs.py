@@ -60,7 +60,7 @@ def outcomes(study: str, trials: Sequence[Trial], jobs: int) -> list[Outcome]:
         stored = fresh
     missing = [trial for trial in trials if trial.key() not in stored]
     if missing and jobs:
-        with multiprocessing.get_context("spawn").Pool(jobs, _warm_up) as pool, open(path, "a") as file:
+        with multiprocessing.get_context("spawn").Pool(jobs, warm_up) as pool, open(path, "a") as file:
             for trial, *figures in pool.imap_unordered(_run, missing):
                 stored[trial.key()] = figures
                 print(_line(trial.key(), figures), end="", file=file, flush=True)
@@ -81,10 +81,10 @@ def _origin(label: str) -> tuple[str, str]:
     return peer_code(PACKAGES[label]) if label in PEERS else own_code("focused", *model), hardware()
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Imports and compiled code are loaded before any clock runs, as the peers' are."""
-    for instance in (gpuaco.generate(50), gpuaco.generate(50, allow_unserved=True)):
-        gpuaco.solve(instance, iterations=1, device="cpu", threads=1)
+    for options in ({}, {"allow_unserved": True}, {"shipments": [(1, 2)]}):
+        gpuaco.solve(gpuaco.generate(50).replace(**options), iterations=1, device="cpu", threads=1)
 
 
 def _run(trial: Trial) -> Outcome:

@@ -24,7 +24,7 @@ def request(tasks: int, seed: int, *, tasks_a_vehicle: float = 12, extras: bool 
     metres = np.hypot(*(points[:, None] - points).T) * 1.3 * rng.uniform(1, 1.04, (len(points),) * 2)
     seconds = np.rint(metres / _METRES_A_SECOND).astype(int)
 
-    def whole(low: float, high: float) -> int:
+    def whole(low: int, high: int) -> int:
         return int(rng.integers(low, high + 1))
 
     def some(chance: float, **keys: Any) -> Record:
@@ -54,7 +54,7 @@ def request(tasks: int, seed: int, *, tasks_a_vehicle: float = 12, extras: bool 
     vehicles = []
     for number in range(int(np.ceil(tasks / tasks_a_vehicle))):
         start, depot = _MORNING + 1800 * whole(-1, 1), number % depots
-        own = {
+        own: Record = {
             "id": number + 1,
             "start_index": depot,
             "end_index": depot,
@@ -94,6 +94,7 @@ def vroom_reply(asked: Record, *, exploration: int = 5, plan_mode: bool = False)
         path = Path(folder) / "request.json"
         path.write_text(json.dumps(asked))
         problem = vroom.Input.from_json(path, geometry=False)
+        problem._distances = "distances" in asked["matrices"]["car"]  # which its JSON reader leaves unset
         solution = (
             problem.check(1) if plan_mode else problem.solve(exploration_level=exploration, nb_threads=1)
         )

@@ -50,14 +50,10 @@ def compile_ahead(
 
 def focused_cases() -> Iterator[tuple[str, Instance]]:
     """A small instance for each machine code of the focused kernels, with the words that tell it apart."""
-    kinds: dict[str, dict[str, Any]] = {
-        "": {},
-        " for rich problems": {"allow_unserved": True},
-        " for intricate problems": {"shipments": [(1, 2)]},
-    }
-    for words, options in kinds.items():
-        yield words, generate(12).replace(**options)
-        yield f"{words} without a matrix", generate(LARGEST_MATRIX + 1).replace(**options)
+    for words, is_rich in (("", False), (" for rich problems", True)):
+        yield words, generate(12, allow_unserved=is_rich)
+        yield f"{words} without a matrix", generate(LARGEST_MATRIX + 1, allow_unserved=is_rich)
+    yield " for intricate problems", generate(12).replace(shipments=[(1, 2)])
 
 
 def rehearse(algorithm: str, device: Device) -> None:

@@ -43,10 +43,10 @@ def are_nested(values: Any) -> bool:
     if isinstance(values, np.ndarray) and values.dtype != object:
         return values.ndim == 3
     rows = values if isinstance(values, list | tuple | np.ndarray) or hasattr(values, "to_list") else ()
-    return any(np.iterable(row) and (not len(row) or any(map(_is_pair, row))) for row in rows)
+    return any(_is_list(row) and (not list(row) or any(map(_is_list, row))) for row in rows)
 
 
-def _is_pair(value: Any) -> bool:
+def _is_list(value: Any) -> bool:
     return np.iterable(value) and not isinstance(value, str)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
@@ -48,8 +48,8 @@ def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
         [(row, pause.start, pause.end) for row, trip in enumerate(trips) for pause in trip.pauses]
     )
     if len(pauses):
-        style = {"facecolor": "white", "edgecolor": "0.3", "hatch": "/////", "linewidth": 0.5}
-        axes.add_collection(_bars(*pauses.T, 0.2, zorder=3, **style))
+        style: dict[str, Any] = {"facecolor": "white", "edgecolor": "0.3", "hatch": "/////", "linewidth": 0.5}
+        axes.add_collection(_bars(pauses[:, 0], pauses[:, 1], pauses[:, 2], 0.2, zorder=3, **style))
         axes.fill([], [], label="break", **style)
     if (reloads := stops < instance.depots).any():
         axes.scatter(starts[reloads], rows[reloads], c="black", marker="s", s=14, zorder=4, label="reload")

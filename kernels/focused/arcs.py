@@ -8,9 +8,14 @@ import numpy as np
 from ..lanes import prefetch, warp
 from ..pointers import advance, start_of, wide
 from ..runtime import inline
-from .layout import BEND_BITS, MANHATTAN, POINT, SPHERE, Arcs
+from .layout import BEND_BITS, MANHATTAN, MATRIX, POINT, SPHERE, Arcs
 
 _LINE = 16  # arcs in a line of a CPU's cache
+
+
+@inline
+def is_matrix(arcs: Arcs) -> bool:
+    return arcs.table.ndim == 2 or (arcs.table.ndim == 3 and arcs.metric == MATRIX)
 
 
 @inline
@@ -28,7 +33,7 @@ def _apart(arcs: Arcs, origin: int, destination: int) -> int:
 
 @inline
 def arc(arcs: Arcs, origin: int, destination: int) -> int:
-    if arcs.table.ndim == 2:
+    if is_matrix(arcs):
         return wide(start_of(arcs.table)[origin * arcs.locations + destination])
     if destination == 0 and (origin == 0 or not arcs.closed):
         return 0
@@ -38,7 +43,7 @@ def arc(arcs: Arcs, origin: int, destination: int) -> int:
 @inline
 def prefetch_arcs(arcs: Arcs, location: int) -> None:
     """Those to the locations nearest in number, which are near on the map too."""
-    if arcs.table.ndim == 2:
+    if is_matrix(arcs):
         own = advance(start_of(arcs.table), location * arcs.locations + location)
         for line in range(-2, 3):
             prefetch(advance(own, line * _LINE))
@@ -47,7 +52,7 @@ def prefetch_arcs(arcs: Arcs, location: int) -> None:
 @inline
 def detours(arcs: Arcs, location: int, pred: int, anchor: int, succ: int) -> tuple[int, int]:
     """The costs of pred -> location -> anchor and of anchor -> location -> succ."""
-    if arcs.table.ndim == 2:
+    if is_matrix(arcs):
         to = advance(start_of(arcs.table), location * arcs.locations)
         back = advance(start_of(arcs.second), location * arcs.locations)
         # A GPU spares a load where it can. On a CPU the branch would cost more.
@@ -62,7 +67,7 @@ def detours(arcs: Arcs, location: int, pred: int, anchor: int, succ: int) -> tup
 @inline
 def detour(arcs: Arcs, location: int, tail: int, head: int) -> tuple[int, int]:
     """The costs of tail -> location and of location -> head. A matrix gives both from the location's rows."""
-    if arcs.table.ndim == 2:
+    if is_matrix(arcs):
         row = location * arcs.locations
         return wide(start_of(arcs.second)[row + tail]), wide(start_of(arcs.table)[row + head])
     return _apart(arcs, location, tail), _apart(arcs, location, head) if head | arcs.closed else 0

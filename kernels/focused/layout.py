@@ -37,7 +37,7 @@ COST, OVERLOAD, OVERRUN, BEST_COST, MEAN_VALUE = range(5)
 LAST_LOAD_PENALTY, LAST_DURATION_PENALTY, ROUNDS_RUN, PHASE, SCORE = range(5, 10)
 NEW, PAUSED, FINISHED = range(3)  # its PHASE
 
-EUCLIDEAN, MANHATTAN, SPHERE = range(3)
+EUCLIDEAN, MANHATTAN, SPHERE, MATRIX = range(4)
 POINT = 4
 BEND_BITS = 18
 
@@ -54,7 +54,10 @@ def highest_load_penalty(capacity: int) -> int:
 
 
 class Arcs(NamedTuple):
-    """Arc costs. A 2-D table is a matrix and a flat one holds points; each gets its own compiled code."""
+    """Arc costs. A 2-D table is a matrix and a flat one holds points; each gets its own compiled code.
+
+    For a kernel that is slow to compile, a 3-D table may be either, as its `metric` says.
+    """
 
     table: np.ndarray  # int32 [from, to], or [location * POINT]
     second: np.ndarray  # int32 [to, from], or the table that bends chords into great circles

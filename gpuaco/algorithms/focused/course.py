@@ -30,6 +30,12 @@ def steer_fleet(
     """Fewest vehicles first: take one away after each success, and hand it back after too long."""
     if not (course.shrinking and best.feasible):
         return course, population
+    if (
+        best.standing.missed > groundwork.unservable
+        and course.fleet == groundwork.fleet
+        and cooling < _FLEET_PATIENCE
+    ):
+        return course, population  # serving more stops comes first
     late, fleet, fewest = cooling >= _FLEET_DEADLINE, best.routes, groundwork.fewest_routes
     if fleet > course.fleet:
         if fleet > course.fleet + 1 and cooling > course.cooling_from + _HASTE and groundwork.counts_absences:

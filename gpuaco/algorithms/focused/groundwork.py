@@ -26,6 +26,7 @@ class Groundwork(abc.ABC):
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
         self.packed, self.problem, self.customers = packed, packed.problem, instance.customers
+        self.unservable = len(instance.unservable)
         self.fewest_first = instance.objective == "vehicles"
         self.fleet = min(instance.vehicles or vehicles, vehicles, instance.customers)
 

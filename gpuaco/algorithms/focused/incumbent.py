@@ -51,10 +51,10 @@ class Incumbent:
             figures[:, EXCESS_LOAD] / problem.capacity + figures[:, EXCESS_DURATION] / problem.max_duration
         )
         excess += np.maximum(routes - self._fleet, 0) + packed.surplus(tours)
-        priority, missed, forfeits = packed.missed(tours).T
+        priority, missed, forfeits = packed.missed(tours)
         columns = (
             excess,
-            np.round(priority.astype(float), 9),
+            np.round(priority, 9),
             missed,
             routes * self._fewest_first,
             figures[:, LENGTH] - forfeits,

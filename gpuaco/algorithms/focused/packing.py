@@ -33,8 +33,8 @@ class Packed(NamedTuple):
     def absences(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros(len(tours), np.int64)
 
-    def missed(self, tours: np.ndarray) -> np.ndarray:
-        return np.zeros((len(tours), 3), np.int64)
+    def missed(self, tours: np.ndarray) -> list[np.ndarray]:
+        return [np.zeros(len(tours), np.int64)] * 3
 
     @property
     def highest_entry(self) -> int:

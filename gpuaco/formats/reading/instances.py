@@ -116,7 +116,7 @@ def read(
         notes: list[str] = []
         text = decoding.decode(decoding.read_bytes(path), encoding, notes)
         if is_json(text):
-            others = {
+            others: dict[str, Any] = {
                 "depot": depot,
                 "matrix": matrix,
                 "columns": columns,
@@ -147,6 +147,7 @@ def read(
     limits |= {} if reloads is None else {"reloads": bool(reloads), "max_reloads": reloads}
     if vehicles_given is not None:
         _replace_fleet(draft, vehicles_given, fleet)
+    files: Any
     for name, files, use in (
         ("distances", matrix, draft.use_matrix),
         ("durations", durations, draft.use_durations),

@@ -114,10 +114,8 @@ class Times:
                     raise column.fault(
                         index, "is not a length and a window for its start, like 30m 12:00-13:00"
                     )
-                length, span = (
-                    Column(column.name, [part], lambda _, at=index: column.line_of(at))
-                    for part in parts.groups()
-                )  # type: ignore[misc]
+                line = column.line_of(index)
+                length, span = (option(column.name, part, line) for part in parts.groups())
                 found[-1].append((lengths(length, numerals, 0)[0], tuple(self.spans(span, numerals)[0])))
         return found
 
@@ -138,9 +136,9 @@ def minutes_in_unit(header: str) -> float:
     return 60.0 if re.search(r"(?:service|duration|time)\W*_?hours[)\]]?$", header.strip().lower()) else 1.0
 
 
-def option(name: str, value: object) -> Column:
-    """An option's value, to be read like a cell."""
-    return Column(name, [str(value)], lambda _: 0)
+def option(name: str, value: object, line: int = 0) -> Column:
+    """An option's value, or a part of a cell, to be read like a cell."""
+    return Column(name, [str(value)], lambda _: line)
 
 
 def _cited(column: Column, index: int) -> str:

@@ -20,9 +20,20 @@ from gpuaco.instance.fleet import COSTS, LIMITS
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _BACKHAULS = ("VRPB", "VRPBTW")
 _FLEETS = ("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "ADCVRP", "OVRP", "COVRP")
-_RICHER = ("VRPTW", "CVRPTW", "OVRPTW", "MDVRP", "MDVRPTW", "SDVRPTW", "HFVRP", "HVRP", "PCVRP", "PCVRPTW")
-_RICHER += ("MTVRP", "MTVRPTW", "MTVRPTWR", "PDPTW", "PDP")
-_TYPES = (*_TOURS, *_FLEETS, *_RICHER, *_BACKHAULS, "VRPMPD", "VRPSPD")
+_WITH_WINDOWS_OR_FLEETS = (
+    "VRPTW",
+    "CVRPTW",
+    "OVRPTW",
+    "MDVRP",
+    "MDVRPTW",
+    "SDVRPTW",
+    "HFVRP",
+    "HVRP",
+    "PCVRP",
+    "PCVRPTW",
+)
+_RICHER = (*_WITH_WINDOWS_OR_FLEETS, "MTVRP", "MTVRPTW", "MTVRPTWR", "PDPTW", "PDP")
+_TYPES = (*_TOURS, *_FLEETS, *_RICHER, *_BACKHAULS, "VRPMPD", "VRPSPD", "VRPSPDTW", "VRPMPDTW", "MVRPB")
 _METRICS = {
     "EUC_2D": ("euclidean", "nearest"),
     "EXACT_2D": ("euclidean", "none"),
@@ -98,7 +109,7 @@ def read_tsplib(text: str, decimal: str | None = None) -> Draft:
     distances = read_weights(document, size, numerals) if kind == "EXPLICIT" else None
 
     draft = Draft(_node_ids(tables, size, by_number=distances is not None), distances=distances)
-    _read_nodes(draft, tables, numerals)
+    _read_nodes(draft, tables, numerals, document.word("TYPE"))
     _read_settings(draft, document, numerals)
     _find_depot(draft, document, tables)
     read_vehicles(draft, document, numerals)
@@ -174,6 +185,10 @@ def _require_sections(document: Document, kind: str, *, ends_in_newline: bool) -
     hint = "" if document.ends_in_eof else "; is the file cut short?"
     needed = ["EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"]
     if _SHIPMENTS in document.sections:
+        if not re.search("PD|^MVRPB", document.word("TYPE")):
+            raise document.sections[_SHIPMENTS].fault(
+                f"{_SHIPMENTS} needs a TYPE that says what it holds: PDPTW or VRPSPD"
+            )
         for name in document.sections.keys() & {
             "DEMAND_SECTION",
             "TIME_WINDOW_SECTION",
@@ -182,7 +197,8 @@ def _require_sections(document: Document, kind: str, *, ends_in_newline: bool) -
             raise document.sections[name].fault(f"{name} repeats what {_SHIPMENTS} gives")
     elif "CAPACITY" in document.keys or "CVRP" in document.word("TYPE"):
         needed.append("DEMAND_SECTION")
-    needed += (name for sign, name in _SECTION_OF_TYPE if re.search(sign, document.word("TYPE")))
+    if _SHIPMENTS not in document.sections:
+        needed += (name for sign, name in _SECTION_OF_TYPE if re.search(sign, document.word("TYPE")))
     for name in needed:
         if name not in document.sections:
             raise InputError(f"{name} is missing{hint}")
@@ -216,13 +232,13 @@ def _rows_of(column: Column, ids: list[str]) -> list[int]:
     return [rows[node] for node in nodes]
 
 
-def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numerals) -> None:
+def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numerals, kind: str) -> None:
     for name, (ids, *columns) in tables.items():
         order = np.arange(len(ids.cells)) if ids.cells == draft.ids else np.argsort(_rows_of(ids, draft.ids))
         if name == "DEMAND_SECTION":
             draft.demands = _amounts(columns, numerals, " (pickups go in a BACKHAUL_SECTION)")[order]
         elif name == _SHIPMENTS:
-            read_tasks(draft, columns, numerals, order)
+            (read_tasks if kind.startswith("PDP") else _read_exchanges)(draft, columns, numerals, order)
         elif name in _ATTRIBUTE_OF:
             draft.attributes[_ATTRIBUTE_OF[name]] = _amounts(columns, numerals)[order]
         elif name == "SERVICE_TIME_SECTION":
@@ -231,6 +247,15 @@ def _read_nodes(draft: Draft, tables: dict[str, list[Column]], numerals: Numeral
             draft.coordinates = np.column_stack([numerals.read(axis) for axis in columns[:2]])[order]
             if len(columns) == 3:
                 draft.labels = [columns[2].cells[index].strip('"') for index in order]
+
+
+def _read_exchanges(draft: Draft, columns: list[Column], numerals: Numerals, order: np.ndarray) -> None:
+    """Unless the TYPE has pairs, LKH's last two columns are what a stop gives and what it takes."""
+    amounts, opens, closes, services, pickups, demands = (numerals.read(each, 0)[order] for each in columns)
+    for index in order[amounts != 0][:1]:
+        raise columns[0].fault(index, "must be 0, unless the TYPE is PDPTW")
+    draft.demands, draft.service_times = demands, services
+    draft.attributes |= {"pickups": pickups, "time_windows": np.column_stack([opens, closes])}
 
 
 def _amounts(columns: list[Column], numerals: Numerals, hint: str = "") -> np.ndarray:

@@ -60,7 +60,7 @@ def read_request(record: dict[str, Any], router: Router | None, options: dict[st
 
     instance = Instance(
         **_coordinates(spots),
-        **{"allow_unserved": True} | options,
+        **options | {"allow_unserved": options.get("allow_unserved", True)},
         distances={name: lengths.get(own.profile, durations[name]) for name, own in profiles.items()},
         durations=durations,
         depots=offset,

@@ -120,7 +120,7 @@ class _Parser:
             raise (
                 root.at("options")
                 .at("c")
-                .fault("asks for plan mode, which is not supported; `gpuaco check` judges a plan")
+                .fault("asks for plan mode, which is not supported; see `gpuaco check`")
             )
         self._first_capacity = vehicles[0].at("capacity")
         self.request.load_kinds = len(list(self._first_capacity.items(MOST_LOAD_KINDS)))
@@ -161,7 +161,7 @@ class _Parser:
         amount, kinds = [each.whole() for each in value.items()], self.request.load_kinds
         if value and len(amount) != kinds:
             raise value.fault(
-                f"has {len(amount)} number{'s' * (len(amount) != 1)}, but {self._first_capacity.path} has {kinds}; "
+                f"has the length {len(amount)}, but {self._first_capacity.path} has {kinds}; "
                 "all amounts and capacities need the same length"
             )
         return amount or [0] * kinds

@@ -114,6 +114,7 @@ def open_with(colony: RichColony, ant: RichAnt, seed: int, most: int) -> int:
             frame = own_frame(colony, ant)
             depot = _any_depot(frame, ant, route)
             row(frame, seed)[VIA] = 0 if row(frame, seed)[VIA] == depot else depot
+            seed = seed if below(ant, 2) else -1  # a ruin there might only undo it
     else:
         seed = exchange(colony, ant, seed)
         if (

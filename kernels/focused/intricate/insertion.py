@@ -8,7 +8,7 @@ from ..rich import insertion as rich
 from ..rich.copies import charge, frame_with, is_copied, take_route
 from ..rich.insertion import most_to_pay
 from ..rich.memory import COPIED, UNUSED, VACANCIES, VACANT, RichAnt, RichColony, item_at, own_frame
-from ..rich.routes import ROUTE, UNROUTED, VALUE, prize_of, row, totals_of
+from ..rich.routes import ROUTE, STOPS, UNROUTED, VALUE, prize_of, row, totals_of
 from .layout import IntricateProblem
 from .offers import best_place
 from .routes import mate_of, put_in, refresh
@@ -26,6 +26,18 @@ def _anchors_route(colony: RichColony, node: int, number: int) -> int:
     return wide(row(colony.frame, wide(colony.candidates[cell]))[ROUTE])
 
 
+@inline
+def _may_open(colony: RichColony, ant: RichAnt) -> bool:
+    """An ant that has moved a route to another vehicle may have none left for the old one."""
+    opened = 0
+    for k in range(ant.state[COPIED]):
+        route = item_at(ant.notes, k)
+        opened += wide(totals_of(own_frame(colony, ant), route)[STOPS] > 0) - (
+            totals_of(colony.frame, route)[STOPS] > 0
+        )
+    return opened < max(colony.orders[UNUSED], 0)
+
+
 @variant_of(rich.insert, IntricateProblem)
 def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
     best, copied, seen = most_to_pay(colony, ant, node, opens), wide(ant.state[COPIED]), 0
@@ -37,6 +49,8 @@ def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: boo
         while route == UNROUTED and turn < turns:
             if turn < copied:
                 route = item_at(ant.notes, turn)
+                if totals_of(own_frame(colony, ant), route)[STOPS] == 0 and not _may_open(colony, ant):
+                    route = UNROUTED + 0
             else:
                 route = (
                     _anchors_route(colony, node, turn - copied)

@@ -84,7 +84,7 @@ def hand_on_reload(frame: Frame, node: int, heir: int) -> None:
 
 @inline
 def open_with(colony: RichColony, ant: RichAnt, seed: int, most: int) -> int:
-    """It may remove up to `most` customers."""
+    """It may remove up to `most` customers. Returns the seed of the ruin, or -1 for none."""
     return exchange(colony, ant, seed)
 
 

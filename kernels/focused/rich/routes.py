@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...pointers import Pointer, advance, start_of, wide
 from ...runtime import inline
-from ..arcs import arc, detour
+from ..arcs import arc, detour, is_matrix
 from ..layout import DURATION, FRACTION_BITS, LOAD
 from .layout import (
     ABSENCE,
@@ -144,7 +144,7 @@ def is_barred(problem: RichProblem, own: Pointer, kind: int) -> bool:
 @inline
 def in_turn(problem: RichProblem, origin: int, destination: int, leg: int) -> int:
     """Only a backhaul or the end follows a backhaul, and none comes first. A matrix has that written in."""
-    if problem.arcs.table.ndim == 1 and problem.rules.backhauls:
+    if not is_matrix(problem.arcs) and problem.rules.backhauls:
         first, last = problem.first_backhaul, problem.customers
         early = (origin > last) & (destination >= first) & (destination <= last)
         late = (origin >= first) & (origin <= last) & (destination > 0) & (destination < first)

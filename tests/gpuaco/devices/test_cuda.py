@@ -12,7 +12,7 @@ from gpuaco.devices.discovery import open_gpus
 from gpuaco.kernels.compilation import compile_seconds
 from gpuaco.kernels.runtime import Kernel
 from tests.support.problem_kinds import HURRIED, KINDS
-from tests.support.rich_problems import everything, random_mix
+from tests.support.rich_problems import everything, everything_intricate, random_mix
 from tests.support.scripted import Clock
 
 
@@ -86,21 +86,33 @@ def test_a_whole_solve_equals_the_cpus(gpu, algorithm, kind):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_rich_problem_equals_the_cpus(gpu, seed):
-    assert_same_as_cpu(random_mix(seed, 30), set={"rounds": 10})
+@pytest.mark.parametrize("intricate", [False, True])
+def test_a_rich_problem_equals_the_cpus(gpu, seed, intricate):
+    assert_same_as_cpu(random_mix(seed, 30, intricate=intricate), set={"rounds": 10})
 
 
-@pytest.mark.parametrize("ants", [70, 600])
-def test_rich_parts_grafts_and_pauses_equal_the_cpus(gpu, monkeypatch, ants):
-    monkeypatch.setattr("gpuaco.algorithms.focused.colonies.LONGEST_LAUNCH", 0)
+@pytest.mark.parametrize("build", [everything, everything_intricate])
+def test_counting_absences_equals_the_cpus(gpu, build):
     assert_same_as_cpu(
-        everything(60), iterations=4, colonies=4, set={"ants": ants, "rounds": 3, "graft": 0.5, "part": 30}
+        build(40, objective="vehicles"), iterations=5, colonies=2, set={"ants": 70, "rounds": 6}
     )
 
 
-def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch):
+@pytest.mark.parametrize("ants", [70, 600])
+@pytest.mark.parametrize("build", [everything, everything_intricate])
+def test_rich_parts_grafts_and_pauses_equal_the_cpus(gpu, monkeypatch, ants, build):
+    monkeypatch.setattr("gpuaco.algorithms.focused.colonies.LONGEST_LAUNCH", 0)
+    assert_same_as_cpu(
+        build(60), iterations=4, colonies=4, set={"ants": ants, "rounds": 3, "graft": 0.5, "part": 30}
+    )
+
+
+@pytest.mark.parametrize(
+    "instance", [everything(60), everything(60, shipments=[(3, 4)], setup_times=2)], ids=["rich", "intricate"]
+)
+def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch, instance):
     monkeypatch.setattr("gpuaco.algorithms.focused.rich.units.LARGEST_MATRIX", 0)
-    assert_same_as_cpu(everything(60), set={"rounds": 10})
+    assert_same_as_cpu(instance, set={"rounds": 10})
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "great_circle"])

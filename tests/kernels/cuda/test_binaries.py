@@ -22,7 +22,7 @@ def kernels():
 
 
 def built_for(architecture, kernels):
-    """The slowest builds differ from their twins only in how they get a distance, so one architecture does."""
+    """The slowest builds differ from their twins only in how they get a distance: one architecture does."""
     slowest = "problems without a matrix"
     return {
         name: kernel for name, kernel in kernels.items() if architecture == "sm_75" or slowest not in name

@@ -88,7 +88,7 @@ def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, kernel):
     else:
         assert report.feasible == (overload + overrun == 0)
     if report.feasible and not (computed and instance.rounding != "none"):
-        [(priority, missed, forfeits)] = packed.missed(launch.results[0, :1])
+        [priority], [missed], [forfeits] = packed.missed(launch.results[0, :1])
         assert (priority, missed) == (report.missed_priority, report.missed)
         assert (cost - forfeits) / packed.scale == pytest.approx(report.cost, rel=1e-4, abs=1e-3)
 

@@ -19,8 +19,9 @@ from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
 _DEFAULTS = {"anchors": 12, "removed": 18, "cold": 0.1, "broken": 1}
+_INTRICATE = {"anchors": 8, "removed": 12, "cold": 0.06}
 # Full trips of a few stops need little heat, and the first solution's legs, which measure it, are long there.
-_FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "removed": 12, "broken": 0.4}
+_FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
 
@@ -63,8 +64,8 @@ class RichGroundwork(Groundwork):
         if problem.rules.timed and self.packed.instance.prizes is None:
             heat *= np.clip(self.customers / self.routes / _SHORT_ROUTE, 1, 9) ** 0.5
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.rules.timed else 0.5}
-        if self.packed.instance.reloads:
-            chosen |= _FOR_SHORT_TRIPS
+        if self._is_intricate:
+            chosen |= _INTRICATE | (_FOR_SHORT_TRIPS if self.packed.instance.reloads else {})
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})
 
     def fitted(self, tour: np.ndarray, fleet: int, repairs: bool = False) -> np.ndarray:

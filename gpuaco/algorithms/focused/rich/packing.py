@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,7 +24,14 @@ from gpuaco.algorithms.scaling import LARGEST_CAPACITY, LONGEST_ARC
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.kernels.focused.intricate.layout import IntricateProblem
-from gpuaco.kernels.focused.layout import HIGHEST_DURATION_PENALTY, NEAR, POINT, Arcs, highest_load_penalty
+from gpuaco.kernels.focused.layout import (
+    HIGHEST_DURATION_PENALTY,
+    MATRIX,
+    NEAR,
+    POINT,
+    Arcs,
+    highest_load_penalty,
+)
 from gpuaco.kernels.focused.rich import layout
 from gpuaco.kernels.focused.rich.closeness import fill_near
 from gpuaco.kernels.focused.rich.layout import ABSENCE, FIRST_KIND, HORIZON, REQUIRED, RichProblem, Rules
@@ -47,7 +55,7 @@ def pack(given: Instance) -> RichPacked:
     costs = scale_costs(instance, fleet, legs)
     cargo = (intricate_cargo if is_intricate(instance) else rich_cargo)(instance, fleet)
     problem = _problem(instance, fleet, rows, legs, costs, cargo, int(backhauls.sum()))
-    _find_near(problem)
+    _find_near(problem, legs.arcs)
     counts = [min(sum(each.count or customers for each in alike), customers) for alike in kinds]
     rows, deliveries = rows[: customers + 1], np.zeros(instance.rows, int)
     locations = np.append(np.zeros(depots, int), 1 + np.argsort(order))
@@ -64,7 +72,7 @@ def pack(given: Instance) -> RichPacked:
         counts=np.array([0, customers, *counts]),
         miss=costs.miss,
         deliveries=deliveries[rows],
-        misses=_misses(instance, costs)[rows],
+        misses=[column[rows] for column in _misses(instance, costs)],
         sizes=cargo.sizes[rows],
         fewest_routes=_fewest_routes(instance, fleet, cargo),
     )
@@ -83,7 +91,7 @@ def _by_time(instance: Instance) -> Instance:
             distance_cost=kind.driving_cost,
             max_distance=kind.max_driving,
             driving_cost=0,
-            max_driving=None,
+            max_driving=math.inf,
         )
         for kind in instance.fleet
     )
@@ -112,7 +120,7 @@ def _problem(
     rules = _rules(instance, fleet, max_work)._replace(
         mixed=int(cargo.mixed), skilled=int(not admits.all()), forbids=int(legs.forbids), backhauls=backhauls
     )
-    kind, more = RichProblem, 0
+    kind, more = RichProblem, cast(Any, 0)
     if is_intricate(instance):
         more, columns = intricacies(instance, fleet, rows, legs, costs, cargo.capacities.shape[1])
         kind, rules = IntricateProblem, rules._replace(own_times=int(has_own_times(instance)))
@@ -123,7 +131,7 @@ def _problem(
         pace, longest_drive = _typical(legs.arcs) / _typical(legs.times), max(int(legs.times.table.max()), 1)
     highest = min(HIGHEST_DURATION_PENALTY * max(LONGEST_ARC // longest_drive, 1), _HIGHEST_PENALTY)
     return kind(
-        arcs=legs.arcs,
+        arcs=_in_either_form(legs.arcs) if more else legs.arcs,
         times=legs.times,
         near=np.zeros((instance.customers + 1, NEAR), np.int32),
         thresholds=packing.thresholds(),
@@ -147,7 +155,7 @@ def _problem(
     )
 
 
-def _misses(instance: Instance, costs: Costs) -> np.ndarray:
+def _misses(instance: Instance, costs: Costs) -> list[np.ndarray]:
     mates = instance.mates()
     priorities, stops = (
         np.zeros(instance.rows) if instance.priorities is None else instance.priorities,
@@ -158,7 +166,7 @@ def _misses(instance: Instance, costs: Costs) -> np.ndarray:
         stops,
         np.where(costs.prizes == REQUIRED, ABSENCE, costs.prizes),
     )
-    return np.column_stack([(column * ~instance.has_prize()).astype(object) for column in columns])
+    return [column * ~instance.has_prize() for column in columns]
 
 
 def _fewest_routes(instance: Instance, fleet: list[Vehicle], cargo: Cargo) -> int:
@@ -237,8 +245,14 @@ def _rules(instance: Instance, fleet: list[Vehicle], max_work: float) -> Rules:
     )
 
 
-def _find_near(problem: RichProblem) -> None:
-    customers, arcs = problem.customers, problem.arcs
+def _in_either_form(arcs: Arcs) -> Arcs:
+    table = arcs.table.reshape(1, 1, -1)
+    second = table if arcs.second is arcs.table else arcs.second.reshape(1, 1, -1)
+    return arcs._replace(table=table, second=second, metric=MATRIX if arcs.table.ndim == 2 else arcs.metric)
+
+
+def _find_near(problem: RichProblem, arcs: Arcs) -> None:
+    customers = problem.customers
     if arcs.table.ndim == 2:
         fill_near(problem, np.empty((customers, 0), np.int32), 1)
         return

@@ -23,7 +23,7 @@ class RichPacked(NamedTuple):
     counts: np.ndarray  # the most routes with each tag
     miss: int  # the least that a stop without a prize costs while it is unserved, in the kernels alone
     deliveries: np.ndarray  # by location: that of a pickup's delivery, or 0
-    misses: np.ndarray  # [location, 3]: the priority, the stops and that cost of leaving it out
+    misses: list[np.ndarray]  # by location: the priority, the stops and that cost of leaving it out
     sizes: np.ndarray  # by location: all its amounts together
     fewest_routes: int  # a lower bound
 
@@ -90,7 +90,7 @@ class RichPacked(NamedTuple):
 
     def absences(self, tours: np.ndarray) -> np.ndarray:
         """Each tour's stops that must be served, and are not."""
-        return self.missed(tours)[:, 1].astype(int) * self.problem.rules.shrinks
+        return self.missed(tours)[1] * self.problem.rules.shrinks
 
     @property
     def highest_entry(self) -> int:
@@ -111,9 +111,10 @@ class RichPacked(NamedTuple):
     def highest_penalties(self) -> tuple[int, int]:
         return self.problem.highest_load_penalty, self.problem.highest_duration_penalty
 
-    def missed(self, tours: np.ndarray) -> np.ndarray:
+    def missed(self, tours: np.ndarray) -> list[np.ndarray]:
         """Of each tour's unserved stops without a prize: the priority, the number and the kernels' cost."""
         owners, places = np.nonzero((tours < 0) & (tags_of(tours) == UNSERVED))
-        sums = np.zeros((len(tours), 3), object)  # the cost is too large for a float
-        np.add.at(sums, owners, self.misses[np.abs(tours[owners, places]) % len(self.rows)])
+        sums = [np.zeros(len(tours), column.dtype) for column in self.misses]
+        for own, column in zip(sums, self.misses, strict=True):
+            np.add.at(own, owners, column[np.abs(tours[owners, places]) % len(self.rows)])
         return sums

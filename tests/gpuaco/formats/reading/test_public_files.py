@@ -40,7 +40,6 @@ def test_every_benchmark_reads_as_published_and_its_solution_costs_the_best_know
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("CMT1X.vrpspd", "pickups"),
         ("eil7.vrp", "takes 28 numbers, but EDGE_WEIGHT_SECTION holds 21"),
         ("inputCSVData40.csv", "cannot be served in time"),
         ("jobs.csv", "the demand '-1' is below 0"),
@@ -69,3 +68,8 @@ def test_refusals(data, name, message):
 def test_other_real_files(data, name, options, customers, metric, rounding):
     instance = read(data / "formats" / name, **options)
     assert (instance.customers, instance.metric, instance.rounding) == (customers, metric, rounding)
+
+
+def test_lkhs_mixed_pickups(data):
+    instance = read(data / "formats" / "CMT1X.vrpspd")
+    assert (instance.pickups[1], instance.demands[1], instance.shipments) == (202, 498, ())

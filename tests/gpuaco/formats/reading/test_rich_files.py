@@ -97,8 +97,8 @@ def test_a_stop_is_served_from_its_own_depot(read, header):
             "the column 'vehicle_capacity' holds 6 and 12",
         ),
         ("when", SLOTS, "the column 'when' seems to hold time windows"),
-        ("opens,closes,opens2", ["1,2,3"] * 7, "the column 'opens2' seems to hold time windows"),
-        ("shipment_id", "0112233", "the column 'shipment_id' seems to hold paired pickups and deliveries"),
+        ("opens,closes,opens4", ["1,2,3"] * 7, "the column 'opens4' seems to hold time windows"),
+        ("shipment_id", "0112233", "nothing says which is the pickup"),
         (
             "allowed vehicles",
             ["", *["van"] * 6],
@@ -221,7 +221,10 @@ def test_a_fleet_table_gives_every_field(read):
 @pytest.mark.parametrize(
     ("fleet", "words"),
     [
-        ("name,capacity,lunch\nvan,12,30\n", "the column 'lunch' is not supported, and might be a rule"),
+        (
+            "name,capacity,overtime\nvan,12,30\n",
+            "the column 'overtime' is not supported, and might be a rule",
+        ),
         (
             "name,capacity,start\nvan,12,A\n",
             "line 2: the start 'A' is neither a depot nor a stop without a demand",
@@ -276,7 +279,20 @@ def test_cordeaus_layout_keeps_its_own_numbers_in_a_sol_file(read, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "group", ["Solomon", "VRPTW", "ORTEC", "MDVRP", "MDVRPTW", "SDVRPTW", "HFVRP", "VRPB", "PCVRPTW"]
+    "group",
+    [
+        "Solomon",
+        "VRPTW",
+        "ORTEC",
+        "MDVRP",
+        "MDVRPTW",
+        "SDVRPTW",
+        "HFVRP",
+        "VRPB",
+        "PCVRPTW",
+        "MTVRPTWR",
+        "PDPTW",
+    ],
 )
 def test_each_public_solution_checks_to_its_best_known_cost(data, group):
     with open(data / "rich" / "bks.csv") as file:

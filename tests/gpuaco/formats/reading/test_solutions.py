@@ -38,7 +38,7 @@ def test_a_plan_without_routes(save):
         ("Route #1: 3\nRoute #2 1 2\n", "line 2: expected a line like"),
         ('{"routes": [[1.5]]}', "route 1 must be a list of customer numbers"),
         ('{"routes": [[1', "not valid JSON"),
-        ("[" * 100_000, "not valid JSON"),
+        ("[" * 100_000, "nested deeper than the limit"),
         ("route,id\n1,9\n", "line 2: the id '9' is not in the instance"),
         ("route,customer,id\n1,2,3\n", "is customer 3 of this instance, not customer 2"),
         ("TOUR_SECTION\n4\n1\n77\n-1\n", "line 4: the node '77' is not in the instance"),

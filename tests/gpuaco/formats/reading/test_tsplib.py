@@ -149,8 +149,8 @@ def test_automatic_rounding_says_when_it_departs_from_the_file(load, old, new, r
         ("CAPACITY : 10", "CAPACITY : 10\nVEHICLES : 2.5", "line 6: VEHICLES must be a whole number"),
         ("EUC_2D", "EUC_3D", "line 4: EDGE_WEIGHT_TYPE 'EUC_3D' is not supported"),
         ("CVRP", "SOP", "line 2: TYPE 'SOP' is not supported"),
-        ("CVRP", "MTVRP", "reloads are not supported"),
-        ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 0 9", "paired pickups and deliveries are not"),
+        ("EOF", "BREAK_SECTION\n1 2", "breaks are not supported"),
+        ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 0 9", "but PICKUP_AND_DELIVERY_SECTION lists 1"),
         ("EOF", "BACKHAUL_SECTION\n2 -1", "but BACKHAUL_SECTION lists 1"),
         ("EOF", "DRAFT_LIMIT_SECTION\n1 2", "line 19: DRAFT_LIMIT_SECTION is not supported"),
         ("EOF", "EOF\nSERVICE_TIME_SECTION\n1 2", "comes after the EOF"),
@@ -191,13 +191,3 @@ def test_the_or_library_layout(load, refusal):
     assert load(ORLIB.replace("999999", "40")).max_length == 40
     assert "announces 3 customers, but 2 follow" in refusal(ORLIB.removesuffix(" -6 8 6\n"))
     assert "line 4: the demand 'x'" in refusal(ORLIB.replace("5.5", "x"))
-
-
-@pytest.mark.parametrize(
-    ("text", "feature"),
-    [
-        ("2 9 1\n0 4 5 0 0 99 0 0 0\n1 4 6 3 0 99 9 0 2\n2 5 6 -3 0 99 9 1 0\n", "pickups"),
-    ],
-)
-def test_other_keyless_layouts_are_refused_by_name(refusal, text, feature):
-    assert feature in refusal(text)

@@ -1,0 +1,146 @@
+"""Breaks, several windows, reloads and shipments in the checker: by hand, and against trying every minute."""
+
+import itertools
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpuaco
+from gpuaco.cpu_reference.timetable import Call, timetable
+from gpuaco.cpu_reference.trips import drive
+
+LINE = [(0, 0), (10, 0), (20, 0), (30, 0)]
+
+
+def trip(stops, vehicle=None, **options):
+    instance = gpuaco.Instance(
+        coordinates=LINE, fleet=[gpuaco.Vehicle(**vehicle or {})], allow_unserved=True, **options
+    )
+    return drive(instance, instance.fleet[0], stops), gpuaco.check(instance, [stops])
+
+
+def test_a_break_interrupts_a_drive():
+    driven, report = trip([3], {"breaks": [(5, (12, 14))]}, time_windows=[None, None, None, (0, 35)])
+    assert [(pause.start, pause.end, pause.driven) for pause in driven.pauses] == [(12, 17, 12)]
+    assert (driven.visits[0].arrival, report.feasible) == (35, True)
+
+
+def test_a_break_is_taken_where_the_driver_would_wait_anyway():
+    driven, _ = trip([1, 2], {"breaks": [(30, (0, 100))]}, time_windows=[None, (10, 10), (60, 70), None])
+    assert (driven.pauses[0].leg, driven.end) == (1, 80)
+
+
+def test_a_break_that_no_gap_holds_is_a_violation():
+    _, report = trip(
+        [1], {"breaks": [(5, (20, 25))]}, time_windows=[None, (10, 10), None, None], service_time=30
+    )
+    assert report.violations == ("route 1 starts break 1 at 40, 15 after its last time of 25",)
+
+
+def test_an_unused_vehicle_takes_no_break():
+    assert trip([], {"breaks": [(5, (20, 25))], "duration_cost": 1})[0].pauses == []
+
+
+@pytest.mark.parametrize(("vehicle", "departure"), [({}, 10), ({"max_duration": 50}, 190)])
+def test_a_later_window_is_taken_where_the_duration_matters(vehicle, departure):
+    windows = [None, [(10, 20), (200, 210)], [(100, 110), (205, 220)], None]
+    driven, report = trip([1, 2], vehicle, time_windows=windows)
+    assert (driven.departure, report.feasible) == (departure, True)
+
+
+def test_a_reload_waits_for_its_goods_and_takes_the_depots_time():
+    options = {"demands": [0, 6, 7, 0], "release_times": [0, 0, 50, 0], "service_time": [4, 0, 0, 0]}
+    driven, report = trip([1, 0, 2], {"capacity": 7, "reloads": 0, "max_stops": 2}, **options)
+    assert [(visit.departure, visit.load) for visit in driven.visits] == [(40, (0,)), (54, (7,)), (74, (0,))]
+    assert (report.cost, report.loads, report.violations) == (60, (7,), ())
+    assert trip([1, 0, 2, 0, 3], {"reloads": 0, "max_reloads": 1})[1].violations == (
+        "route 1 has 2 reloads, over the limit of 1",
+    )
+
+
+def test_a_reload_needs_a_depot_that_the_vehicle_may_use():
+    instance = gpuaco.Instance(coordinates=LINE, depots=2, fleet=[gpuaco.Vehicle(reloads=1)])
+    assert gpuaco.check(instance, [[2, 0, 3]]).violations == (
+        "route 1 reloads at depot 0, where its vehicle may not",
+    )
+
+
+def test_a_shipment_stays_aboard_through_a_reload():
+    driven, _ = trip([1, 0, 2, 3], {"reloads": 0}, shipments=[(1, 3, 5)], demands=[0, 0, 2, 0])
+    assert [visit.load for visit in driven.visits] == [(5,), (7,), (5,), (0,)]
+
+
+@pytest.mark.parametrize(
+    ("stops", "words"),
+    [
+        ([2, 1], "delivers a shipment to customer 2, before it picks it up at customer 1"),
+        ([1], "picks up a shipment at customer 1, but does not deliver it to customer 2"),
+        ([2], "delivers a shipment to customer 2, but does not pick it up at customer 1"),
+        ([1, 3, 2], "has a load of 9 after customer 1, over the capacity of 8"),
+    ],
+)
+def test_a_broken_shipment_is_named(stops, words):
+    _, report = trip(stops, {"capacity": 8}, shipments=[(1, 2, 5)], demands=[0, 0, 0, 4])
+    assert report.violations == (f"route 1 {words}",)
+
+
+def test_a_prize_at_one_end_makes_a_shipment_optional():
+    instance = gpuaco.Instance(coordinates=LINE, shipments=[(1, 2, 5)], prizes=[0, 7, 0, 0])
+    report = gpuaco.check(instance, [[3]])
+    assert (report.cost, report.missed, report.feasible) == (67, 0, True)
+
+
+def test_a_set_up_is_paid_once_at_a_place():
+    driven, report = trip([1, 2, 3], {"service_cost": 2}, setup_times=5, places=["dep", "a", "a", "b"])
+    assert ([visit.setup for visit in driven.visits], report.cost) == ([5, 0, 5], 80)
+
+
+def test_each_vehicle_drives_on_its_profile():
+    fleet = [gpuaco.Vehicle(name, profile=name, driving_cost=1, max_driving=50) for name in ("van", "bike")]
+    instance = gpuaco.Instance(coordinates=LINE[:3], speed={"van": 2, "bike": 0.5}, fleet=fleet)
+    assert gpuaco.check(instance, [[1, 2]]).cost == 60
+    assert gpuaco.check(instance, [[], [1, 2]]).violations == (
+        "route 2 (bike) has a driving time of 80, over the driving time limit of 50",
+    )
+
+
+def earliest_end(departure, calls, breaks):
+    """Of all ways to go on minute by minute: driving, waiting, or starting what is due."""
+    states, seen = [(departure, 0, 0, 0)], set()
+    ends = [math.inf]
+    while states:
+        if (state := states.pop()) in seen or state[0] > 90:
+            continue
+        seen.add(state)
+        now, call, driven, taken = state
+        states.append((now + 1, call, min(driven + 1, calls[call].drive), taken))
+        if taken < len(breaks) and any(a <= now <= b for a, b in breaks[taken][1]):
+            states.append((now + breaks[taken][0], call, driven, taken + 1))
+        if driven == calls[call].drive and any(a <= now <= b for a, b in calls[call].windows):
+            if call + 1 < len(calls):
+                states.append((now + calls[call].stay, call + 1, 0, taken))
+            elif taken == len(breaks):
+                ends.append(now)
+    return min(ends)
+
+
+windows = st.lists(st.integers(0, 45), min_size=2, max_size=4, unique=True).map(
+    lambda times: list(zip(sorted(times)[::2], sorted(times)[1::2], strict=False))
+)
+calls = st.lists(st.builds(Call, st.integers(0, 6), windows, st.integers(0, 4)), min_size=1, max_size=3)
+
+
+@settings(max_examples=150)
+@given(calls, st.lists(st.tuples(st.integers(0, 5), windows), max_size=2))
+def test_no_timetable_is_shorter(calls, breaks):
+    calls = [*calls, Call(3, [(0, 80)], 0)]
+    found = timetable((0, math.inf), calls, breaks, shortest=True)
+    starts = itertools.chain(
+        ((start, call.windows) for (_, start, _), call in zip(found.times, calls, strict=True)),
+        ((pause.start, breaks[pause.number][1]) for pause in found.pauses),
+    )
+    is_in_time = all(any(a <= start <= b for a, b in own) for start, own in starts)
+    shortest = min(earliest_end(departure, calls, breaks) - departure for departure in range(46))
+    assert (found.times[-1][2] - found.departure if is_in_time else math.inf) == shortest
