@@ -34,6 +34,8 @@ nav:
       - cli.md
       - python.md
       - deliveries.md
+      - coming-from.md
+      - vroom.md
       - api.md
       - formats.md
       - output.md
