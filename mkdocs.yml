@@ -38,6 +38,8 @@ nav:
       - vroom.md
       - api.md
       - formats.md
+      - benchmark-files.md
+      - roads.md
       - output.md
       - checkpoints.md
       - gpu.md

@@ -1,8 +1,16 @@
-"""The one exception that bad input raises."""
+"""The exception that bad input raises, and two kinds of it."""
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the cause and the place."""
+
+    is_placed = False  # whether the message already begins with its file
+
+
+class RoutingError(InputError):
+    """A routing server failed, or knows no road for a stop."""
+
+    is_placed = True
 
 
 class StopError(InputError):

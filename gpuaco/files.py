@@ -1,4 +1,4 @@
-"""Writing a file so that a failure never costs the user its previous contents."""
+"""Paths, and writing a file so that a failure never costs the user its previous contents."""
 
 import errno
 import os
@@ -57,6 +57,15 @@ def _replace(temporary: Path, target: Path) -> None:
             return
         time.sleep(pause)
     raise PermissionError(errno.EACCES, "It cannot be replaced, and may be open in another program")
+
+
+def split_part(path: PathLike) -> tuple[PathLike, str]:
+    """FILE#NAME as the file and the name of a part of it, unless a file is called just that."""
+    text = os.fspath(path)
+    for at in (at for at, letter in enumerate(text) if letter == "#" and not os.path.exists(text)):
+        if text[:at] == "-" or os.path.isfile(os.path.expanduser(text[:at])):
+            return text[:at], text[at + 1 :]
+    return path, ""
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

@@ -110,9 +110,13 @@ class Result(Plan):
         loading = self.history[0].seconds if self.history else 0
         return reply(self, loading, self.seconds - loading)
 
-    def write(self, path: PathLike) -> None:
-        """Save as .sol, .json, .csv or .geojson, by the extension. The file is replaced atomically."""
-        write_plan(self, path, self.to_dict)
+    def write(self, path: PathLike, *, tiles: str | bool = True) -> None:
+        """Save as .sol, .json, .csv, .geojson, .xlsx or .html, by the extension, replacing it atomically.
+
+        Args:
+            tiles: A page's street map: True for OpenStreetMap's, False for none, or a tile server's address.
+        """
+        write_plan(self, path, self.to_dict, tiles)
 
     def plot(self, path: PathLike | None = None, *, trail: bool = False) -> Figure:
         """Draw the routes, the convergence and, if asked, the trail. Saves to `path` if there is one."""

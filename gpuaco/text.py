@@ -1,7 +1,9 @@
 """Numbers and the user's own words, made fit for people to read."""
 
+import datetime
 import math
 import unicodedata
+from typing import NamedTuple
 
 _DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
@@ -27,6 +29,23 @@ def clock_time(minutes: float) -> str:
         return str(minutes)
     whole, seconds = divmod(round(minutes * 60), 60)
     return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+class Calendar(NamedTuple):
+    """For times that came with dates."""
+
+    midnight: datetime.datetime  # from which the minutes count
+    separator: str = " "
+
+    def at(self, minutes: float) -> datetime.datetime:
+        return self.midnight + datetime.timedelta(seconds=round(minutes * 60))
+
+    def time(self, minutes: float) -> str:
+        try:
+            moment = self.at(minutes)
+        except (OverflowError, ValueError):
+            return str(minutes)
+        return moment.isoformat(self.separator, "seconds" if moment.second else "minutes")
 
 
 def exact(value: float) -> int | float:

@@ -36,6 +36,18 @@ def data():
     return DATA
 
 
+@pytest.fixture(scope="session")
+def program():
+    """Finds a program that pip does not bring. Where a variable names its place, it must be there."""
+
+    def found(path, variable, remedy):
+        if not path or not Path(path).exists():
+            (pytest.fail if os.environ.get(variable) else pytest.skip)(f"needs {remedy}, or {variable}")
+        return path
+
+    return found
+
+
 @pytest.fixture(scope="session", autouse=True)
 def compilers_run_untraced():
     """Coverage would follow them through millions of calls, none of which is ours to measure."""

@@ -17,7 +17,7 @@ from gpuaco.cli.options import FILE, Command, load_instance, problem_options
 def check(context: click.Context, file: str, solution: str, as_json: bool, **problem: Any) -> None:
     """Recompute a solution's cost and name every broken constraint.
 
-    SOLUTION is a .sol or .tour file, or a .json or .csv file that solve wrote.
+    SOLUTION is a .sol or .tour file, or a .json, .csv or .xlsx file that solve wrote.
     Give the same problem options as you gave to solve.
     """
     from gpuaco.formats.reading import read_solution

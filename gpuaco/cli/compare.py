@@ -16,6 +16,7 @@ from gpuaco.cli.options import (
     options_under,
     problem_options,
     refuse_overwriting,
+    seconds,
     take_problem,
 )
 from gpuaco.errors import InputError
@@ -31,7 +32,7 @@ output_option = options_under("Output")
 @click.option("--demo", is_flag=True, help="Use a generated instance in place of FILE.")
 @problem_options
 @work_option("-a", "--algorithm", type=click.Choice(list(NAMES), case_sensitive=False), default="focused")
-@work_option("-t", "--time-limit", type=float, metavar="SECONDS", help="Equal time in place of equal work.")
+@work_option("-t", "--time-limit", type=seconds, metavar="SECONDS", help="Equal time in place of equal work.")
 @work_option("--iterations", type=int, metavar="N", help="Default: about 3 s of work for one thread.")
 @work_option("--colonies", type=int, metavar="C", help="Default: fill the widest device; with -t, as solve.")
 @work_option("--seed", type=int, default=0, metavar="S", help="Default: 0.")

@@ -3,7 +3,9 @@
 import errno
 import os
 import sys
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from gpuaco.errors import InputError
@@ -20,6 +22,14 @@ def say(message: str) -> None:
     """Print a message on standard error. If that fails, the search goes on all the same."""
     with suppress(OSError):
         _print("\n".join(map(printable, message.split("\n"))), sys.stderr)
+
+
+@contextmanager
+def saying_warnings() -> Iterator[None]:
+    """As plain messages, without a line of source."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: say(str(message))
+        yield
 
 
 def answer(text: str) -> None:

@@ -54,5 +54,6 @@ def gpuaco() -> None:
 
     \b
     Try:  gpuaco solve --demo --plot routes.png
-          gpuaco solve stops.csv --capacity 100 -t 10 -o plan.csv
+          gpuaco generate -o stops.xlsx
+          gpuaco solve stops.xlsx -o plan.xlsx -o plan.html
     """

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from gpuaco.cli.console import say
+from gpuaco.cli.progress import showing_roads
 from gpuaco.errors import InputError
-from gpuaco.files import same_file
+from gpuaco.files import same_file, split_part
 
 if TYPE_CHECKING:
     from gpuaco.instance import Instance
@@ -23,7 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 DEMO_CUSTOMERS = 200
 _DEMO_OPTIONS = {"capacity", "max_length", "service_time", "vehicles", "open", "objective", "round"}
 _DEMO_OPTIONS |= {"speed", "allow_unserved"}
-_PROBLEM, _READING = "The problem", "Reading FILE"
+_HEADINGS = "The problem", "Reading FILE", "Roads"
 FILE = click.Path(readable=False)  # for completion only: the readers and writers explain a bad path
 
 
@@ -79,17 +80,36 @@ def capacities(text: str) -> float | tuple[float, ...]:
     return numbers if numbers[1:] else numbers[0]
 
 
+def number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def seconds(text: str) -> float:
+    """A bare number, or a length of time like 90m or 1h30."""
+    if isinstance(number := number_or_text(text), float):
+        return number
+    from gpuaco.formats.reading.clock import length_minutes
+
+    if text.count(":") == 1 or (minutes := length_minutes(text)) is None:
+        raise ValueError(f"{text!r} is neither seconds nor a length like 90s, 5m or 1h30.")
+    return round(60 * minutes, 6)
+
+
 def _by_profile(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Any:
     """One file, or a PROFILE=FILE for each."""
-    if all("=" in text and not os.path.exists(text) for text in texts):
+    named = [bool(re.match("[^/:?]*=", text)) and not os.path.exists(text) for text in texts]
+    if all(named):
         return assignments(context, option, texts)
-    if any("=" in text and not os.path.exists(text) for text in texts):
-        raise click.BadParameter("give one FILE for all vehicles, or PROFILE=FILE for each profile.")
+    if any(named):
+        raise click.BadParameter(f"give one for all vehicles, or PROFILE={option.metavar} for each profile.")
     return texts[-1]
 
 
 _BY_PROFILE: dict[str, Any] = {"type": FILE, "metavar": "FILE", "multiple": True, "callback": _by_profile}
-_problem, _reading = options_under(_PROBLEM), options_under(_READING)
+_problem, _reading, _roads = map(options_under, _HEADINGS)
 _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _problem(
         "--capacity",
@@ -98,7 +118,7 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
         help="What a vehicle carries; 800/6 for two kinds of load; inf lifts the limit.",
     ),
     _problem("--max-length", type=float, metavar="L", help="Longest route, service included; inf lifts it."),
-    _problem("--service-time", type=float, metavar="S", help="Added to a route's length at every customer."),
+    _problem("--service-time", type=number_or_text, metavar="S", help="At every customer, like 10 or 10m."),
     _problem("--vehicles", type=fleet_size, metavar="K", help="A hard fleet limit; inf lifts the file's."),
     _problem("--open/--closed", default=None, help="Routes end at their last customer, or at the depot."),
     _problem(
@@ -131,6 +151,7 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _reading("--depot", metavar="STOP", help="A stop's id or name, or a position: X,Y or LAT,LON."),
     _reading("--matrix", **_BY_PROFILE, help="Distances between the stops. For each profile: bike=FILE."),
     _reading("--durations", **_BY_PROFILE, help="Travel times between the stops, likewise."),
+    _reading("--sheet", metavar="NAME", help="The workbook's sheet with the stops, where several could be."),
     _reading(
         "--column",
         "columns",
@@ -141,6 +162,13 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     ),
     _reading("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where it is ambiguous."),
     _reading("--encoding", metavar="NAME", help="The code page of a file that is not Unicode."),
+    _roads(
+        "--osrm",
+        **_BY_PROFILE | {"type": str, "metavar": "URL"},
+        help="Your OSRM server. For each profile: bike=URL.",
+    ),
+    _roads("--osrm-cache", type=FILE, metavar="DIR", help="Where its answers are kept for a week; or none."),
+    _roads("--snap", type=float, metavar="METRES", help="How far a stop may lie from a road. Default: 1000."),
 ]
 
 
@@ -155,7 +183,7 @@ def take_problem(context: click.Context, options: dict[str, Any]) -> dict[str, A
     return {
         str(option.name): options.pop(str(option.name))
         for option in context.command.params
-        if isinstance(option, Option) and option.heading in (_PROBLEM, _READING)
+        if isinstance(option, Option) and option.heading in _HEADINGS
     }
 
 
@@ -164,29 +192,38 @@ def input_files(problem: Mapping[str, Any]) -> list[str | None]:
     return [file for own in given for file in (own.values() if isinstance(own, dict) else [own])]
 
 
-def load_instance(file: str | None, problem: Mapping[str, Any]) -> Instance:
-    """Read the file, or with none make the demo, under the problem options. Prints the reader's notes."""
+def load_instance(file: str | None, problem: Mapping[str, Any], *, explains: bool = False) -> Instance:
+    """Read the file, or with none make the demo, under the problem options. Prints the reader's notes.
+
+    With `explains`, it also shows a server's progress, and how a table was understood.
+    """
     given = {name: value for name, value in problem.items() if value is not None}
     if file is not None:
         from gpuaco.formats.reading import read
 
-        instance = read(file, **given)
+        with showing_roads(quiet=not explains or "osrm" not in given):
+            instance = read(file, **given)
     elif strangers := sorted(given.keys() - _DEMO_OPTIONS):
-        flag = {"columns": "column", "breaks": "break"}.get(strangers[0], strangers[0].replace("_", "-"))
-        raise InputError(f"--{flag} would need a FILE")
+        from gpuaco.formats.reading.options import flag_of
+
+        raise InputError(f"{flag_of(strangers[0])} would need a FILE")
     else:
         from gpuaco.instance.generation import generate
 
         instance = generate(DEMO_CUSTOMERS).replace(name="demo", **given)
+    understood = instance.understood if explains else ()
+    for label, text in understood:
+        say(f"{label:<10} {text}")
     for note in instance.notes:
-        say(note)
+        if all(note != text for _, text in understood):
+            say(note)
     return instance
 
 
 def refuse_overwriting(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     written = [path for path in outputs if path is not None]
     for source, output in itertools.product(inputs, written):
-        if source is not None and same_file(source, output):
+        if source is not None and same_file(split_part(source)[0], output):
             raise InputError(f"cannot write {output}: it is also an input; choose another name")
     for first, second in itertools.combinations(written, 2):
         if same_file(first, second):

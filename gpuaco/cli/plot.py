@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpuaco.cli.console import say
+from gpuaco.cli.console import say, saying_warnings
 from gpuaco.cli.options import FILE, Command, input_files, load_instance, problem_options, refuse_overwriting
 from gpuaco.errors import InputError
 from gpuaco.plotting.figures import check_picture_path
@@ -40,5 +40,6 @@ def plot(file: str, solution: str, output: str, **problem: Any) -> None:
     from gpuaco.plotting.pictures import plot_plan  # loads matplotlib, which bad input need not wait for
 
     plan = Plan(instance=instance, routes=routes, report=check(instance, routes))
-    plot_plan(plan, output, history=saved_history(solution))
+    with saying_warnings():
+        plot_plan(plan, output, history=saved_history(solution))
     say(f"Wrote {output}")

@@ -1,9 +1,10 @@
-"""Showing a search while it runs: a live bar on a terminal, plain lines elsewhere."""
+"""Showing work while it runs: a live bar on a terminal, plain lines elsewhere."""
 
 from __future__ import annotations
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -12,6 +13,8 @@ from gpuaco.cli.console import say
 from gpuaco.text import abbreviated, amount, counted
 
 if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
     from gpuaco.result import Progress
 
 SECONDS_BETWEEN_LINES = 3.0
@@ -22,11 +25,48 @@ def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
     """Gives the callback for `solve`."""
     if quiet or sys.stderr is None:
         yield None
-    elif sys.stderr.isatty() and os.environ.get("TERM") not in ("dumb", "unknown"):
+    elif _is_a_terminal():
         with _live_bar() as show:
             yield show
     else:
         yield PlainLines()
+
+
+@contextmanager
+def showing_roads(*, quiet: bool) -> Iterator[None]:
+    """While a routing server's tables arrive."""
+    from gpuaco.formats.roads.routers import watching
+
+    if quiet or sys.stderr is None:
+        yield
+    elif _is_a_terminal():
+        with _bar() as bar:
+            task = bar.add_task("asking for roads", total=None)
+            with watching(
+                lambda done, total: bar.update(
+                    task, completed=done, total=total, description=_tables(done, total)
+                )
+            ):
+                yield
+    else:
+        due = 0.0
+
+        def tell(done: int, total: int) -> None:
+            nonlocal due
+            if time.monotonic() >= due or done == total:
+                due = time.monotonic() + SECONDS_BETWEEN_LINES
+                say(_tables(done, total))
+
+        with watching(tell):
+            yield
+
+
+def _tables(done: int, total: int) -> str:
+    return f"Roads: {done:,} of {counted(total, 'table')}"
+
+
+def _is_a_terminal() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
 class Pace:
@@ -59,24 +99,22 @@ class PlainLines:
             say(f"{progress.seconds:6.1f} s: {', '.join(self.pace.describe(progress))}")
 
 
-@contextmanager
-def _live_bar() -> Iterator[Callable[[Progress], None]]:
+def _bar() -> Bar:
+    """While it is up, rich prints whatever else goes to standard error above it."""
     from rich.console import Console
     from rich.progress import BarColumn, SpinnerColumn, TextColumn
     from rich.progress import Progress as Bar
 
-    pace = Pace()
     console = Console(file=sys.stderr)
     spinner = SpinnerColumn("line" if console.options.ascii_only else "dots")
     columns = spinner, BarColumn(bar_width=None), TextColumn("{task.description}", markup=False)
-    # While the bar is up, rich prints whatever else goes to standard error above it.
-    with Bar(
-        *columns,
-        console=console,
-        transient=True,
-        refresh_per_second=5,
-        redirect_stdout=False,
-    ) as bar:
+    return Bar(*columns, console=console, transient=True, refresh_per_second=5, redirect_stdout=False)
+
+
+@contextmanager
+def _live_bar() -> Iterator[Callable[[Progress], None]]:
+    pace = Pace()
+    with _bar() as bar:
         task = bar.add_task("setting up", total=None)
 
         def show(progress: Progress) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpuaco.algorithms import NAMES
-from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INFEASIBLE, INTERRUPTED, answer, say
+from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INFEASIBLE, INTERRUPTED, answer, say, saying_warnings
 from gpuaco.cli.options import (
     FILE,
     Command,
@@ -22,10 +22,11 @@ from gpuaco.cli.options import (
     options_under,
     problem_options,
     refuse_overwriting,
+    seconds,
     take_problem,
 )
 from gpuaco.cli.progress import showing_progress
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, RoutingError
 from gpuaco.plotting.figures import check_picture_path
 
 if TYPE_CHECKING:
@@ -48,7 +49,9 @@ output_option = options_under("Output")
     default="focused",
     help="Default: focused. The others follow their papers.",
 )
-@search_option("-t", "--time-limit", type=float, metavar="SECONDS", help="Wall clock, set-up included.")
+@search_option(
+    "-t", "--time-limit", type=seconds, metavar="SECONDS", help="Wall clock, with set-up; or like 5m."
+)
 @search_option("--iterations", type=int, metavar="N", help="Fixed work, for a run that repeats exactly.")
 @search_option("--no-improvement", type=int, metavar="N", help="Stop after N iterations without a gain.")
 @search_option("--seed", type=int, default=0, metavar="S", help="Default: 0.")
@@ -79,7 +82,10 @@ output_option = options_under("Output")
     type=FILE,
     multiple=True,
     metavar="FILE",
-    help="Write .sol, .json, .csv or .geojson. May be repeated.",
+    help="Write .xlsx, .html, .csv, .json, .geojson or .sol. May be repeated.",
+)
+@output_option(
+    "--tiles", metavar="URL", help="The street map of an .html page, or none. Default: OpenStreetMap."
 )
 @output_option(
     "--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf."
@@ -97,9 +103,9 @@ output_option = options_under("Output")
 def solve(context: click.Context, /, as_json: bool, form: str | None, **options: Any) -> None:
     """Find routes.
 
-    FILE is a CSV or TSV table of stops, a VROOM request, or a benchmark instance: VRPLIB, TSPLIB,
-    OR-Library, Solomon, Cordeau, or Li and Lim. With no limit given, the algorithm picks its own budget
-    and says so.
+    FILE is a table of stops (a workbook, CSV or JSON), a matrix, a VROOM request, or a benchmark
+    instance: VRPLIB, TSPLIB, OR-Library, Solomon, Cordeau, or Li and Lim. With no limit given, the
+    algorithm picks its own budget and says so.
     """
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json does not go with --format {form}.")
@@ -116,6 +122,7 @@ def _replying_to_errors() -> Iterator[None]:
         yield
     except Exception as error:
         code = vroom.INPUT_ERROR if isinstance(error, InputError | click.UsageError) else vroom.INTERNAL_ERROR
+        code = vroom.ROUTING_ERROR if isinstance(error, RoutingError) else code
         answer(json.dumps(vroom.error_reply(code, str(error))))
         raise
 
@@ -127,15 +134,20 @@ def _solve(
     outputs: tuple[str, ...],
     plot: str | None,
     trail: bool,
+    tiles: str | None,
     form: str,
     quiet: bool,
     **options: Any,
 ) -> int:
     """Returns the exit status."""
     from gpuaco.formats.writing import check_plan_path
+    from gpuaco.formats.writing.tiles import tile_address
     from gpuaco.formats.writing.vroom import require_request
 
     problem = take_problem(context, options)
+    for name in ("matrix", "durations"):
+        if file is None and not demo and isinstance(problem[name], str):  # a matrix alone
+            file, problem[name] = problem[name], None
     if demo == (file is not None):
         raise click.UsageError("give either a FILE or --demo.")
     if trail and (plot is None or options["algorithm"] == "focused"):
@@ -145,9 +157,10 @@ def _solve(
     refuse_overwriting([options["checkpoint"]], [options["initial"]])
     if plot is not None:
         check_picture_path(plot)
+    tiles = tile_address(tiles or True)
     for path in outputs:
         check_plan_path(path)  # before a long read, and again for what depends on the instance
-    instance = load_instance(file, problem)
+    instance = load_instance(file, problem, explains=not quiet)
     for path in outputs:
         check_plan_path(path, instance)
     if form == "vroom":
@@ -158,15 +171,17 @@ def _solve(
 
         warnings.simplefilter("ignore", solving.SearchWarning)  # the log has the same words
         log = None if quiet else say
-        result = solving.solve(instance, **options, callback=callback, log=log, started=context.obj)
+        started = context.obj + instance.router.seconds if context.obj and instance.router else context.obj
+        result = solving.solve(instance, **options, callback=callback, log=log, started=started)
 
-    with _uninterrupted():
+    with _uninterrupted(), saying_warnings():
         if result.stopped_by == "error" and quiet:
             say(result.notes[-1])
-        saved = _save(result, outputs, quiet=quiet)
+        saved = _save(result, outputs, tiles, quiet=quiet)
         _print(result, form, with_all_routes=not saved)
     if plot is not None:
-        result.plot(plot, trail=trail and result.trail is not None)
+        with saying_warnings():
+            result.plot(plot, trail=trail and result.trail is not None)
         if not quiet:
             say(f"Wrote {plot}")
     if result.stopped_by == "interrupt":
@@ -176,18 +191,24 @@ def _solve(
     return BAD_INPUT if not saved else 0 if result.feasible else INFEASIBLE
 
 
-def _save(result: Result, paths: Sequence[str], *, quiet: bool) -> bool:
+def _save(result: Result, paths: Sequence[str], tiles: str | None, *, quiet: bool) -> bool:
     """Write every file that can be written. False if one could not."""
+    from gpuaco.formats.writing.tiles import host_of
+
     saved = True
     for path in paths:
         try:
-            result.write(path)
+            result.write(path, tiles=tiles or False)
         except InputError as error:
             say(f"Error: {error}. The routes follow on standard output.")
             saved = False
         else:
             if not quiet:
                 say(f"Wrote {path}")
+            if not quiet and tiles and path.lower().endswith(".html") and result.instance.geographic:
+                say(
+                    f"When opened, it loads a street map from {host_of(tiles)}; --tiles none leaves that out."
+                )
     return saved
 
 

@@ -2,22 +2,27 @@
 
 import operator
 import os
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from gpuaco.algorithms.base import Routes
 from gpuaco.errors import InputError
-from gpuaco.formats.reading import read_solution
+from gpuaco.formats.reading.headers import listed
+from gpuaco.formats.reading.solutions import read_plan
+from gpuaco.formats.reading.sources import is_frame
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan, check
-from gpuaco.plan.routes import Route, like, vehicles_of
+from gpuaco.plan.renaming import Carried, by_ids
+from gpuaco.plan.routes import Route, best_vehicle, like, vehicles_of
 
 
 def read_start(instance: Instance, initial: Any) -> tuple[Routes, list[str]]:
     """The routes, and a note on each repair. In a rich problem the search itself places who is left out."""
     unvisited = set(range(instance.depots, instance.rows))
     routes: Routes = []
-    repeated = []
-    for route in _offered_routes(instance, initial):
+    repeated, offered = [], _offered_routes(instance, initial)
+    for route in offered.routes:
         routes.append(like(route, ()))
         for customer in route:
             if customer in unvisited:
@@ -37,7 +42,12 @@ def read_start(instance: Instance, initial: Any) -> tuple[Routes, list[str]]:
     optional = instance.optional()
     missing = sorted(customer for customer in unvisited if not optional[customer])
     if missing and not any(routes) and not parted:
-        raise InputError("the initial solution visits no customer")
+        strangers = f" of this instance, only {listed(offered.gone[:3])}" * bool(offered.gone)
+        raise InputError(f"the initial solution visits no customer{strangers}")
+    notes = list(_reassign_strangers(instance, routes)) if len(instance.fleet) > 1 else []
+    if offered.gone:
+        verb = "are no longer stops, and are" if offered.gone[1:] else "is no longer a stop, and is"
+        notes.append(f"The initial solution visits {listed(offered.gone)}, which {verb} left out.")
     if instance.features:
         vehicles = vehicles_of(instance, routes)
         routes = [
@@ -45,7 +55,6 @@ def read_start(instance: Instance, initial: Any) -> tuple[Routes, list[str]]:
         ]
     else:
         routes = [list(route) for route in routes if route] + [[customer] for customer in missing]
-    notes = []
     if repeated:
         notes.append(f"The initial solution repeats {_some(instance, repeated)}; first visits are kept.")
     if parted:
@@ -54,6 +63,7 @@ def read_start(instance: Instance, initial: Any) -> tuple[Routes, list[str]]:
         )
     if missing:
         remedy = "is put where it costs least" if instance.features else "starts on a new route"
+        remedy = "is new to it, and " * offered.by_ids + remedy
         notes.append(f"The initial solution omits {_some(instance, missing)}; each {remedy}.")
     if violations := check(instance, routes).violations[bool(missing and instance.features) :]:
         notes.append(f"The initial solution is infeasible, so the search must repair it: {violations[0]}.")
@@ -79,13 +89,31 @@ def _take_out_parted(instance: Instance, routes: Routes) -> list[int]:
     return sorted(parted)
 
 
-def _offered_routes(instance: Instance, initial: Any) -> Routes:
+def _reassign_strangers(instance: Instance, routes: Routes) -> Iterator[str]:
+    """Yesterday's vehicle may not be in today's fleet."""
+    names, used = (
+        {kind.name for kind in instance.fleet},
+        Counter(getattr(route, "vehicle", "") for route in routes),
+    )
+    strangers = [route for route in routes if isinstance(route, Route) and route.vehicle not in names]
+    if gone := list(dict.fromkeys(route.vehicle for route in strangers)):
+        yield (
+            f"The initial solution uses {listed(gone)}, which the fleet lacks; "
+            f"other vehicles take those routes."
+        )
+    for route in strangers:
+        route.vehicle = best_vehicle(instance, route, used).name
+        used[route.vehicle] += 1
+
+
+def _offered_routes(instance: Instance, initial: Any) -> Carried:
     if isinstance(initial, Plan):
-        return initial.routes
-    if isinstance(initial, str | os.PathLike):
-        return read_solution(initial, instance)
+        rows = {own: row for row, own in enumerate(instance.ids)}
+        return by_ids(initial.routes, initial.route_ids, instance, rows)
+    if isinstance(initial, str | os.PathLike) or is_frame(initial) or hasattr(initial, "read"):
+        return read_plan(initial, instance)
     try:
-        return [like(route, map(operator.index, route)) for route in initial]
+        return Carried([like(route, map(operator.index, route)) for route in initial], [], by_ids=False)
     except TypeError:
         raise InputError("initial must be a Result, a path, or routes like [[1, 2], [3]]") from None
 

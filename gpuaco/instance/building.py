@@ -1,5 +1,6 @@
 """A routing problem, validated, in the user's own units."""
 
+import datetime
 import math
 import reprlib
 from collections.abc import Iterable, Mapping
@@ -16,13 +17,16 @@ from gpuaco.instance.breaks import first_misfit
 from gpuaco.instance.facts import Facts, any_load
 from gpuaco.instance.features import features_of
 from gpuaco.instance.fleet import Vehicle, at_each_depot, capacities, list_of_vehicles, validated_fleet
+from gpuaco.instance.frames import by_their_labels
 from gpuaco.instance.impossibility import refuse_impossible
 from gpuaco.instance.profiles import Roads, roads_by_profile
 from gpuaco.instance.shipments import validated_shipments
+from gpuaco.text import Calendar
 
 ROUNDING_NOTE = "Distances are"  # how every note on rounding begins
 _OBJECTIVES = ("distance", "vehicles")
 _HARMLESS_TO_A_REPLY = {"name", "notes", "objective", "vehicles", "allow_unserved", "labels"}
+_OF_THE_ROWS = {"coordinates", "distances", "durations", "speed", "metric", "ids"}
 _UNSERVABLE_NOTE = "No plan can serve"
 
 
@@ -47,8 +51,9 @@ class Instance(Facts):
         round: "none", "nearest", "up", "down", or "dimacs", which cuts to one decimal.
             "auto" rounds only "att" and "geo", as TSPLIB does.
         metric: "euclidean", "manhattan", "great_circle" (degrees in, kilometres out), "att" or "geo".
+            "auto" is the first, unless the coordinates are a data frame's latitudes and longitudes.
         name: The instance's name, for the output.
-        ids: The user's own identifier of each row. Default: the row numbers.
+        ids: The user's own identifier of each row. Default: a data frame's labels, or the row numbers.
         labels: The stops' names.
         notes: Messages about how the input was understood.
         depots: How many rows are depots. Without a `fleet`, each has vehicles of its own.
@@ -69,7 +74,8 @@ class Instance(Facts):
         places: For each row, a name that the stops at one place share. Default: by the coordinates.
         priorities: With `allow_unserved`, their sum over the served stops counts before the number of those.
         allow_unserved: Where not all stops fit, serve as many as possible of those without a prize.
-        clock: Times are minutes since midnight, and are shown like 08:30.
+        clock: Times are minutes since midnight, and are shown like 08:30. With a datetime they count from
+            that, and are shown with their dates.
         sol_by_ids: A .sol file names the stops by their ids, as Cordeau's do, and not by their rows.
     """
 
@@ -86,7 +92,7 @@ class Instance(Facts):
         open: bool = False,
         objective: str = "distance",
         round: str = "auto",
-        metric: str = "euclidean",
+        metric: str = "auto",
         name: str = "",
         ids: Iterable[object] | None = None,
         labels: Iterable[object] | None = None,
@@ -102,14 +108,15 @@ class Instance(Facts):
         prizes: Any = None,
         skills: Iterable[Any] | None = None,
         allow_unserved: bool = False,
-        clock: bool = False,
+        clock: bool | datetime.datetime = False,
         sol_by_ids: bool = False,
         shipments: Iterable[Any] | None = None,
         setup_times: ArrayLike | None = None,
         places: Iterable[object] | None = None,
         priorities: ArrayLike | None = None,
     ) -> None:
-        validation.choice(metric, "metric", (*metrics.METRICS, "matrix"))
+        given = {name: value for name, value in locals().items() if name != "self"}
+        validation.choice(metric, "metric", ("auto", *metrics.METRICS, "matrix"))
         validation.choice(round, "round", ("auto", *metrics.ROUNDINGS))
         self._set(
             capacity=capacities(capacity),
@@ -121,31 +128,36 @@ class Instance(Facts):
             notes=tuple(note for note in notes if not note.startswith(_UNSERVABLE_NOTE)),
             backhauls_last=validation.flag(backhauls_last, "backhauls_last"),
             allow_unserved=validation.flag(allow_unserved, "allow_unserved"),
-            clock=validation.flag(clock, "clock"),
+            clock=isinstance(clock, datetime.datetime | Calendar) or validation.flag(clock, "clock"),
+            calendar=Calendar(clock)
+            if isinstance(clock, datetime.datetime)
+            else clock
+            if isinstance(clock, Calendar)
+            else None,
             sol_by_ids=validation.flag(sol_by_ids, "sol_by_ids"),
         )
-        points = None if coordinates is None else validation.points(coordinates)
-        kinds = [Vehicle(capacity=self.capacity)] if fleet is None else list_of_vehicles(fleet)
-        given = Roads(distances, durations, speed)
-        profiles = _squared(roads_by_profile(given, kinds), has_points=points is not None)
-        first = next(iter(profiles.values()))
-        self._set_rows(_count_rows(points, first.distances, metric), depots, ids, labels)
-        self._set_geometry(points, first.distances, metric, round)
-        self._set_roads(profiles, given)
-        self._set(shipments=validated_shipments(shipments, range(self.depots, self.rows), self.describe))
-        self._set_attributes(
-            places,
-            time_windows=time_windows,
-            release_times=release_times,
-            pickups=pickups,
-            prizes=prizes,
-            skills=skills,
-            setup_times=setup_times,
-            priorities=priorities,
-        )
-        self._set_amounts(demands, service_time, kinds)
-        self._set_fleet(None if fleet is None else kinds)
+        self._set_stops(given | by_their_labels(given))
         self._set_unservable(refuse_impossible(self))
+
+    def _set_stops(self, given: dict[str, Any]) -> None:
+        """From the constructor's arguments."""
+        points = None if given["coordinates"] is None else validation.points(given["coordinates"])
+        fleet, metric = given["fleet"], given["metric"]
+        kinds = [Vehicle(capacity=self.capacity)] if fleet is None else list_of_vehicles(fleet)
+        roads = Roads(*(given[name] for name in Roads._fields))
+        profiles = _squared(roads_by_profile(roads, kinds), has_points=points is not None)
+        first = next(iter(profiles.values()))
+        self._set_rows(
+            _count_rows(points, first.distances, metric), given["depots"], given["ids"], given["labels"]
+        )
+        self._set_geometry(points, first.distances, metric, given["round"])
+        self._set_roads(profiles, roads)
+        self._set(
+            shipments=validated_shipments(given["shipments"], range(self.depots, self.rows), self.describe)
+        )
+        self._set_attributes(given["places"], **{name: given[name] for name in ATTRIBUTES})
+        self._set_amounts(given["demands"], given["service_time"], kinds)
+        self._set_fleet(None if fleet is None else kinds)
 
     def replace(self, **options: Any) -> "Instance":
         """A new instance with some of the constructor's arguments changed."""
@@ -155,6 +167,7 @@ class Instance(Facts):
         arguments |= self._given | {
             "service_time": np.append(self.reload_times, self.service_times[self.depots :])
         }
+        arguments["clock"] = self.calendar or self.clock
         if self.several_windows:
             arguments["time_windows"] = list(map(self.windows_of, range(self.rows)))
         if unknown := options.keys() - arguments.keys():
@@ -164,6 +177,8 @@ class Instance(Facts):
         if options.get("fleet") is not None:
             arguments |= {"capacity": None, "open": False}
         replaced = Instance(**arguments | options)
+        if not options.keys() & _OF_THE_ROWS:
+            replaced = replaced.view(router=self.router, units=self.units, details=self.details)
         return replaced.view(request=self.request) if options.keys() <= _HARMLESS_TO_A_REPLY else replaced
 
     def __repr__(self) -> str:
@@ -230,6 +245,13 @@ class Instance(Facts):
                 if len(own) != self.rows:
                     raise InputError(f"the {noun}s have {len(own)} rows, but there are {self.rows} stops")
                 validation.require_arcs(own, self.describe, noun)
+        if (
+            matrix is not None
+            and self.rows > 3
+            and not matrix[[0, -1], [-1, 0]].all()
+            and (doubt := _zeros_in(matrix))
+        ):
+            self._set(notes=tuple(dict.fromkeys((*self.notes, doubt))))
         if matrix is not None and id(matrix) not in rounded:
             rounded[id(matrix)] = metrics.rounded(matrix, self.rounding)
         speed = 1.0 if speed is None else validation.limit(speed, "speed")
@@ -266,6 +288,10 @@ class Instance(Facts):
             kinds = max(len(each.amount) for each in self.shipments) or np.size(fleet[0].capacity)
             loads = np.zeros((self.rows, kinds) if kinds > 1 else self.rows)
         self._set(demands=loads, service_times=services)
+        if demands is None and self.pickups is None and not self.shipments:
+            self._given["demands"] = None
+            if self.customers and any(np.isfinite(kind.capacity).any() for kind in fleet):
+                raise InputError("there is a capacity, but no demands; give demands, where 1 counts stops")
         self._require_fitting_shipments()
         stays = services.any() or self.setup_times is not None or any(self.reload_times)
         if self.has_own_times and stays and math.isfinite(self.max_length):
@@ -340,6 +366,13 @@ def _squared(profiles: dict[str, Roads], *, has_points: bool) -> dict[str, Roads
         matrix, times = square(distances, "distances"), square(durations, "durations")
         squared[profile] = Roads(times if matrix is None and not has_points else matrix, times, speed)
     return squared
+
+
+def _zeros_in(matrix: np.ndarray) -> str | None:
+    sides = np.tril(matrix).any(), np.triu(matrix).any()
+    if sides[0] == sides[1]:
+        return None if sides[0] else "Every distance in the matrix is 0."
+    return "One triangle of the matrix is all zeros, and those arcs are free; mirror it if they are padding."
 
 
 def _count_rows(points: np.ndarray | None, matrix: np.ndarray | None, metric: str) -> int:

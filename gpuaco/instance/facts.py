@@ -14,7 +14,7 @@ from gpuaco.instance.profiles import Roads
 from gpuaco.instance.shipments import Shipment
 from gpuaco.instance.validation import show
 from gpuaco.instance.windows import Windows
-from gpuaco.text import clock_time
+from gpuaco.text import Calendar, clock_time
 
 
 def any_load(loads: np.ndarray) -> np.ndarray:
@@ -60,9 +60,15 @@ class Facts:
     shipments: tuple[Shipment, ...] = ()
     profiles: dict[str, Roads] = field(default_factory=dict)  # if several; the instance's own are the first's
     request: Any = None  # what a reply needs of the request that it was read from
+    # What a reader knows beside the problem.
+    router: Any = None  # the server that has the roads' shapes
+    units: tuple[str, str] = ("", "")  # of distance and of time, in words
+    details: tuple[tuple[str, tuple[str, ...]], ...] = ()  # a table's other columns, each after its header
+    understood: tuple[tuple[str, str], ...] = ()  # labelled lines on how a table was read
     backhauls_last: bool = False
     allow_unserved: bool = False
     clock: bool = False
+    calendar: Calendar | None = None  # where the times came with dates
     sol_by_ids: bool = False
     features: tuple[str, ...] = ()  # none for a plain problem
     unservable: tuple[tuple[int, str], ...] = ()  # optional stops that no vehicle can serve, and why
@@ -156,6 +162,8 @@ class Facts:
 
     def time(self, value: float) -> str:
         """A moment, in the form that the input had."""
+        if self.calendar:
+            return self.calendar.time(value)
         return clock_time(value) if self.clock else show(value)
 
     def distance(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:

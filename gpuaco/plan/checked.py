@@ -1,12 +1,16 @@
 """A plan for an instance, and how good it is."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpuaco.cpu_reference.trips import Trip, drive
+from gpuaco.errors import InputError
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.plan.checking import Report
 from gpuaco.plan.routes import vehicles_of
@@ -60,6 +64,22 @@ class Plan:
         """The rows that a route drives through, its depots included."""
         vehicle = self._drivers[index]
         return [vehicle.start, *self.routes[index], *([] if vehicle.end is None else [vehicle.end])]
+
+    @cached_property
+    def road_shapes(self) -> list[np.ndarray] | None:
+        """Each route's rows of longitude and latitude, if an OSRM server gave the instance its roads."""
+        if self.instance.router is None or not self.instance.geographic:
+            return None
+        router, lonlats = self.instance.router, self.instance.lonlat()
+        ways = [lonlats[self.itinerary(index)] for index in range(len(self.routes))]
+        try:
+            return [
+                router.shape(way, kind.profile) if way[1:].size else way
+                for way, kind in zip(ways, self._drivers, strict=True)
+            ]
+        except InputError as error:  # the plan itself must not be lost for its picture
+            warnings.warn(f"Routes are drawn as straight lines, since {error}.", stacklevel=2)
+            return None
 
     @cached_property
     def _drivers(self) -> list[Vehicle]:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from gpuaco.instance import Instance
-    from gpuaco.plotting.layout import Layout
+    from gpuaco.plan.layout import Layout
 
 FONT_SIZE = 7
 GAP = 2.5  # points between a stop and its label

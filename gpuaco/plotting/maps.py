@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from gpuaco.instance import Instance
     from gpuaco.plan import Plan
-    from gpuaco.plotting.layout import Layout
+    from gpuaco.plan.layout import Layout
 
 PALETTE = np.array([*colormaps["tab10"](range(10)), *colormaps["tab20b"]([0, 4, 12])])
 MOST_LABELS = 60
@@ -35,7 +35,9 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
     tours = [np.asarray(routes[number - 1]) for number in numbers]
     colours = _colours(np.array([points[tour].mean(axis=0) for tour in tours]))
     width = _line_width(instance)
-    axes.add_collection(LineCollection([points[tour] for tour in tours], colors=colours, linewidths=width))
+    roads = plan.road_shapes
+    lines = [roads[number - 1] for number in numbers] if roads else [points[tour] for tour in tours]
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=width))
 
     # Many legs to and from the depot would hide everything else, so they fade as they multiply.
     ways = [plan.itinerary(number - 1) for number in numbers]
@@ -48,7 +50,8 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
         alpha=float(np.interp(np.log10(len(tours) + 1), [1, 1.7, 3], [0.8, 0.3, 0.06])),
         zorder=1,
     )
-    axes.add_collection(legs)
+    if not roads:
+        axes.add_collection(legs)
 
     if 0 < len(instance.shipments) <= MOST_ARROWS:
         pairs = np.array([each[:2] for each in instance.shipments])
@@ -71,7 +74,7 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
         _mark(axes, points[missed], c="red", marker="x", zorder=4, label="not visited")
     if len(spared := left[instance.optional()[left]]):
         _mark(axes, points[spared], c="0.45", marker="x", s=(3.2 * width) ** 2, lw=0.8, label="unserved")
-    if instance.customers <= MOST_ARROWS:
+    if instance.customers <= MOST_ARROWS and not roads:
         _draw_directions(axes, [points[way[:2]] for way in ways], colours)
     if len(tours) <= len(PALETTE):
         names = [printable(name)[:20] * (len(instance.fleet) > 1) for name in plan.route_vehicles]

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from gpuaco.files import PathLike
 from gpuaco.plan import Milestone, Plan
+from gpuaco.plan.layout import lay_out
 from gpuaco.plotting.convergence import draw_convergence
 from gpuaco.plotting.figures import new_figure, save_figure
-from gpuaco.plotting.layout import lay_out
 from gpuaco.plotting.maps import draw_routes, draw_trail
 from gpuaco.plotting.timeline import draw_timeline, timeline_inches
 

@@ -16,6 +16,7 @@ from gpuaco.text import printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from gpuaco.instance import Instance
     from gpuaco.plan import Plan
 
 MOST_NAMED_ROUTES = 40
@@ -94,6 +95,12 @@ def _draw_windows(
     axes.set_ylim(bottom=axes.get_ylim()[0] + 0.15)
 
 
+def _tick(instance: Instance, minutes: float, span: float) -> str:
+    if not instance.calendar:
+        return instance.time(minutes)
+    return instance.calendar.at(minutes).strftime("%H:%M\n%d %b" if span > 1440 else "%H:%M")
+
+
 def _label_axes(axes: Axes, plan: Plan, numbers: list[int]) -> None:
     instance, names = plan.instance, [printable(name)[:20] for name in plan.route_vehicles]
     shown = range(0, len(numbers), -(-len(numbers) // MOST_NAMED_ROUTES) or 1)
@@ -108,7 +115,7 @@ def _label_axes(axes: Axes, plan: Plan, numbers: list[int]) -> None:
     steps = [step for step in _CLOCK_STEPS if span / step <= 12] if instance.clock else []
     axes.xaxis.set_major_locator(MultipleLocator(steps[0]) if steps else MaxNLocator())
     if instance.clock:
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: instance.time(minutes)))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: _tick(instance, minutes, span)))
     axes.set(xlabel="time", ylabel="route")
     axes.grid(axis="x", color="0.92")
     axes.set_axisbelow(True)

@@ -9,6 +9,10 @@ import numpy as np
 
 from gpuaco.errors import InputError, StopError
 from gpuaco.formats.reading.draft import Draft
+from gpuaco.formats.reading.headers import listed
+from gpuaco.formats.reading.matrices import MINUTES_IN
+from gpuaco.formats.reading.midnight import breaks_within, carry_past_midnight
+from gpuaco.formats.reading.understanding import understood
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.fleet import at_each_depot, capacities, skill_set, validated_fleet
 from gpuaco.instance.metrics import GEOGRAPHIC_METRICS
@@ -20,6 +24,7 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
     depots = draft.require_depots()
     rows = np.concatenate([depots, np.delete(np.arange(len(draft.ids)), depots)])
     moved = depots != list(range(len(depots)))
+    draft.times.in_minutes |= draft.times.on_the_road and draft.has_times(limits)
     arguments: dict[str, Any] = {
         name: array[rows] if moved else array for name, array in draft.by_row().items()
     }
@@ -31,13 +36,24 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
     for name, texts in (("ids", draft.ids), ("labels", draft.labels)):
         arguments[name] = [texts[row] for row in rows] if moved and texts else texts
     arguments = (
-        draft.settings | arguments | options | {"depots": len(depots), "clock": bool(draft.times.clock)}
+        draft.settings
+        | arguments
+        | options
+        | {"depots": len(depots), "clock": bool(draft.times.clock) and (draft.times.calendar or True)}
     )
     _match_capacity_and_demands(draft, arguments)
     _settle_fleet(draft, arguments, draft.limits | limits, options)
     if draft.homes:
         _tie_to_homes(draft, arguments, rows)
     _settle_speed(draft, arguments)
+    _question_length(draft, arguments)
+    draft.notes += draft.times.notes
+    if draft.times.has_undated:
+        carry_past_midnight(arguments, draft.notes)
+    if draft.flat_note:
+        draft.notes.append(draft.flat_note)
+    if draft.ignored:
+        draft.notes.append(f"Not used: {', '.join(draft.ignored[:20])}.")
     if draft.rounding_note and "round" not in options:
         draft.notes.append(draft.rounding_note)
     if draft.depot_note:
@@ -48,10 +64,39 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
             (row_of[pickup], row_of[delivery], amount) for pickup, delivery, amount in draft.shipments
         ]
     try:
-        return Instance(notes=dict.fromkeys(draft.notes), **arguments)
+        instance = Instance(notes=dict.fromkeys(draft.notes), **arguments)
     except StopError as error:
         origin = draft.origins.get(arguments["ids"][error.row])
         raise InputError(f"{origin}: {error}" if origin else str(error)) from None
+    details = tuple((header, tuple(cells[row] for row in rows)) for header, cells in draft.details.items())
+    instance = instance.view(details=details, router=draft.router, units=_units(draft, instance))
+    return instance.view(understood=tuple(understood(draft, instance)))
+
+
+def _units(draft: Draft, instance: Instance) -> tuple[str, str]:
+    is_straight = instance.distances is None and instance.geographic
+    is_driven = is_straight and instance.timed and instance.durations is None
+    time = "minutes" if draft.counts_minutes or is_driven else draft.units.get("durations", "")
+    return "kilometres" if is_straight else draft.units.get("distances", ""), time
+
+
+def _question_length(draft: Draft, arguments: dict[str, Any]) -> None:
+    """A length is the distance plus the service times, which is only right if they have one unit."""
+    source, service_unit = draft.service_unit
+    if (
+        not source
+        or limit(arguments.get("max_length"), "max_length") == math.inf
+        or not np.any(arguments.get("service_time"))
+    ):
+        return
+    is_straight = "distances" not in arguments and arguments.get("metric") in GEOGRAPHIC_METRICS
+    unit = "kilometres" if is_straight else draft.units.get("distances", "")
+    remedy = "Limit the distance alone with --max-distance, or the time with --max-duration"
+    if service_unit and unit and unit != service_unit:
+        raise InputError(f"--max-length would add the {service_unit} of {source} to {unit}. {remedy}")
+    if unit != service_unit and unit not in MINUTES_IN:
+        added = f"{service_unit or 'service times'} of {source} to {unit or 'the distances'}"
+        draft.notes.append(f"--max-length adds the {added}, as if they had one unit. {remedy}.")
 
 
 def _match_capacity_and_demands(draft: Draft, arguments: dict[str, Any]) -> None:
@@ -62,9 +107,12 @@ def _match_capacity_and_demands(draft: Draft, arguments: dict[str, Any]) -> None
     loads += [np.array(amount) for _, _, amount in draft.shipments]
     if not loads:
         if any(np.isfinite(room).any() for room in rooms):
+            candidates = f". These columns hold numbers: {listed(draft.spare_numbers)}" * bool(
+                draft.spare_numbers
+            )
             raise InputError(
                 "there is a capacity, but no demands; a table has them in a column named demand "
-                "(1 counts stops), or in the one that --column demand=NAME chooses"
+                f"(1 counts stops), or in the one that --column demand=NAME chooses{candidates}"
             )
     elif (total := sum(each.sum() for each in loads)) and not rooms:
         if "max_length" not in arguments and not draft.fleet:
@@ -96,7 +144,10 @@ def _settle_fleet(
         fleet = [
             kind if kind.end is not None else dataclasses.replace(kind, end=kind.start) for kind in fleet
         ]
-    arguments["fleet"] = [dataclasses.replace(kind, **limits) for kind in fleet]
+    fleet = [dataclasses.replace(kind, **limits) for kind in fleet]
+    if draft.times.has_undated:
+        fleet = [dataclasses.replace(kind, breaks=breaks_within(kind.shift, kind.breaks)) for kind in fleet]
+    arguments["fleet"] = fleet
 
 
 def _tie_to_homes(draft: Draft, arguments: dict[str, Any], rows: np.ndarray) -> None:

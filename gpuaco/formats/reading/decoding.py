@@ -6,13 +6,10 @@ import io
 import os
 import re
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from gpuaco.errors import InputError
-
-PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 1 << 30
 _MOST_LINES = 50_000_000
@@ -23,24 +20,12 @@ _MARKS = (  # UTF-32's begins like UTF-16's
     ((codecs.BOM_UTF8,), "utf-8"),
 )
 _NOT_TEXT = (
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a spreadsheet workbook or a ZIP archive; save it as CSV, or unpack"),
     (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "compressed, and not with gzip; unpack it first"),
     (rb"PAR1\x15", "a Parquet file; save it as CSV"),
     (rb"%PDF-", "a PDF file"),
 )
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _STAND_INS = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-", "\u2028": "\n"}
-
-
-@contextmanager
-def naming(path: PathLike) -> Iterator[None]:
-    """Put the file's name in front of any message."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{'standard input' if path == '-' else os.fspath(path)}: {error}") from None
 
 
 def quoted(text: str) -> str:
@@ -52,11 +37,24 @@ def first_lines(text: str, count: int) -> list[str]:
     return text[: 1 << 16].split("\n")[:count]
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(source: Any) -> bytes | str:
+    """From a path, standard input or an open file. One that was opened as text gives that."""
     try:
-        with open(0, "rb", closefd=False) if path == "-" else Path(path).expanduser().open("rb") as file:
-            _require_size(os.fstat(file.fileno()).st_size)
-            data = _read_all(file)
+        if hasattr(source, "read") and isinstance(source.read(0), str):
+            _require_size(len(text := source.read()))
+            return str(text)
+        if hasattr(source, "read"):
+            data = _read_all(source)
+        else:
+            with (
+                open(0, "rb", closefd=False)
+                if source == "-"
+                else Path(source).expanduser().open("rb") as file
+            ):
+                _require_size(os.fstat(file.fileno()).st_size)
+                data = _read_all(file)
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError("no such file") from None
     except IsADirectoryError:
@@ -92,7 +90,9 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
             )
     if "\0" in text:
         raise InputError("this is not a text file: it holds zero bytes")
-    text = _plain(text)
+    text = plain_text(text.rstrip("\x1a"))  # DOS's end of file
+    if "```" in text:  # copied from a Markdown page
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
         raise InputError("the file is empty")
     if text.count("\n") > _MOST_LINES:
@@ -127,12 +127,9 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _plain(text: str) -> str:
-    text = text.rstrip("\x1a")  # DOS's end of file
+def plain_text(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "```" in text:  # copied from a Markdown page
-        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.isascii():
         for fancy, plain in _STAND_INS.items():
             text = text.replace(fancy, plain)

@@ -20,6 +20,14 @@ from gpuaco.instance.validation import show
 Depot = str | int | Sequence[float] | np.ndarray
 
 
+def looks_swapped(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each point, whether it is far from the others, and would be among them with its axes swapped."""
+    centre = np.median(others, axis=0)
+    reach = max(4 * float(np.median(np.abs(others - centre).max(axis=1))), 0.25)
+    away, swapped = (np.abs(own - centre).max(axis=1) for own in (points, points[:, ::-1]))
+    return np.asarray((away > 4 * reach) & (swapped < np.minimum(away / 4, 10 * reach)))
+
+
 def unsupported(feature: str, evidence: str) -> InputError:
     return InputError(f"{feature} are not supported, and the file has them ({evidence})")
 
@@ -51,7 +59,20 @@ class Draft:
     # These notes hold only until an option overrules the choice.
     rounding_note: str | None = None
     depot_note: str | None = None
-    blank_demands: dict[str, int] = field(default_factory=dict)  # id and line; only a depot's may be empty
+    flat_note: str | None = None
+    blank_demands: dict[str, str] = field(default_factory=dict)  # id and place; only a depot's may be empty
+    is_numbered: bool = False  # its ids are only the rows' numbers
+    stated_depot: str | None = None
+    units: dict[str, str] = field(default_factory=dict)  # of the distances and durations, where known
+    service_unit: tuple[str, str] = ("", "")  # what gave the service times, and the unit that it names
+    router: Any = None
+    # What became of a table's parts.
+    sheet: str = ""
+    roles: list[tuple[str, str]] = field(default_factory=list)  # each with its header
+    fleet_roles: list[tuple[str, str]] = field(default_factory=list)
+    details: dict[str, list[str]] = field(default_factory=dict)  # the columns without a role
+    spare_numbers: list[str] = field(default_factory=list)  # the headers of those that could be amounts
+    ignored: list[str] = field(default_factory=list)
 
     @property
     def axes(self) -> str:
@@ -60,17 +81,29 @@ class Draft:
     @property
     def counts_minutes(self) -> bool:
         """Whether a bare number's unit of time is known to be the minute."""
+        is_driven = "time_windows" in self.attributes or "speed" in self.settings
+        is_timed_on_the_globe = self.axes == "LAT,LON" and is_driven
         return bool(self.times.clock) or (
-            self.axes == "LAT,LON" and ("time_windows" in self.attributes or "speed" in self.settings)
+            not self.times.in_own_unit and (self.times.in_minutes or is_timed_on_the_globe)
         )
 
-    def assume_first_row_is_depot(self, first_line: int) -> None:
+    @property
+    def names_minutes(self) -> bool:
+        return self.service_unit[1] in ("minutes", "hours")
+
+    def has_times(self, limits: dict[str, Any]) -> bool:
+        """Whether some rule is about time. `limits` are the options for every vehicle."""
+        of_stops = self.attributes.keys() & {"time_windows", "release_times"}
+        of_vehicles = (self.limits | limits).keys() & {"shift", "max_duration", "breaks"}
+        return bool(of_stops or of_vehicles) or any(kind.timed for kind in self.fleet or ())
+
+    def assume_first_row_is_depot(self, first: str) -> None:
         if self.idle()[0]:
             return
         idle = np.flatnonzero(self.idle())
         hint = f" (the stop {quoted(self.ids[idle[0]])} has none)" if len(idle) == 1 else ""
         self.depot = InputError(
-            f"which stop is the depot? The first one, on line {first_line}, has a demand{hint}. "
+            f"which stop is the depot? The first one, on {first}, has a demand{hint}. "
             f"Name it with --depot ID, or add one with --depot {self.axes}"
         )
 
@@ -85,7 +118,7 @@ class Draft:
                 self.notes.append(f"The stop {stop} is a customer, since --depot names another.")
         self.more_depots, self.depot_note = [], None
         if row is None:
-            self._add_depot(self._position(depot))
+            self._add_position(self._position(depot))
         else:
             self.take_depot(row)
 
@@ -102,9 +135,9 @@ class Draft:
 
     def require_depots(self) -> list[int]:
         depots = self.depots()
-        for stop, line in self.blank_demands.items():
+        for stop, place in self.blank_demands.items():
             if stop not in (self.ids[row] for row in depots):
-                raise InputError(f"line {line}: the demand is missing; write 0 for a stop without one")
+                raise InputError(f"{place}: the demand is missing; write 0 for a stop without one")
         return depots
 
     def depot_number(self, name: str) -> int | None:
@@ -137,16 +170,15 @@ class Draft:
             arrays["service_time"] = self.service_minutes
         return {name: array for name, array in arrays.items() if array is not None} | self.attributes
 
-    def use_durations(self, durations: np.ndarray) -> None:
-        np.fill_diagonal(durations, 0)
-        validation.require_arcs(durations, lambda row: quoted(self.ids[row]), "duration")
-        self.durations = durations
-
-    def use_matrix(self, distances: np.ndarray) -> None:
-        np.fill_diagonal(distances, 0)
-        validation.require_arcs(distances, lambda row: quoted(self.ids[row]))
-        self.distances, self.rounding_note = distances, None
-        self.settings.pop("round", None)  # the file's rounding is meant for its coordinates
+    def use_matrix(self, measure: str, values: np.ndarray, unit: str, profile: str | None) -> None:
+        """The measure is "distances" or "durations"."""
+        setattr(self, measure, values)
+        self.units[measure] = unit
+        if profile is not None:
+            self.profiles.setdefault(measure, {})[profile] = values
+        if measure == "distances":
+            self.rounding_note = self.flat_note = None
+            self.settings.pop("round", None)  # the file's rounding is meant for its coordinates
 
     def find(self, wanted: str) -> int | None:
         """A stop by its id or name."""
@@ -186,15 +218,31 @@ class Draft:
             )
         return position
 
-    def _add_depot(self, position: np.ndarray) -> None:
+    def _add_position(self, position: np.ndarray) -> None:
         if self.coordinates is None or self.distances is not None:
             raise InputError("a depot at a new position needs distances from coordinates; give a stop's id")
-        self.coordinates = np.vstack([position, self.coordinates])
-        name = "depot"
+        if looks_swapped(position[None], self.coordinates)[0]:
+            first, second = map(show, position)
+            doubt = f"is far from every stop, and looks swapped: {self.axes} would be {second},{first}"
+            if self.axes == "LAT,LON":
+                raise InputError(f"the depot {first},{second} {doubt}")
+            self.notes.append(f"The depot {doubt}.")
+        self.add_depot("depot", position)
+
+    def add_depot(self, name: str, position: np.ndarray | None = None) -> None:
+        """In front of the stops. Without a position, pictures have it in their middle."""
+        if self.coordinates is not None and position is None:
+            position = self.coordinates.mean(axis=0)
+            self.notes.append(f"The depot {quoted(name)} has no coordinates; maps show it amid the stops.")
+        self.coordinates = (
+            None if self.coordinates is None or position is None else np.vstack([position, self.coordinates])
+        )
         while name in self.ids:
             name += "'"
         self.ids = [name, *self.ids]
-        self.labels = self.labels and ["depot", *self.labels]
+        self.labels = self.labels and [name, *self.labels]
+        self.details = {header: ["", *cells] for header, cells in self.details.items()}
+        self.more_depots, self.depot_note = [], None
         self.demands = None if self.demands is None else np.insert(self.demands, 0, 0, axis=0)
         for name, values in self.attributes.items():
             self.attributes[name] = np.insert(values, 0, ATTRIBUTES[name].blank, axis=0)

@@ -8,11 +8,15 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading import headers, times
+from gpuaco.formats.reading.clock import DATE, clock_minutes
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.draft import Draft
-from gpuaco.formats.reading.numerals import Column, Numerals, marks_shown
+from gpuaco.formats.reading.midnight import breaks_within
+from gpuaco.formats.reading.numerals import Column, is_number, without_unit
+from gpuaco.formats.reading.sheets import Cells
 from gpuaco.formats.reading.stop_depots import NO, YES
-from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
+from gpuaco.formats.reading.sums import SUM
+from gpuaco.formats.reading.tables import Table
 from gpuaco.instance import Vehicle
 from gpuaco.instance.breaks import first_misfit
 from gpuaco.instance.validation import show
@@ -20,16 +24,29 @@ from gpuaco.text import clock_time
 
 _UNIT = "(?:km|mi|miles|m|min|mins|minutes|h|hours|s|sec|seconds)?"
 _ROLES = {
-    "name": "(?:vehicle|van|truck)?(?:name|id|type|kind)|vehicles?|van|truck",
-    "count": "count|number|num|n|quantity|qty|available|(?:num|numberof)(?:available|vehicles)|vehiclecount",
-    "capacity": "(?:vehicle|max)?(?:capacity|payload).*|.*capacity|max(?:load|weight|volume).*",
+    "name": "(?:vehicle|van|truck)?(?:name|id|type|kind|class)|(?:type|kind)of(?:vehicle|van|truck)"
+    "|vehicles?|van|truck"
+    "|fahrzeug|typ",
+    "count": "count|number|num|n|quantity|qty|available|(?:num|no|noof|number|numberof)(?:available"
+    "|vehicles|vans|trucks)"
+    "|vehiclecount|howmany|units|anzahl",
+    "capacity": "(?:vehicle|max)?(?:capacity|payload).*|.*capacity|max(?:imum)?(?:load|weight|volume).*"
+    "|kapazitat|nutzlast"
+    "|(?:max(?:imum)?)?(?:load|weight|volume|kg|m3|pallets|crates|boxes|parcels|packages|cartons|cages)",
     "skills": "skills?|capabilities|equipment",
     "start": "start|(?:start|home)?depot(?:id|name)?|startlocation",
     "end": "end|enddepot(?:id|name)?|endlocation",
-    "shift": "shift|(?:working|shift)hours|timewindow",
-    "shift_start": f"(?:(?:shift|tw)(?:start|begin|from|early)|starttime){_UNIT}",
-    "shift_end": f"(?:(?:shift|tw)(?:end|to|until|late)|endtime){_UNIT}",
-    "max_duration": f"(?:max(?:imum)?(?:route)?(?:duration|time)|shiftduration){_UNIT}",
+    "shift": (
+        "shift|(?:working|work|shift|operating)?hours|(?:shift|working)times?|timewindow|schicht|arbeitszeit"
+    ),
+    "shift_start": (
+        f"(?:(?:shift|tw)(?:start|begin|from|early)|starttime|starts|from|earlieststart|availablefrom){_UNIT}"
+    ),
+    "shift_end": (
+        f"(?:(?:shift|tw)(?:end|to|until|late)|endtime|ends|to|until|finish|latest(?:end|return)"
+        f"|available(?:to|until)){_UNIT}"
+    ),
+    "max_duration": f"(?:max(?:imum)?(?:route)?(?:duration|time|(?=hours))|shift(?:duration|length)){_UNIT}",
     "max_distance": f"(?:max(?:imum)?(?:route)?(?:distance|km)|range){_UNIT}",
     "max_stops": "max(?:imum)?(?:stops|tasks|customers|visits)",
     "max_driving": f"max(?:imum)?(?:driving|drive|travel)(?:time|duration)?{_UNIT}",
@@ -45,15 +62,14 @@ _ROLES = {
     "speed": "(?:average|avg)?speed(?:kmh|kph)?",
     "driving_cost": "(?:driving|travel)(?:time)?cost",
     "service_cost": "service(?:time)?cost",
-    "fixed_cost": "fixed(?:costs?)?",
-    "distance_cost": "(?:unit)?distancecost|costper(?:km|mile|distance)",
+    "fixed_cost": "fixed(?:costs?)?(?:perday)?|costperday|dailycost|dayrate|fixkosten",
+    "distance_cost": "(?:unit)?distancecost|cost(?:per)?(?:km|mile|distance)|perkm(?:cost)?",
     "duration_cost": "(?:unit)?(?:duration|time)cost|costpermin(?:ute)?",
     "hourly_cost": "costperh(?:our)?|hourly(?:cost|rate)",
 }
 _DESCRIPTIVE = re.compile(
     "driver.*|.*plate|registration|notes?|comments?|remarks?|description|colou?r|phone|e?mail|make|model"
 )
-_SUM = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _NO_END = ("open", "none", "anywhere", "-")
 _NO_LIMIT = ("inf", "any", "unlimited", "none")
 _BLANKS = {
@@ -67,8 +83,18 @@ _BLANKS = {
 }
 
 
-def read_fleet(text: str, decimal: str | None) -> "FleetTable":
-    table = read_table(text, lambda names: len(set(map(_role_of, names[:200])) - {None}))
+def fleet_score(names: list[str]) -> int:
+    return len(set(map(_role_of, names[:200])) - {None})
+
+
+def is_fleet_header(names: list[str]) -> bool:
+    return fleet_score(names) > 1 and any(
+        _role_of(name) in ("capacity", "shift", "fixed_cost") for name in names
+    )
+
+
+def read_fleet(cells: Cells, decimal: str | None) -> "FleetTable":
+    table = cells.table(fleet_score)
     if table is None or not table.lines:
         raise InputError(
             "a fleet needs a header like name,count,capacity, and a row for each kind of vehicle"
@@ -84,7 +110,7 @@ def _role_of(header: str) -> str | None:
 class FleetTable:
     def __init__(self, table: Table, decimal: str | None) -> None:
         self._table = table
-        self._numerals = Numerals(decimal, usual_decimal_mark(table.separator), marks_shown(table.cells))
+        self._numerals, self.cells = table.numerals(decimal, table.cells), table.cells
         self._roles: dict[str, int] = {}
         self._capacities: list[int] = []
         self._unused: list[str] = []
@@ -93,8 +119,16 @@ class FleetTable:
 
     def _assign(self, index: int, header: str) -> None:
         role = _role_of(header)
+        if (
+            role == "name"
+            and role in self._roles
+            and all(map(is_number, self._table.column(index, "").stripped()))
+        ):
+            role = "count" if headers.plain_name(header) == "vehicles" else role
         cells = filter(None, self._table.column(index, header).stripped())
-        if role in ("start", "end") and all(times.clock_minutes(cell) is not None for cell in cells):
+        if role in ("start", "end") and all(
+            clock_minutes(cell) is not None or DATE.match(cell) for cell in cells
+        ):
             role = f"shift_{role}"
         if role == "capacity":
             self._capacities.append(index)
@@ -114,38 +148,43 @@ class FleetTable:
     @property
     def load_names(self) -> list[str]:
         """One for each kind of load, empty where a cell holds them all."""
-        if len(self._capacities) == 1:
+        if len(self._capacity_columns()) > len(self._capacities):
             return [""] * len(self._capacity_columns())
         return [self._table.header[index] for index in self._capacities]
 
     def give_to(self, draft: Draft) -> None:
         fields = self._fields(draft)
         draft.fleet = []
-        for row, line in enumerate(self._table.lines):
-            if row and _SUM.fullmatch(fields["name"][row]):
-                draft.notes.append(f"Line {line} of the fleet is left out, as a sum of the others.")
+        fields["breaks"] = list(map(breaks_within, fields["shift"], fields["breaks"]))
+        for row, place in enumerate(map(self._table.place, range(len(self._table.lines)))):
+            if row and SUM.fullmatch(fields["name"][row]):
+                draft.notes.append(f"{place.capitalize()} of the fleet is left out, as a sum of the others.")
                 continue
             try:
                 draft.fleet.append(kind := Vehicle(**{name: values[row] for name, values in fields.items()}))
                 if misfit := first_misfit(kind.breaks, kind.shift, clock_time if draft.times.clock else show):
                     raise InputError(f"a break {misfit[1]}")
             except InputError as error:
-                raise InputError(f"line {line}: {error}") from None
+                raise InputError(f"{place}: {error}") from None
         draft.notes += self._numerals.notes
+        roles = {index: role for role, index in self._roles.items()} | dict.fromkeys(
+            self._capacities, "capacity"
+        )
+        draft.fleet_roles = [(roles[index], self._table.header[index]) for index in sorted(roles)]
         if self._unused:
             draft.notes.append(f"These columns of the fleet are not used: {headers.listed(self._unused)}.")
 
     def _column(self, role: str) -> Column:
         if role in self._roles:
             return self._table.column(self._roles[role], role.replace("_", " "))
-        return Column(role, [""] * len(self._table.lines), self._table.lines.__getitem__)
+        return self._table.column(0, role).holding([""] * len(self._table.lines))
 
     def _header(self, role: str) -> str:
         return self._table.header[self._roles[role]] if role in self._roles else ""
 
     def _numbers(self, column: Column, blank: float) -> Any:
         cells = ["inf" if cell.lower() in _NO_LIMIT else cell for cell in column.stripped()]
-        return self._numerals.read(Column(column.name, cells, column.line_of), 0, math.inf, blank=blank)
+        return self._numerals.read(without_unit(column.holding(cells)), 0, math.inf, blank=blank)
 
     def _fields(self, draft: Draft) -> dict[str, Any]:
         fields = {name: self._numbers(self._column(name), blank) for name, blank in _BLANKS.items()}
@@ -153,6 +192,7 @@ class FleetTable:
         if capacities := [self._numbers(column, math.inf) for column in self._capacity_columns()]:
             fields["capacity"] = list(zip(*capacities, strict=True))
         shifts = self._spans(draft, "shift", "shift_start", "shift_end")
+        draft.times.in_minutes |= draft.times.on_the_road or times.has_units(self._column("max_duration"))
         unit = times.minutes_in_unit(self._header("max_duration")) if draft.counts_minutes else 1
         starts = _depots(self._column("start"), draft, [0] * len(shifts))
         driving_unit = times.minutes_in_unit(self._header("max_driving")) if draft.counts_minutes else 1
@@ -244,7 +284,7 @@ class FleetTable:
                 raise columns[0].fault(
                     index, f"does not have {len(parts[0])} numbers, as the first row's has"
                 )
-        return [Column("capacity", list(cells), columns[0].line_of) for cells in zip(*parts, strict=True)]
+        return [columns[0].holding(list(cells)) for cells in zip(*parts, strict=True)]
 
     def _spans(self, draft: Draft, whole: str, first: str, last: str) -> list[tuple[float, float]]:
         if whole in self._roles:
@@ -252,12 +292,11 @@ class FleetTable:
                 raise InputError(
                     f"the {whole.replace('_', ' ')} is given twice: in one column, and by its start or end"
                 )
-            return list(map(tuple, draft.times.spans(self._column(whole), self._numerals)))
-        ends = (
-            draft.times.moments(self._column(role), self._numerals, blank, self._header(role))
-            for role, blank in ((first, 0), (last, math.inf))
-        )
-        return list(zip(*ends, strict=True))
+            spans = draft.times.spans(self._column(whole), self._numerals, self._header(whole))
+        else:
+            header = self._header(first) or self._header(last)
+            spans = draft.times.between(self._column(first), self._column(last), self._numerals, header)
+        return list(map(tuple, np.where(np.isnan(spans), (0, math.inf), spans)))
 
 
 def _depots(column: Column, draft: Draft, blanks: list[Any]) -> list[Any]:

@@ -20,6 +20,10 @@ _ROLES = {
     "longitude": (f"{_OWNER}(?:lon|lng|long|longitude|longitud|longitudine|langengrad|lange){_ANGLE}",),
     "x": (f"{_OWNER}{_AXIS}x{_AXIS}", "x1|easting|east"),
     "y": (f"{_OWNER}{_AXIS}y{_AXIS}", "x2|y1|northing|north"),
+    "lat_lon": (f"{_OWNER}(?:lat|latitude)(?:lon|lng|long|longitude)",),
+    "lon_lat": (f"{_OWNER}(?:lon|lng|long|longitude)(?:lat|latitude)",),
+    "x_y": ("xy",),
+    "position": (),  # either of those, as its cells tell
     "demand": (
         f"{_OWNER}(?:demands?|demande|demanda|bedarf|nachfrage){_UNIT}",
         f"{_OWNER}(?:q|qty|quantity|quantite|menge|cantidad|load|weight|gewicht|poids|peso|volume|size|amount"
@@ -27,7 +31,9 @@ _ROLES = {
     ),
     "service_time": (
         f"{_OWNER}(?:service|servicetimes?|serviceduration){_UNIT}",
-        f"(?:duration|(?:stop|drop|dwell|unload|unloading|handling)(?:time|duration)){_UNIT}",
+        f"(?:duration|(?:stop|drop|dwell|unload|unloading|handling|visit)(?:time|duration)){_UNIT}"
+        f"|(?:stop|drop|dwell|unload|unloading|handling|visit)(?:min|mins|minutes|sec|seconds)"
+        f"|(?:time|minutes|mins)(?:at|on|per)(?:stop|site|customer){_UNIT}|(?:service|stand|entlade)(?:zeit|dauer){_UNIT}",
     ),
     "pickup": (
         f"(?:pickups?|backhauls?|returns|collect)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
@@ -45,7 +51,8 @@ _ROLES = {
         f"(?:end|to|until|bis)(?:time)?{_UNIT}|tw2|{_WINDOW}(?:1(?:end|to)|end1|to1)|(?:closes?|end|to|due)1",
     ),
     "window": (
-        f"{_WINDOW}|(?:time|delivery)?window1|(?:time|delivery)?slot|(?:opening|open|business|delivery)hours|zeitfenster",
+        f"{_WINDOW}|(?:time|delivery)?window1|(?:time|delivery)?slot|(?:opening|open|business|delivery|receiving)hours"
+        "|openingtimes|zeitfenster|offnungszeit(?:en)?|lieferfenster|horaires?|horario",
     ),
     **{
         f"{role}_{number}": (
@@ -79,9 +86,10 @@ _ROLES = {
     "name": (
         f"{_OWNER}(?:name|nom|nombre|nome)",
         "label|title|customer|client|location|place",
-        "address|city",
+        "company|business|shop|recipient|kunde|firma",
+        "address|adresse|street|city",
     ),
-    "depot": ("(?:is)?depot", f"{_OWNER}(?:type|kind|role)"),
+    "depot": ("(?:is)?depot|is(?:base|hub|warehouse|start)", f"{_OWNER}(?:type|kind|role)"),
     "home": ("(?:home|assigned|from)?(?:depot|warehouse)(?:id|name|code|no)|(?:home|assigned|from)depot",),
 }
 _FEATURES = {  # by the name of a column that has no role
@@ -95,9 +103,15 @@ _FEATURES = {  # by the name of a column that has no role
     "pickups": f"(?:pickups?|backhauls?)(?:demand|quantity|qty|amount|load|weight|volume)?{_UNIT}",
     "a rule on vehicles": "(?:allowed|required|assigned|max)(?:vehicle|truck).*",
 }
+_POSITION = re.compile(
+    f"{_OWNER}(?:coords?|coordinates?|koordinaten|position|pos|location|loc|gps|geometry|geom|wkt|point|geo)"
+)
+LOCATED = len(_ROLES)  # what a header scores for saying where the stops lie
 _TEXT_ROLES = ("id", "name", "depot")
 LOAD_ROLES = ("demand", "pickup")
-_LOAD_WORDS = r"demands?|pickups?|deliver(?:y|ies)|capacity|payload|vehicle|max"
+_LOAD_WORDS = (
+    r"demands?|pickups?|deliver(?:y|ies)|capacity|payload|vehicle|max(?:imum)?|\b(?:in|of|per|van)\b"
+)
 _ALIASES = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "service": "service_time"}
 _ALIASES |= {
     "time_window": "window",
@@ -115,7 +129,8 @@ def plain_name(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _ranks(name: str) -> dict[str, int]:
+def roles_of(name: str) -> dict[str, int]:
+    """Those that a column of this name could have, each with a rank: the lower, the surer."""
     plain = plain_name(name)
     ranks: dict[str, int] = {}
     for role, patterns in _ROLES.items():
@@ -123,6 +138,15 @@ def _ranks(name: str) -> dict[str, int]:
             if re.fullmatch(pattern, plain):
                 ranks.setdefault(role, rank)
     return ranks
+
+
+def may_be_a_position(name: str) -> bool:
+    return bool(_POSITION.fullmatch(plain_name(name)))
+
+
+def is_doubtful(name: str, role: str) -> bool:
+    """Whether only the vaguest of the role's names fits."""
+    return roles_of(name).get(role) == len(_ROLES[role]) - 1
 
 
 def unsupported_feature(name: str) -> str | None:
@@ -134,7 +158,10 @@ def split_skills(cell: str) -> frozenset[str]:
     return frozenset(
         filter(
             None,
-            (skill.strip().casefold() for skill in re.split("[,;|+]", unicodedata.normalize("NFKC", cell))),
+            (
+                skill.strip("[]{}'\" \t\n").casefold()
+                for skill in re.split("[,;|+]", unicodedata.normalize("NFKC", cell))
+            ),
         )
     ) - {
         "-",
@@ -157,25 +184,33 @@ def chosen_columns(columns: Mapping[str, str | None] | None) -> dict[str, str]:
 
 def header_score(names: list[str], chosen: Mapping[str, str]) -> int:
     folded = {name.casefold() for name in names if name}
-    roles = {role for name in names[:200] if name[:1] not in "0123456789" for role in _ranks(name)}
+    roles = {role for name in names[:200] if name[:1] not in "0123456789" for role in roles_of(name)}
     roles |= {
         role for role, name in chosen.items() if folded & {name.casefold(), *name.casefold().split("+")}
     }
     located = {"x", "y"} <= roles or {"latitude", "longitude"} <= roles
-    return len(roles) + len(_ROLES) * located
+    located |= bool(roles & {"lat_lon", "lon_lat", "x_y", "position"})
+    located |= bool(roles) and any(
+        may_be_a_position(name) and "id" not in roles_of(name) for name in names[:200]
+    )
+    return len(roles) + LOCATED * located
 
 
 def assign_roles(
-    header: list[str], chosen: Mapping[str, str], loads: Mapping[str, list[int]]
+    header: list[str], chosen: Mapping[str, str], loads: Mapping[str, list[int]], hints: Mapping[str, int]
 ) -> dict[str, int]:
-    """The index of each role's column, but for the roles that have several, in `loads`."""
+    """The index of each role's column, but for the roles that have several, in `loads`.
+
+    `hints` are those that more than their names speaks for.
+    """
     roles = {
         role: _index_of(name, header, role) for role, name in chosen.items() if name and role not in loads
     }
+    roles |= {role: at for role, at in hints.items() if role not in chosen and at not in roles.values()}
     taken = {index for indexes in loads.values() for index in indexes}
-    for role in (role for role in _ROLES if role not in loads):
+    for role in (role for role in _ROLES if role not in loads and role not in roles):
         free = (index for index in range(len(header)) if index not in {*roles.values(), *taken})
-        ranks = {index: _ranks(header[index])[role] for index in free if role in _ranks(header[index])}
+        ranks = {index: roles_of(header[index])[role] for index in free if role in roles_of(header[index])}
         if role in chosen or not ranks:
             continue
         best = [index for index, rank in ranks.items() if rank == min(ranks.values())]
@@ -199,9 +234,10 @@ def load_columns(header: list[str], chosen: Mapping[str, str], capacities: list[
             found = [_index_of(name.strip(), header, role) for name in chosen[role].split("+") if name]
         else:
             found = [
-                index for index, name in enumerate(header) if role in _ranks(name) or _is_load(name, role)
+                index for index, name in enumerate(header) if role in roles_of(name) or _is_load(name, role)
             ]
-            found = _matched(found, header, capacities)
+            candidates = [index for index, name in enumerate(header) if index in found or not roles_of(name)]
+            found = _matched(candidates if role == "demand" else found, header, capacities) or found
         if found and len(found) != len(capacities):
             raise InputError(
                 f"there are {len(capacities)} capacities, but the {role}s seem to be in "
@@ -212,22 +248,31 @@ def load_columns(header: list[str], chosen: Mapping[str, str], capacities: list[
     return loads
 
 
+def load_named_like(header: list[str], capacities: list[str]) -> dict[str, int]:
+    """The one column whose name shares a word with the one capacity's, as Crates does with Max crates."""
+    ranks = [roles_of(name) for name in header]
+    if not capacities or any(own.get("demand") == 0 for own in ranks):
+        return {}
+    candidates = [index for index, own in enumerate(ranks) if "demand" in own or not own]
+    return dict(zip(["demand"], _matched(candidates, header, capacities), strict=False))
+
+
 def _is_load(name: str, role: str) -> bool:
     plain = plain_name(name)
-    return (plain.startswith(role) and "pickup_stop" not in _ranks(name)) or (
+    return (plain.startswith(role) and "pickup_stop" not in roles_of(name)) or (
         role == "demand" and plain in ("m3", "cbm", "litres", "liters")
     )
 
 
 def _matched(found: list[int], header: list[str], capacities: list[str]) -> list[int]:
-    """In the capacities' order, if each of those shares a word with one column alone."""
+    """In the capacities' order, if each of those shares a word with one column alone; else none."""
 
     def words(name: str) -> set[str]:
         return set(re.findall("[a-z][a-z0-9]*", re.sub(_LOAD_WORDS, " ", name.casefold())))
 
     matches = [[index for index in found if words(header[index]) & words(name)] for name in capacities]
     ordered = [own[0] for own in matches if len(own) == 1]
-    return ordered if len(set(ordered)) == len(capacities) else found
+    return ordered if len(set(ordered)) == len(capacities) else []
 
 
 def _index_of(name: str, header: list[str], role: str) -> int:

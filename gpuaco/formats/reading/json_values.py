@@ -13,11 +13,12 @@ from gpuaco.formats.reading.decoding import quoted
 
 MOST_NESTING = 32
 LARGEST_WHOLE = (1 << 32) - 1
+_GAP = re.compile(r"\s*")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', text))
+    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text))
 
 
 def load_json(text: str, most: float = np.inf) -> Any:
@@ -29,11 +30,24 @@ def load_json(text: str, most: float = np.inf) -> Any:
     if np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0) > MOST_NESTING:
         raise InputError(f"the JSON is nested deeper than the limit of {MOST_NESTING} levels")
     try:
-        return json.loads(text, strict=False, object_pairs_hook=_without_repeats)
+        return _parse(text)
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"not valid JSON: {error}") from None
+
+
+def _parse(text: str) -> Any:
+    """With an object on each line, it is a list of those."""
+    decoder = json.JSONDecoder(strict=False, object_pairs_hook=_without_repeats)
+    values, at = list[Any](), len(text) - len(text.lstrip())
+    while at < len(text) and (not values or text[at] == "{"):
+        value, end = decoder.raw_decode(text, at)
+        values.append(value)
+        at = gap.end() if (gap := _GAP.match(text, end)) else end
+    if at < len(text) or (values[1:] and not isinstance(values[0], dict)):
+        raise json.JSONDecodeError("Extra data", text, at)
+    return values if values[1:] else values[0]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

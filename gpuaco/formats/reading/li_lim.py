@@ -34,7 +34,7 @@ def read_li_lim(text: str, decimal: str | None = None) -> Draft:
     points = np.column_stack([numerals.read(x), numerals.read(y)])
     draft = Draft(ids.unique(), coordinates=points, settings=given, notes=numerals.notes)
     read_tasks(draft, columns, numerals, np.arange(len(draft.ids)))
-    draft.assume_first_row_is_depot(body.line_of_row(0))
+    draft.assume_first_row_is_depot(ids.place(0))
     return draft
 
 

@@ -14,8 +14,9 @@ from gpuaco.formats.reading.decoding import quoted
 from gpuaco.instance.validation import LARGEST_NUMBER, show
 
 _PLAIN = re.compile(r"[+-]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?|inf(inity)?)", re.IGNORECASE)
-_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '\u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_WITH_UNIT = re.compile(r"([$€£]?)\s*([0-9.,' +-]*)((?<=[0-9 ])(?:[$€£]|(?![kKeE]$)[^\W\d]+[23]?)|)")
 _OTHER_MARK = {".": ",", ",": "."}
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-.,"}
 _SAMPLE = 20_000
@@ -25,12 +26,28 @@ _SAMPLE = 20_000
 class Column:
     name: str
     cells: list[str]
-    line_of: Callable[[int], int]
+    line_of: Callable[[int], int | str]
+    unit: str = "line"
+
+    def place(self, index: int) -> str:
+        """Like "line 7". An option has none."""
+        return f"{self.unit} {line}" if (line := self.line_of(index)) else ""
 
     def fault(self, index: int, complaint: str) -> InputError:
-        cell = self.cells[index].strip()
-        place = f"line {line}: " if (line := self.line_of(index)) else ""  # an option has none
-        return InputError(f"{place}the {self.name} {quoted(cell)} {complaint}")
+        cell, place = self.cells[index].strip(), self.place(index)
+        return InputError(f"{place}: " * bool(place) + f"the {self.name} {quoted(cell)} {complaint}")
+
+    def missing(self, index: int) -> InputError:
+        place = self.place(index)
+        return InputError(f"{place}: " * bool(place) + f"the {self.name} is missing")
+
+    def holding(self, cells: list[str], name: str = "") -> "Column":
+        """Other cells for the same rows."""
+        return Column(name or self.name, cells, self.line_of, self.unit)
+
+    def part(self, index: int, text: str) -> "Column":
+        """A piece of one cell, to be read like a column."""
+        return Column(self.name, [text], lambda _: self.line_of(index), self.unit)
 
     def stripped(self) -> list[str]:
         return list(map(str.strip, self.cells))
@@ -38,17 +55,28 @@ class Column:
     def unique(self) -> list[str]:
         cells = self.stripped()
         if "" in cells:
-            raise InputError(f"line {self.line_of(cells.index(''))}: the {self.name} is missing")
+            raise self.missing(cells.index(""))
         if len(set(cells)) < len(cells):
             first: dict[str, int] = {}
             for index, cell in enumerate(cells):
                 if first.setdefault(cell, index) != index:
-                    raise self.fault(index, f"is already used on line {self.line_of(first[cell])}")
+                    raise self.fault(index, f"is already used on {self.place(first[cell])}")
         return cells
 
 
 def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def without_unit(column: Column) -> Column:
+    """If each cell with a number has the same word or sign beside it, like kg or €. A 0 may go without."""
+    if not re.search(r"[^\s0-9.,+-]", "".join(column.cells)):
+        return column
+    parts = [_WITH_UNIT.fullmatch(cell) for cell in column.stripped()]
+    units = {(own[1] + own[3]).casefold().removesuffix("s") for own in parts if own and own[2].strip("0., ")}
+    if None in parts or len(units) != 1:
+        return column
+    return column.holding([own[2].strip() for own in parts if own])
 
 
 def same_id(name: str) -> str:
@@ -61,7 +89,7 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that the first cells prove: 1,5 and 1.234.567 prove a comma, 1,234 nothing."""
     marks = set()
     for cell in set(map(str.strip, islice(cells, _SAMPLE))):
-        if _AMBIGUOUS.fullmatch(cell):
+        if AMBIGUOUS.fullmatch(cell):
             continue
         if _PLAIN.fullmatch(cell):
             marks |= {".", ","} & set(cell)
@@ -145,9 +173,9 @@ class Numerals:
     ) -> float:
         if not cell:
             if blank is None:
-                raise InputError(f"line {column.line_of(index)}: the {column.name} is missing")
+                raise column.missing(index)
             return blank
-        doubt = None if small else _AMBIGUOUS.fullmatch(cell)
+        doubt = None if small else AMBIGUOUS.fullmatch(cell)
         if doubt and decimal_mark(index, doubt[1]) != doubt[1]:
             return float(cell.replace(doubt[1], ""))
         if _PLAIN.fullmatch(cell) and cell.isascii():

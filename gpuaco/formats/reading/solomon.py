@@ -53,5 +53,5 @@ def read_solomon(text: str, decimal: str | None = None) -> Draft:
     title = text[: fleet.start()].split()
     if title and title[0].upper() != "VEHICLE":
         draft.settings["name"] = title[0]
-    draft.assume_first_row_is_depot(body.line_of_row(0))
+    draft.assume_first_row_is_depot(f"line {body.line_of_row(0)}")
     return draft

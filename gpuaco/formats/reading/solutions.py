@@ -1,20 +1,24 @@
-"""Plans read back: CVRPLIB .sol, TSPLIB .tour, and the JSON, GeoJSON and CSV that gpuaco writes."""
+"""Plans read back: .sol, .tour, and the JSON, GeoJSON, CSV and workbooks that gpuaco writes."""
 
 import re
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.formats.reading import decoding, sections
-from gpuaco.formats.reading.decoding import PathLike, quoted
-from gpuaco.formats.reading.headers import plain_name
+from gpuaco.formats.reading import sections
+from gpuaco.formats.reading.decoding import quoted
+from gpuaco.formats.reading.headers import listed, plain_name
 from gpuaco.formats.reading.json_values import load_json
-from gpuaco.formats.reading.numerals import Column, Numerals
-from gpuaco.formats.reading.tables import Table, read_table, usual_decimal_mark
+from gpuaco.formats.reading.numerals import Column, same_id
+from gpuaco.formats.reading.sheets import Text
+from gpuaco.formats.reading.sources import Json, Sheets, Source, naming, open_source
+from gpuaco.formats.reading.tables import Table
 from gpuaco.formats.reading.vroom import read_reply
 from gpuaco.instance import Instance
-from gpuaco.plan.routes import UNSERVED, Route, numbered_counts
+from gpuaco.plan.renaming import Carried, by_ids, carried
+from gpuaco.plan.routes import UNSERVED, Route, like, numbered_counts
+from gpuaco.text import printable
 
 Routes = list[list[int]]
 
@@ -23,21 +27,43 @@ _SOL_SIGN = re.compile(r"^[ \t]*+(route\s*+#?\s*+[0-9]*\s*:|cost[ \t:]+[0-9])", 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 
 
-def read_solution(path: PathLike, instance: Instance | None = None) -> Routes:
+def read_solution(path: Source, instance: Instance | None = None) -> Routes:
     """The routes in a file, with customers by their rows.
 
-    A file that names stops by id, or whose vehicles differ, needs `instance`.
+    With `instance`, a plan that has ids is read by those, whatever the order of the rows is by now.
+    A file that has only ids, or whose vehicles differ, needs it.
     """
-    with decoding.naming(path):
-        text = decoding.decode(decoding.read_bytes(path))
-        if re.match(r"\s*[\[{]", text):
-            return _read_json(load_json(text), instance)
-        if _SOL_SIGN.search(text[: 1 << 16]):
-            return _read_sol(text, instance)
-        if sections.is_tsplib(text):
-            return _read_tour(sections.parse(text), instance)
-        if table := read_table(text, _is_plan_header):
-            return _read_plan(table, instance)
+    routes, gone, _ = read_plan(path, instance)
+    if gone:
+        with naming(path):
+            verb = "are no longer stops" if gone[1:] else "is no longer a stop"
+            raise InputError(
+                f"the plan visits {listed(gone)}, which {verb}; solve --initial plans on without"
+            )
+    return routes
+
+
+def read_plan(source: Source, instance: Instance | None) -> Carried:
+    with naming(source):
+        content = open_source(source)
+        if isinstance(content, Json):
+            return _read_json(content.value, instance)
+        if isinstance(content, str):
+            if re.match(r"\s*[\[{]", content):
+                return _read_json(load_json(content), instance)
+            if _SOL_SIGN.search(content[: 1 << 16]):
+                return Carried(_read_sol(content, instance), [], by_ids=False)
+            if sections.is_tsplib(content):
+                return Carried(_read_tour(sections.parse(content), instance), [], by_ids=False)
+        sheets: list[Any] = (
+            content.sheets
+            if isinstance(content, Sheets)
+            else [Text(content)]
+            if isinstance(content, str)
+            else []
+        )
+        for table in filter(None, (sheet.table(_is_plan_header) for sheet in sheets)):
+            return _read_table(table, instance)
         raise InputError(
             "not a solution: expected lines like `Route #1: 3 5 2`, a TSPLIB tour, JSON with `routes`, "
             "or a table with the columns route and customer"
@@ -102,23 +128,72 @@ def _read_route(text: str, line: int, instance: Instance | None) -> list[int]:
     return [rows[str(stop)] for stop in stops]
 
 
-def _read_json(record: Any, instance: Instance | None) -> Routes:
-    names = record.get("route_vehicles") if isinstance(record, dict) else None
-    routes = record.get("routes") if isinstance(record, dict) else record
-    if isinstance(record, dict) and isinstance(record.get("features"), list):
-        properties = (
-            feature.get("properties") for feature in record["features"] if isinstance(feature, dict)
-        )
-        lines = [own for own in properties if isinstance(own, dict) and "customers" in own]
-        routes, names = [own["customers"] for own in lines], [own.get("vehicle") for own in lines]
+def _read_json(record: Any, instance: Instance | None) -> Carried:
+    fields = record if isinstance(record, dict) else {"routes": record}
+    routes, ids, names = (fields.get(key) for key in ("routes", "route_ids", "route_vehicles"))
+    if isinstance(fields.get("features"), list):
+        routes, ids, names = _from_features(fields["features"])
+    if _are_lists(routes, str) and any(routes):
+        routes, ids = None, routes
+    if routes is None and _are_lists(ids, str, int):
+        return _by_ids_alone([list(map(str, own)) for own in ids], names, instance)
     if not isinstance(routes, list):
         raise InputError('the JSON has no list of "routes"')
-    if isinstance(record, dict) and "code" in record:
+    if "code" in fields:
         return read_reply(record, instance)
     for number, route in enumerate(routes, 1):
-        if not isinstance(route, list) or any(type(stop) is not int for stop in route):
+        if not _are_lists([route], int):
             raise InputError(f"route {number} must be a list of customer numbers, not {quoted(str(route))}")
-    return _on_vehicles([_without_depot(route) for route in routes], names, instance)
+    if instance is None or not _are_lists(ids, str, int):
+        return Carried(_on_vehicles(list(map(_without_depot, routes)), names, instance), [], by_ids=False)
+    return _by_both(routes, [list(map(str, own)) for own in ids], names, instance)
+
+
+def _are_lists(value: Any, *kinds: type) -> TypeGuard[list[list[Any]]]:
+    return isinstance(value, list) and all(
+        isinstance(own, list) and all(type(each) in kinds for each in own) for own in value
+    )
+
+
+def _from_features(features: list[Any]) -> tuple[Any, Any, Any]:
+    """The lines have the numbers, and the points the ids that go with them."""
+    everything = (feature.get("properties") for feature in features if isinstance(feature, dict))
+    properties = [own for own in everything if isinstance(own, dict)]
+    lines = [own for own in properties if "customers" in own]
+    routes, known = (
+        [own["customers"] for own in lines],
+        {str(own.get("customer")): own.get("id") for own in properties},
+    )
+    ids = [[known.get(str(stop)) for stop in route] for route in routes] if _are_lists(routes, int) else None
+    return routes, ids, [own.get("vehicle") for own in lines]
+
+
+def _rows_for(ids: list[list[str]], instance: Instance | None) -> dict[str, int]:
+    """The writer puts an apostrophe before an id like a formula, and a spreadsheet drops zeros."""
+    exact = _rows_by_id(instance)
+    wanted = {own for route in ids for own in route} - exact.keys()
+    alike = {same_id(printable(own).strip()): row for own, row in exact.items()} if wanted else {}
+    return exact | {
+        own: alike[key] for own in wanted if (key := same_id(own.removeprefix("'").strip())) in alike
+    }
+
+
+def _by_both(routes: Routes, ids: list[list[str]], names: Any, instance: Instance) -> Carried:
+    if list(map(len, routes)) != list(map(len, ids)):
+        raise InputError("its routes and its route_ids differ in length; delete the one that is out of date")
+    found = by_ids(_on_vehicles(routes, names, instance), ids, instance, _rows_for(ids, instance))
+    return found._replace(routes=[like(route, _without_ends(route, instance)) for route in found.routes])
+
+
+def _by_ids_alone(ids: list[list[str]], names: Any, instance: Instance | None) -> Carried:
+    found = carried(_on_vehicles([[] for _ in ids], names, instance), ids, _rows_for(ids, instance))
+    return found._replace(routes=[like(route, _without_ends(route, instance)) for route in found.routes])
+
+
+def _without_ends(route: list[int], instance: Instance | None) -> list[int]:
+    depots = range(instance.depots if instance else 1)
+    route = route[1:] if route and route[0] in depots else route
+    return route[:-1] if route and route[-1] in depots else route
 
 
 def _rows_by_id(instance: Instance | None) -> dict[str, int]:
@@ -157,59 +232,42 @@ def _is_plan_header(names: list[str]) -> int:
     return "route" in plain and bool({"customer", "id"} & plain)
 
 
-def _read_plan(table: Table, instance: Instance | None) -> Routes:
+def _read_table(table: Table, instance: Instance | None) -> Carried:
     """A row for each visit, in driving order or with a column `stop` that gives the order."""
-    columns = {name: table.column(index, name) for index, name in enumerate(map(plain_name, table.header))}
-    if "action" in columns:
-        columns = _without_breaks(columns)
-    customers = _plan_customers(columns, instance)
+    places = {name: index for index, name in reversed(list(enumerate(map(plain_name, table.header))))}
+    others = (("action", "break"), ("route", UNSERVED))
+    table = table.without(
+        {
+            row
+            for name, word in others
+            if name in places
+            for row, cell in enumerate(table.column(places[name], name).stripped())
+            if cell == word
+        }
+    )
+    columns = {name: table.column(index, name) for name, index in places.items()}
     names = columns["route"].stripped()
-    drivers = columns["vehicle"].stripped() if "vehicle" in columns else [""] * len(names)
-    vehicles = dict(zip(names, (driver.removeprefix("'") for driver in drivers), strict=True))
     if "" in names:
-        raise InputError(f"line {columns['route'].line_of(names.index(''))}: the route is missing")
-    places: list[float] = list(range(len(names)))
-    if "stop" in columns:
-        places = (
-            Numerals(usual=usual_decimal_mark(table.separator)).read(_filled(columns["stop"], names)).tolist()
-        )
-    order = dict.fromkeys(name for name in names if name != UNSERVED)
+        raise columns["route"].missing(names.index(""))
+    order = table.numerals(None, ()).read(columns["stop"]) if "stop" in columns else range(len(names))
     visits: dict[str, list[int]] = {
-        name: [] for name in (sorted(order, key=int) if all(map(_WHOLE.fullmatch, order)) else order)
+        name: [] for name in (sorted(names, key=int) if all(map(_WHOLE.fullmatch, names)) else names)
     }
-    for index in sorted(range(len(names)), key=places.__getitem__):
-        visits.get(names[index], []).append(customers[index])
-    routes = [_without_depot(route) for route in visits.values()]
-    return _on_vehicles(routes, [vehicles[name] for name in visits], instance)
+    for row in np.argsort(order, kind="stable").tolist():
+        visits[names[row]].append(row)
 
+    def by_route(cells: list[Any]) -> list[list[Any]]:
+        return [[cells[row] for row in rows] for rows in visits.values()]
 
-def _without_breaks(columns: dict[str, Column]) -> dict[str, Column]:
-    kept = [index for index, cell in enumerate(columns["action"].stripped()) if cell != "break"]
-    lines = list(map(columns["action"].line_of, kept))
-    return {
-        name: Column(name, [own.cells[k] for k in kept], lines.__getitem__) for name, own in columns.items()
-    }
-
-
-def _filled(places: Column, routes: list[str]) -> Column:
-    cells = ["0" if route == UNSERVED else cell for cell, route in zip(places.cells, routes, strict=True)]
-    return Column(places.name, cells, places.line_of)
-
-
-def _plan_customers(columns: dict[str, Column], instance: Instance | None) -> list[int]:
-    numbers = _whole_numbers(columns["customer"]) if "customer" in columns else None
-    if numbers is not None and (instance is None or "id" not in columns):
-        return numbers
-    rows, ids = _rows_by_id(instance), columns["id"]
-    # The writer shields an id that looks like a formula with an apostrophe.
-    found = [rows.get(own, rows.get(own.removeprefix("'"), -1)) for own in ids.stripped()]
-    for index, row in enumerate(found):
-        if numbers is None and row < 0:
-            raise ids.fault(index, "is not in the instance")
-        if numbers is not None and row not in (-1, numbers[index]):
-            raise ids.fault(
-                index,
-                f"is customer {row} of this instance, not customer {numbers[index]}; "
-                "delete the column customer to go by the ids alone",
-            )
-    return found if numbers is None else numbers
+    drivers = by_route(columns["vehicle"].stripped()) if "vehicle" in columns else []
+    vehicles = [own[0].removeprefix("'") for own in drivers]
+    has_ids = "id" in columns and ("customer" not in columns or (instance and all(columns["id"].stripped())))
+    if has_ids and (
+        "customer" not in columns
+        or not all(map(_WHOLE.fullmatch, map(same_id, columns["customer"].stripped())))
+    ):
+        return _by_ids_alone(by_route(columns["id"].stripped()), vehicles, instance)
+    routes = by_route(_whole_numbers(columns["customer"]))
+    if has_ids and instance:
+        return _by_both(routes, by_route(columns["id"].stripped()), vehicles, instance)
+    return Carried(_on_vehicles(list(map(_without_depot, routes)), vehicles, instance), [], by_ids=False)

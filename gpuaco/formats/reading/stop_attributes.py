@@ -9,7 +9,7 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading import headers, times
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.draft import Draft
-from gpuaco.formats.reading.numerals import Column, Numerals
+from gpuaco.formats.reading.numerals import Column, Numerals, without_unit
 
 _BACKHAULS = ("backhaul", "backhauls", "back-haul", "back haul")
 PICKUP_WORDS = ("pickup", "pick-up", "pick up", "collection", "collect", "return")
@@ -21,50 +21,50 @@ def read_times(
 ) -> None:
     """`names` has each role's header."""
 
-    def moments(role: str, blank: float) -> np.ndarray:
-        if role not in columns:
-            return np.full(len(draft.ids), blank, float)
-        return draft.times.moments(columns[role], numerals, blank, names[role])
-
     def windows(suffix: str) -> np.ndarray | None:
-        """[row, window, 2], with blanks for padding."""
-        whole, opens, closes = (role + suffix for role in ("window", "opens", "closes"))
+        """[row, window, 2], with blanks for padding and for open ends."""
+        whole, *ends = (role + suffix for role in ("window", "opens", "closes"))
+        given = [role for role in ends if role in columns]
         if whole in columns:
-            for role in columns.keys() & {opens, closes}:
+            for role in given:
                 raise InputError(
                     f"the columns {quoted(names[whole])} and {quoted(names[role])} both give a time window"
                 )
-            found = draft.times.span_lists(columns[whole], numerals, names[whole])
-        elif columns.keys() & {opens, closes}:
-            found = np.column_stack([moments(opens, math.nan), moments(closes, math.nan)])[:, None]
-        else:
+            return draft.times.span_lists(columns[whole], numerals, names[whole])
+        if not given:
             return None
-        for row in np.flatnonzero((found[:, :, 1] < found[:, :, 0]).any(axis=1))[:1]:
-            raise columns[closes if closes in columns else whole].fault(row, "is before its window opens")
-        return found
+        opens, closes = (columns.get(role, columns[given[0]].holding([""] * len(draft.ids))) for role in ends)
+        header = max((names[role] for role in given), key=lambda name: times.named_unit(name) is not None)
+        return draft.times.between(opens, closes, numerals, header)[:, None]
 
     if given := [each for each in map(windows, ("", "_2", "_3")) if each is not None]:
         joined = np.concatenate(given, axis=1)
-        draft.attributes["time_windows"] = (
-            joined if joined.shape[1] > 1 else np.where(np.isnan(joined[:, 0]), (0, math.inf), joined[:, 0])
-        )
-    if "setup_time" in columns:
-        unit = times.minutes_in_unit(names["setup_time"]) if draft.counts_minutes else 1
-        draft.attributes["setup_times"] = times.lengths(columns["setup_time"], numerals, 0, unit)
+        draft.attributes["time_windows"] = joined if joined.shape[1] > 1 else joined[:, 0]
     if "release_time" in columns:
-        draft.attributes["release_times"] = moments("release_time", 0)
+        releases = draft.times.moments(columns["release_time"], numerals, names["release_time"])
+        draft.attributes["release_times"] = np.nan_to_num(releases, posinf=math.inf)
+    if "setup_time" in columns:
+        is_in_minutes = draft.counts_minutes or draft.times.on_the_road
+        unit = times.minutes_in_unit(names["setup_time"]) if is_in_minutes else 1
+        draft.attributes["setup_times"] = times.lengths(columns["setup_time"], numerals, 0, unit)
     if "service_time" in columns:
-        try:
-            draft.service_times = times.lengths(columns["service_time"], numerals, 0)
-            if (unit := times.minutes_in_unit(names["service_time"])) != 1:
-                draft.service_minutes = times.lengths(columns["service_time"], numerals, 0, unit)
-        except InputError as error:
-            raise InputError(f"{error}; --column service_time= leaves the column out") from None
+        _read_service(draft, columns["service_time"], names["service_time"], numerals)
+
+
+def _read_service(draft: Draft, column: Column, header: str, numerals: Numerals) -> None:
+    try:
+        draft.service_times = times.lengths(column, numerals, 0)
+    except InputError as error:
+        raise InputError(f"{error}; --column service_time= leaves the column out") from None
+    if (unit := times.named_unit(header)) not in (None, 1):
+        draft.service_minutes = times.lengths(column, numerals, 0, unit)
+    words = {None: "minutes" * times.has_units(column), 1: "minutes", 60: "hours"}.get(unit, "seconds")  # type: ignore[arg-type]
+    draft.service_unit = f"the column {quoted(header)}", words
 
 
 def read_conditions(draft: Draft, columns: Mapping[str, Column], numerals: Numerals) -> None:
     if "prize" in columns:
-        draft.attributes["prizes"] = numerals.read(columns["prize"], 0, math.inf, blank=0)
+        draft.attributes["prizes"] = numerals.read(without_unit(columns["prize"]), 0, math.inf, blank=0)
     if "priority" in columns:
         draft.attributes["priorities"] = numerals.read(columns["priority"], 0, blank=0)
     if "skills" in columns:

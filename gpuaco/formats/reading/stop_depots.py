@@ -1,6 +1,8 @@
 """Which rows of a table of stops are depots."""
 
 import re
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,21 +13,51 @@ from gpuaco.formats.reading.numerals import Column
 from gpuaco.formats.reading.tables import Table
 
 _DEPOT_KINDS = ("depot", "dépôt", "depôt", "warehouse")
-YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui")
+YES = ("1", "1.0", "1,0", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "si", "sí", "✓", "✔")
 NO = ("", "0", "0.0", "0,0", "false", "no", "n", "-", "falsch", "nein", "faux", "non")
 _DEPOT_NAME = re.compile(r"(?<![a-z])(d[eé]p[oô]t|warehouse)(?![a-z])")
 
 
-def find_marked_depots(draft: Draft, column: Column, header: str) -> bool:
-    """By a column of kinds (depot, customer), or one named depot: of yes and no, or each stop's own."""
+def with_depots(stops: Table, depots: Table, name: str) -> Table:
+    """One table from both. Two columns become one if their names mean the same."""
+
+    def meaning(header: str) -> str:
+        return next(iter(headers.roles_of(header)), None) or headers.plain_name(header)
+
+    header, places = list(stops.header), list[int]()
+    for own in depots.header:
+        alike = [at for at, other in enumerate(header) if meaning(other) == meaning(own) and at not in places]
+        places.append(min(alike, key=lambda at: header[at].casefold() != own.casefold(), default=len(header)))
+        header += [own] * (not alike)
+    identity = next((at for at, own in enumerate(stops.header) if meaning(own) == "id"), None)
+    cells: list[str] = []
+    for row in range(len(depots.lines)):
+        given = dict(zip(places, depots.row(row), strict=True))
+        if identity is not None and not given.get(identity):
+            label = (cell for at, cell in given.items() if meaning(header[at]) == "name")
+            given[identity] = next(label, "") or "depot" + f" {row + 1}" * (len(depots.lines) > 1)
+        cells += [given.get(at, "") for at in range(len(header))]
+    padding = [""] * (len(header) - len(stops.header))
+    cells += (cell for row in range(len(stops.lines)) for cell in stops.row(row) + padding)
+    lines = [f"{line} of {quoted(name)}" for line in depots.lines] + stops.lines
+    return replace(stops, header=header, cells=cells, lines=lines, short_lines=[], depots=len(depots.lines))
+
+
+def find_marked_depots(draft: Draft, column: Column, header: str, *, is_chosen: bool) -> bool:
+    """By a column of kinds (depot, customer), or one for depots: of yes and no, or each stop's own."""
     cells = [cell.casefold() for cell in column.stripped()]
-    values = set(cells)
-    marks: tuple[str, ...] = _DEPOT_KINDS
-    if "depot" in headers.plain_name(header):
-        others = values - {*YES, *NO, *_DEPOT_KINDS}
-        if len(others) > 1 or (len(values) > 1 and any(draft.find(cell) is not None for cell in others)):
+    values, marks = Counter(cells), set(_DEPOT_KINDS)
+    is_named = headers.roles_of(header).get("depot") == 0 or "depot" in headers.plain_name(header)
+    if is_named or (is_chosen and not marks & values.keys()):
+        others = values.keys() - {*YES, *NO, *_DEPOT_KINDS}
+        names_a_stop = any(draft.find(cell) is not None for cell in sorted(others)[:3])
+        lone = [cell for cell, count in values.items() if count == 1 and cell not in NO]
+        if is_chosen and len(values) == 2 and len(lone) == 1 and not names_a_stop:
+            marks |= set(lone)
+        elif names_a_stop if is_chosen else len(others) > 1 or (len(values) > 1 and names_a_stop):
             return read_homes(draft, column, header)
-        marks += YES if len(values) > 1 else ()
+        elif len(values) > 1:
+            marks |= set(YES)
     rows = [row for row, cell in enumerate(cells) if cell in marks]
     if rows:
         _take(draft, rows, column)
@@ -74,10 +106,10 @@ def find_named_depots(draft: Draft, table: Table) -> None:
     if named:
         draft.depot, *draft.more_depots = named
     else:
-        draft.assume_first_row_is_depot(table.lines[0])
+        draft.assume_first_row_is_depot(table.place(0))
     if len(named) > 1:
         stops = headers.listed([draft.ids[row] for row in named])
         draft.depot_note = f"The depots are the stops {stops}; --depot ID makes the others customers."
     elif isinstance(draft.depot, int) and (draft.depot or not named):
-        stop = f"{quoted(draft.ids[draft.depot])} on line {table.lines[draft.depot]}"
+        stop = f"{quoted(draft.ids[draft.depot])} on {table.place(draft.depot)}"
         draft.depot_note = f"The depot is the stop {stop}; --depot chooses another."

@@ -22,7 +22,7 @@ def read_shipments(draft: Draft, columns: Mapping[str, Column]) -> list[int]:
     lines, ends = next(columns[role] for role in SHIPMENT_ROLES if role in columns), dict[int, int]()
     for pickup, delivery in pairs:
         for row, mate in ((pickup, delivery), (delivery, pickup)):
-            draft.origins[draft.ids[row]] = f"line {lines.line_of(row)}"
+            draft.origins[draft.ids[row]] = lines.place(row)
             if ends.setdefault(row, mate) != mate or row == mate or (delivery, pickup) in pairs:
                 raise lines.fault(
                     row, "makes this stop more than one end of a shipment; give it a row for each"
@@ -65,7 +65,7 @@ def _shared_pairs(
             if first == second:
                 raise column.fault(
                     rows[1],
-                    f"is also on line {column.line_of(rows[0])}, and nothing says which is the pickup; "
+                    f"is also on {column.place(rows[0])}, and nothing says which is the pickup; "
                     "add a column type with pickup and delivery, or leave this one out with "
                     "--column shipment=",
                 )

@@ -1,34 +1,71 @@
-"""The syntax of CSV and its kin: separators, quotes, titles and empty rows."""
+"""A header above rows of cells; and the syntax of CSV and its kin: separators, quotes and titles."""
 
 import csv
 import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.decoding import first_lines, quoted
-from gpuaco.formats.reading.numerals import Column, is_number
+from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown
 from gpuaco.instance import validation
 
 SEPARATORS = (",", ";", "\t", "|", " ")
-_MOST_TITLE_LINES = 100
-_MOST_COLUMNS = 1000
+MOST_TITLES, MOST_COLUMNS = 100, 1000
 
 
 @dataclass(frozen=True)
 class Table:
     header: list[str]
     header_line: int
-    separator: str
+    separator: str  # empty unless it came as text
     cells: list[str]  # row after row, each as wide as the header
-    lines: list[int]
+    lines: list[Any]  # how messages number each row
     short_lines: list[int]  # those that had fewer cells than the header
+    unit: str = "line"
+    marks: frozenset[str] | None = None  # a sheet's
+    depots: int = 0  # how many of the first rows came from a list of depots
 
     def column(self, index: int, name: str) -> Column:
-        return Column(name, self.cells[index :: len(self.header)], self.lines.__getitem__)
+        return Column(name, self.cells[index :: len(self.header)], self.lines.__getitem__, self.unit)
+
+    def row(self, index: int) -> list[str]:
+        return [
+            cell.strip() for cell in self.cells[index * len(self.header) : (index + 1) * len(self.header)]
+        ]
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.lines[row]}"
 
     def filled(self, index: int) -> bool:
         return any(map(str.strip, self.cells[index :: len(self.header)]))
+
+    def numerals(self, decimal: str | None, sample: Iterable[str]) -> Numerals:
+        marks = marks_shown(sample) if self.marks is None else set(self.marks)
+        return Numerals(decimal, usual_decimal_mark(self.separator), marks)
+
+    def without(self, rows: Container[int]) -> "Table":
+        kept = [row for row in range(len(self.lines)) if row not in rows]
+        lines = [self.lines[row] for row in kept]
+        return replace(
+            self,
+            cells=[cell for row in kept for cell in self.row(row)],
+            lines=lines,
+            short_lines=sorted(set(self.short_lines).intersection(lines)),
+            depots=sum(row < self.depots for row in kept),
+        )
+
+
+def separator_of_numbers(text: str) -> str:
+    """By the longest of the last lines that have any."""
+    lines = [line for line in text[-(1 << 22) :].split("\n")[-50:] if re.match(r"[^#]*?[0-9]", line)]
+    line = max(lines[-3:], key=len, default="").strip(" ")
+    separator, words = next((gap for gap in ";\t|" if gap in line.strip()), ","), line.split()
+    if separator == "," and len(words) > 1 and all(map(is_number, words[1:])) and not words[0].endswith(","):
+        return " " if len(words) > 2 or line.count(",") < 3 else ","
+    return separator
 
 
 def usual_decimal_mark(separator: str) -> str:
@@ -86,7 +123,7 @@ def read_table(text: str, score: Callable[[list[str]], int]) -> Table | None:
         """Spaces also part the words of a title or of a column's name."""
         return score(reading[2]) / (2 if reading[1] == " " else 1)
 
-    top = enumerate(first_lines(text, _MOST_TITLE_LINES))
+    top = enumerate(first_lines(text, MOST_TITLES))
     readings = (
         (index, gap, split_line(line, gap)) for index, line in top for gap in SEPARATORS if gap in line
     )
@@ -95,27 +132,40 @@ def read_table(text: str, score: Callable[[list[str]], int]) -> Table | None:
         return None
     index, separator, header = best
     body = "".join(text.split("\n", index + 1)[index + 1 :])
+    return fill_table(header, index + 1, rows(body, separator, index + 2), separator)
+
+
+def fill_table(
+    header: list[str],
+    header_line: int,
+    body: Iterable[tuple[int, list[str]]],
+    separator: str,
+    unit: str = "line",
+    marks: frozenset[str] | None = None,
+) -> Table:
     named = max(at for at, name in enumerate(header, 1) if name)
-    if named > _MOST_COLUMNS:
-        raise InputError(f"line {index + 1}: the header has more than the limit of {_MOST_COLUMNS:,} columns")
-    header = header[:_MOST_COLUMNS]
+    if named > MOST_COLUMNS:
+        raise InputError(
+            f"{unit} {header_line}: the header has more than the limit of {MOST_COLUMNS:,} columns"
+        )
+    header = header[:MOST_COLUMNS]
     width = len(header)
     cells: list[str] = []
     lines: list[int] = []
     short_lines: list[int] = []
-    for line, row in rows(body, separator, index + 2):
-        cells += row if len(row) == width else _fitted(row, width, line, separator)
+    for line, row in body:
+        cells += row if len(row) == width else _fitted(row, width, f"{unit} {line}", separator)
         if len(row) < named:
             short_lines.append(line)
         lines.append(line)
         if len(lines) > validation.MOST_CUSTOMERS + 1:
             raise InputError(f"the table has more than the limit of {validation.MOST_CUSTOMERS:,} customers")
-    return Table(header, index + 1, separator, cells, lines, short_lines)
+    return Table(header, header_line, separator, cells, lines, short_lines, unit, marks)
 
 
-def _fitted(row: list[str], width: int, line: int, separator: str) -> list[str]:
+def _fitted(row: list[str], width: int, place: str, separator: str) -> list[str]:
     """Some programs leave off empty cells at the end of a row, and some add them."""
     if any(map(str.strip, row[width:])) or separator == " ":
         hint = "; a cell with a comma, decimal or not, needs quotation marks" if separator == "," else ""
-        raise InputError(f"line {line}: {len(row)} cells stand under a header of {width}{hint}")
+        raise InputError(f"{place}: {len(row)} cells stand under a header of {width}{hint}")
     return (row + [""] * width)[:width]

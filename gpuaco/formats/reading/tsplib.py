@@ -12,10 +12,10 @@ from gpuaco.formats.reading.draft import Draft, unsupported
 from gpuaco.formats.reading.li_lim import TASK_COLUMNS, read_tasks
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
 from gpuaco.formats.reading.sections import Document, Entry
+from gpuaco.formats.reading.settings import field_of, give, looks_like_a_rule
 from gpuaco.formats.reading.vehicle_sections import RELOADS, VEHICLE_SECTIONS, read_vehicles
 from gpuaco.formats.reading.weights import read_weights
 from gpuaco.instance import ROUNDING_NOTE, validation
-from gpuaco.instance.fleet import COSTS, LIMITS
 
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _BACKHAULS = ("VRPB", "VRPBTW")
@@ -69,18 +69,6 @@ _SECTION_OF_TYPE = (
     ("TWR$", "RELEASE_TIME_SECTION"),
     ("^PDP", _SHIPMENTS),
 )
-_KEYS = {  # the arguments of Instance and the fields of Vehicle, with their spellings
-    "capacity": "(VEHICLES?_|MAX_)?CAPACITY",
-    "max_length": "DISTANCE|MAX_(ROUTE_)?LENGTH",
-    "vehicles": "((NUM|NO|NUMBER|MAX|N)_(OF_)?)?(VEHICLES|TRUCKS)|FLEET_SIZE|VEHICLE_(COUNT|NUMBER)",
-    "service_time": "SERVICE_TIME",
-    "max_distance": "(VEHICLES?_)?MAX_(ROUTE_)?DISTANCE",
-    "max_duration": "(VEHICLES?_)?MAX_(ROUTE_)?DURATION",
-    "max_stops": "(VEHICLES?_)?MAX_(STOPS|CUSTOMERS|CLIENTS)(_PER_(ROUTE|VEHICLE))?",
-    "max_reloads": "(VEHICLES?_)?MAX_RELOADS",
-    "fixed_cost": "VEHICLES?_FIXED_COST",
-    "distance_cost": "VEHICLES?_UNIT_DISTANCE_COST",
-}
 _OTHER_KEYS = re.compile(
     r"NAME|TYPE|(DEMAND_)?DIMENSION|(NODE_COORD|DISPLAY_DATA)_TYPE|EDGE_WEIGHT_(TYPE|FORMAT|UNIT.*)"
 )
@@ -89,10 +77,6 @@ _FEATURES = (  # by the name of an unknown section, key or TYPE
     (r"BREAK", "in a VRPLIB file, breaks"),
     (r"FIXED_EDGES", "fixed edges"),
     (r"^TYPE MTSP|SALESMEN", "salesmen"),
-)
-# An unknown key with such a name, and a number, is likely to be a rule.
-_RULE_WORDS = re.compile(
-    r"MAX|MIN|LIMIT|VEHICLE|TRUCK|FLEET|CAPACITY|DURATION|SHIFT|STOPS|ROUTES?_|WINDOW|PICKUP|BACKHAUL|PRIZE|DEPOT"
 )
 
 
@@ -263,10 +247,6 @@ def _amounts(columns: list[Column], numerals: Numerals, hint: str = "") -> np.nd
     return np.column_stack(values) if values[1:] else values[0]
 
 
-def _field_of(key: str) -> str | None:
-    return next((field for field, spellings in _KEYS.items() if re.fullmatch(spellings, key)), None)
-
-
 def _read_settings(draft: Draft, document: Document, numerals: Numerals) -> None:
     kind, given = document.word("TYPE"), dict[str, Entry]()
     draft.settings |= {"open": bool(re.fullmatch("C?OVRP(TW)?", kind)), "backhauls_last": kind in _BACKHAULS}
@@ -275,15 +255,15 @@ def _read_settings(draft: Draft, document: Document, numerals: Numerals) -> None
     if kind.startswith("MT") and RELOADS not in document.sections:
         draft.limits["reloads"] = True
     for key, entry in document.keys.items():
-        if field := _field_of(key):
+        if field := field_of(key):
             if (first := given.setdefault(field, entry)).text != entry.text:
                 raise entry.fault(f"{key} differs from {first.name} on line {first.line}")
             if (value := _setting(field, entry, numerals)) or field == "max_reloads":
-                (draft.limits if field in (*LIMITS, *COSTS, "max_reloads") else draft.settings)[field] = value
+                give(draft, field, value)
         elif key == "NAME" and entry.text:
             draft.settings["name"] = entry.text
         elif not _OTHER_KEYS.fullmatch(key):
-            if _RULE_WORDS.search(key) and re.search("[1-9]", entry.text):
+            if looks_like_a_rule(key, entry.text):
                 raise entry.fault(f"{key} is not supported, and looks like a rule; delete it to plan without")
             draft.notes.append(f"{key} on line {entry.line} is not a known key, and is ignored.")
 
@@ -305,7 +285,7 @@ def _find_depot(draft: Draft, document: Document, tables: dict[str, list[Column]
     nodes = [node for node in section.text.split() if node != "-1"] if section else []
     if not section or not nodes:
         if demands := tables.get("DEMAND_SECTION"):
-            draft.assume_first_row_is_depot(demands[0].line_of(0))
+            draft.assume_first_row_is_depot(demands[0].place(0))
         return
     depots = Column("depot", nodes, section.line_of_word)
     rows = [draft.ids.index(nodes[0])] if nodes == draft.ids[:1] else _rows_of(depots, draft.ids)

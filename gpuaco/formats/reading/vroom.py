@@ -1,6 +1,5 @@
 """A VROOM request as an Instance. Its vehicles' starts and ends become depots, and each task a customer."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +8,15 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.json_values import Value
 from gpuaco.formats.reading.vroom_request import HOUR, Driver, Request, Spot, Task, parse_request
-from gpuaco.instance import Instance, Vehicle, metrics
+from gpuaco.formats.roads import Router
+from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.breaks import Break, first_misfit
-from gpuaco.instance.validation import limit, show
+from gpuaco.instance.validation import show
+from gpuaco.plan.renaming import Carried
 from gpuaco.plan.routes import Route
 
 MOST_CELLS = 300_000_000  # of all the matrices that the vehicles drive on
 ANYWHERE = "anywhere"  # the depot of a vehicle that starts at its first task
-# (rows of longitude and latitude, a profile) -> metres and seconds between them
-Router = Callable[[np.ndarray, str], tuple[np.ndarray, np.ndarray]]
 
 
 class Asked(NamedTuple):
@@ -32,7 +31,7 @@ def read_request(record: dict[str, Any], router: Router | None, options: dict[st
     """`options` are arguments of Instance."""
     request = parse_request(record)
     spots, depots = _spots(request)
-    metres, seconds, prices = _matrices(request, spots, router)
+    metres, seconds, prices = _matrices(request, spots, router, may_skip=bool(options.get("allow_unserved")))
     offset, tasks = len(spots) - len(request.tasks), request.tasks
     if not options.get("allow_unserved"):
         _require_timely_shipments(request, seconds, offset)
@@ -85,36 +84,28 @@ def read_request(record: dict[str, Any], router: Router | None, options: dict[st
     start = [
         Route([offset + step for step in own.steps], str(own.id)) for own in request.vehicles if own.steps
     ]
-    return instance.view(request=Asked(request, metres, list(start)))
+    return instance.view(
+        request=Asked(request, metres, list(start)), router=router if router and router.has_roads else None
+    )
 
 
-def read_reply(record: dict[str, Any], instance: Instance | None) -> list[list[int]]:
+def read_reply(record: dict[str, Any], instance: Instance | None) -> Carried:
     """The routes of a reply, VROOM's or ours."""
     if instance is None or instance.request is None:
         raise InputError("this is a reply in VROOM's format, so reading it takes its request")
     rows = {
         (task.kind, task.id): row for row, task in enumerate(instance.request.request.tasks, instance.depots)
     }
-    routes: list[list[int]] = []
+    found = Carried([], [])
     for route in Value(record).at("routes").items():
-        routes.append(Route((), str(route.at("vehicle").whole(high=1 << 64))))
+        found.routes.append(Route((), str(route.at("vehicle").whole(high=1 << 64))))
         for step in route.at("steps").items():
             if (kind := step.at("type").text()) in ("job", "pickup", "delivery"):
-                if (kind, own := step.at("id").whole(high=1 << 64)) not in rows:
-                    raise step.at("id").fault(f"is {own}, but the request has no {kind} with that id")
-                routes[-1].append(rows[kind, own])
-    return routes
-
-
-def straight_lines(speed: float) -> Router:
-    """At so many km/h."""
-
-    def route(lonlats: np.ndarray, profile: str) -> tuple[np.ndarray, np.ndarray]:
-        rows = np.arange(len(lonlats))
-        kilometres = metrics.between(lonlats[:, ::-1], rows[:, None], rows, "great_circle", "none")
-        return 1000 * kilometres, HOUR * kilometres / limit(speed, "speed")
-
-    return route
+                if (kind, own := step.at("id").whole(high=1 << 64)) in rows:
+                    found.routes[-1].append(rows[kind, own])
+                else:
+                    found.gone.append(f"{kind} {own}")
+    return found
 
 
 def _place(spot: Spot, request: Request) -> Any:
@@ -146,7 +137,7 @@ def _spots(request: Request) -> tuple[list[Spot | None], dict[Any, int]]:
 
 
 def _matrices(
-    request: Request, spots: list[Spot | None], router: Router | None
+    request: Request, spots: list[Spot | None], router: Router | None, *, may_skip: bool
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The distances, the durations and the costs between the rows, each by profile."""
     real = [spot or spots[0] for spot in spots]
@@ -162,8 +153,13 @@ def _matrices(
                     if all(spot and spot.lonlat for spot in real)
                     else f"{lack}; --osrm and --speed would need the location of every place"
                 )
-            routed = router(np.array([_on_the_globe(spot) for spot in real if spot]), profile)
-            matrices = dict(zip(("distances", "durations"), np.rint(routed), strict=True)) | matrices
+            lonlats, paths = (
+                np.array([_on_the_globe(spot) for spot in real if spot]),
+                [spot.paths[1] for spot in real if spot],
+            )
+            table = router.table(lonlats, profile, paths.__getitem__, may_skip=may_skip)
+            matrices = {"distances": np.rint(table.metres), "durations": np.rint(table.seconds)} | matrices
+            request.notes += table.notes
         for key, matrix in matrices.items():
             matrix[anywhere], found[key][profile] = 0, matrix
     return found["distances"], found["durations"], found["costs"]

@@ -100,8 +100,10 @@ class Request:
 
 
 def is_request(record: Any) -> bool:
-    return isinstance(record, dict) and (
-        bool(record.keys() & {"jobs", "shipments"}) or isinstance(record.get("vehicles"), list)
+    """Other JSON may have vehicles too, beside stops that it calls otherwise."""
+    keys = record.keys() if isinstance(record, dict) else set()
+    return bool(keys & {"jobs", "shipments"}) or (
+        "vehicles" in keys and keys <= set(_KEYS["request"].split())
     )
 
 

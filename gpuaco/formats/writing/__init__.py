@@ -9,12 +9,14 @@ from gpuaco.formats.writing.csv_files import as_csv
 from gpuaco.formats.writing.geojson import as_geojson
 from gpuaco.formats.writing.json_files import to_json
 from gpuaco.formats.writing.sol import as_sol
+from gpuaco.formats.writing.tiles import tile_address
 from gpuaco.formats.writing.values import Record
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 
-_SUFFIXES = ".sol", ".json", ".csv", ".geojson"
+_SUFFIXES = ".sol", ".json", ".csv", ".geojson", ".xlsx", ".html"
 _FROM_A_PLAN = {".sol": as_sol, ".csv": as_csv, ".geojson": as_geojson}
+_MOST_STOPS = {".xlsx": 500_000, ".html": 200_000}
 
 
 def check_plan_path(path: PathLike, instance: Instance | None = None) -> None:
@@ -24,13 +26,28 @@ def check_plan_path(path: PathLike, instance: Instance | None = None) -> None:
         raise InputError(f"cannot write {path}: the name must end in one of {', '.join(_SUFFIXES)}")
     if suffix == ".geojson" and instance is not None and not instance.geographic:
         raise InputError(f"cannot write {path}: GeoJSON needs stops with a latitude and a longitude")
+    if instance is not None and instance.customers > (most := _MOST_STOPS.get(suffix, instance.customers)):
+        raise InputError(f"cannot write {path}: such a file holds {most:,} stops at most; write a .csv file")
     check_writable(path)
 
 
-def write_plan(plan: Plan, path: PathLike, record: Callable[[], Record]) -> None:
+def write_plan(
+    plan: Plan, path: PathLike, record: Callable[[], Record], tiles: str | bool | None = True
+) -> None:
     """`record` gives the object for a JSON file, which may say more than the plan does."""
     check_plan_path(path, plan.instance)
-    suffix = Path(path).suffix.lower()
-    text = to_json(record()) if suffix == ".json" else _FROM_A_PLAN[suffix](plan)
+    content = _content(plan, Path(path).suffix.lower(), record, tile_address(tiles))
     with replace_atomically(path) as file:
-        file.write(text.encode(errors="replace"))
+        file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
+
+
+def _content(plan: Plan, suffix: str, record: Callable[[], Record], tiles: str | None) -> str | bytes:
+    if suffix == ".xlsx":
+        from gpuaco.formats.writing.xlsx import as_xlsx  # loads XlsxWriter
+
+        return as_xlsx(plan)
+    if suffix == ".html":
+        from gpuaco.formats.writing.page import as_html
+
+        return as_html(plan, tiles)
+    return to_json(record()) if suffix == ".json" else _FROM_A_PLAN[suffix](plan)

@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
-from gpuaco.formats.writing.values import actions_of, breaks, unserved, visits
+from gpuaco.formats.writing.values import Record, actions_of, breaks, unserved, visits
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.routes import UNSERVED
@@ -20,6 +21,14 @@ def as_csv(plan: Plan) -> str:
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
     text = io.StringIO("\ufeff")
     text.seek(0, io.SEEK_END)
+    header, rows = visit_table(plan)
+    writer = csv.DictWriter(text, header)
+    writer.writeheader()
+    writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def visit_table(plan: Plan) -> tuple[list[str], Iterator[Record]]:
     instance = plan.instance
     coordinates = _coordinate_columns(instance)
     stop = ["customer", "id", *["name"] * bool(instance.labels), *coordinates]
@@ -39,8 +48,10 @@ def as_csv(plan: Plan) -> str:
     header += ["arrival", "waiting", "departure"] * instance.timed + ["reason"] * bool(
         instance.optional().any()
     )
-    writer = csv.DictWriter(text, header)
-    writer.writeheader()
+    return header, _rows(plan, coordinates)
+
+
+def _rows(plan: Plan, coordinates: dict[str, np.ndarray]) -> Iterator[Record]:
     events = sorted(
         [*(((own["route"], own["stop"]), own) for own in visits(plan)), *breaks(plan)],
         key=lambda event: event[0],
@@ -51,8 +62,7 @@ def as_csv(plan: Plan) -> str:
         }
         for name in [name for name, value in visit.items() if isinstance(value, list)]:
             visit |= {f"{name}_{kind}": value for kind, value in enumerate(visit.pop(name), 1)}
-        writer.writerow({name: _cell(value) for name, value in visit.items()})
-    return text.getvalue()
+        yield visit
 
 
 def _coordinate_columns(instance: Instance) -> dict[str, np.ndarray]:

@@ -23,7 +23,10 @@ def as_geojson(plan: Plan) -> str:
     positions = instance.lonlat().tolist()
     features = []
     for index, route in enumerate(plan.routes):
-        parts = _cut_at_antimeridian([positions[row] for row in plan.itinerary(index)])
+        roads = plan.road_shapes
+        parts = _cut_at_antimeridian(
+            roads[index].tolist() if roads else [positions[row] for row in plan.itinerary(index)]
+        )
         properties = {
             "kind": "route",
             "route": index + 1,

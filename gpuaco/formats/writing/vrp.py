@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def check_vrp_path(path: PathLike) -> None:
     if Path(path).suffix.lower() != ".vrp":
-        raise InputError(f"cannot write {path}: the name must end in .vrp")
+        raise InputError(f"cannot write {path}: the name must end in .vrp or .xlsx")
     check_writable(path)
 
 

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import gpuaco
 from gpuaco.formats.reading.history import saved_history
-from gpuaco.plotting.layout import estimate_positions, lay_out
+from gpuaco.plan.layout import estimate_positions, lay_out
 from tests.support.plans import POINTS, result_of, small
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

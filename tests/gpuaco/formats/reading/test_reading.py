@@ -65,7 +65,7 @@ def test_a_code_page_is_a_reported_guess_or_the_users_choice(load, refusal):
     [
         (b"", "the file is empty"),
         (b"\xef\xbb\xbf \r\n", "the file is empty"),
-        (b"PK\x03\x04...", "save it as CSV"),
+        (b"PK\x03\x04...", "damaged or cut short"),
         (b"\x7fELF\x02\x01\x01\0\0\0\0\0\0", "not a text file"),
         (gzip.compress(VRP.encode())[:-9], "damaged or cut short"),
         (b"Route #1: 1 2\n", "a solution, not an instance"),

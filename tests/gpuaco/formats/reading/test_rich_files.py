@@ -72,7 +72,7 @@ def solved(instance):
             {"durations": MINUTES, "matrix": MINUTES},
             209,
         ),
-        ("when", SLOTS, {"matrix": MINUTES, "columns": {"window": "when"}}, 209),
+        ("lunch", SLOTS, {"matrix": MINUTES, "columns": {"window": "lunch"}}, 209),
         ("delivery_slot", SLOTS, {"matrix": MINUTES, "columns": {"window": None}}, 189),
     ],
 )
@@ -96,7 +96,7 @@ def test_a_stop_is_served_from_its_own_depot(read, header):
             ["", "12", "6", "6", "12", "12", "12"],
             "the column 'vehicle_capacity' holds 6 and 12",
         ),
-        ("when", SLOTS, "the column 'when' seems to hold time windows"),
+        ("lunch", SLOTS, "the column 'lunch' seems to hold time windows"),
         ("opens,closes,opens4", ["1,2,3"] * 7, "the column 'opens4' seems to hold time windows"),
         ("shipment_id", "0112233", "nothing says which is the pickup"),
         (
@@ -116,13 +116,13 @@ def test_a_stop_is_served_from_its_own_depot(read, header):
         ),
         (
             "closes",
-            ["12:00"] * 6 + ["11"],
-            "'11' on line 8 is a bare number, but the closing time '12:00' on line 2",
+            ["12:00"] * 6 + ["660"],
+            "'660' on line 8 is a bare number, but the closing time '12:00' on line 2",
         ),
         (
             "closes",
-            ["12:00"] * 6 + ["noon"],
-            "line 8: the closing time 'noon' is neither a number nor a time",
+            ["12:00"] * 6 + ["soon"],
+            "line 8: the closing time 'soon' is neither a number nor a time",
         ),
         ("depot_id", "WWWWWWQ", "line 8: the depot 'Q' in the column 'depot_id' is no stop's id or name"),
         ("depot_id", "WWWWWWA", "makes 'A' one of several depots, but it has a demand"),

@@ -103,6 +103,18 @@ def test_a_depot_at_a_position(load, depot):
         ("x,y,size\n0,0,0\n1,1,1\n", {}, "The demands are the column 'size'"),
         ("x,y,demand,phone\n0,0,0,\n1,1,1\n", {}, "Line 3 has fewer cells"),
         (CSV.replace("52.51,13.45", "0,0"), {}, "line 5 lies at 0, 0"),
+        (
+            CSV.replace("52.51,13.45", "13.45,52.51"),
+            {},
+            "line 5 is far from the others, and would lie among them",
+        ),
+        (CSV.replace("lat,lon", "Y,X"), {}, "add --column longitude=X --column latitude=Y"),
+        (
+            CSV.replace("service", "stop time"),
+            {"max_length": 99},
+            "adds the service times of the column 'stop time' to kilometres",
+        ),
+        (NO_DEPOT.replace("1,1", "10,90").replace("2,2", "11,91"), {"depot": "90,10"}, "looks swapped"),
     ],
 )
 def test_every_assumption_is_reported(load, text, options, note):
@@ -124,7 +136,11 @@ def test_every_assumption_is_reported(load, text, options, note):
         (CSV.replace("B,", "A,"), "line 4: the id 'A' is already used on line 3"),
         (CSV.replace("Café", '"Café').replace("Späti", 'Späti"'), "line 3: a quotation mark is left open"),
         (CSV.replace("Kiosk", '"Kiosk'), "line 5: "),
-        (CSV + "Total,,,,13.5,\n", "line 6: the latitude is missing"),
+        (CSV + "E,Lost,,,13.5,\n", "line 6: the latitude is missing"),
+        ("x,y,demand,delivery date\n0,0,0,Mon\n1,1,1,Tue\n", "'delivery date' holds several days"),
+        ("x,y,demand,closed\n0,0,0,\n1,1,1,12:00-13:00\n", "'closed' seems to hold time windows"),
+        ('location,demand\n"[17.9, 59.4]",0\n', "--column lat_lon=location, --column lon_lat=location"),
+        ("lat,lon,demand\n17.9E,59.4N,0\n", "points the wrong way"),
         (CSV.replace("lon,", "foo,"), "line 1: the header ('id', 'name', 'lat', 'foo',"),
         ("x,y,demand,\n0,0,0,\n1,5,2,3\n", "line 3: the cell '3' has no header"),
         ("x,y,depot\n0,0,north\n1,1,south\n", "the depot 'north' in the column 'depot' is no stop"),
@@ -135,6 +151,56 @@ def test_every_assumption_is_reported(load, text, options, note):
 )
 def test_faults_are_named_with_their_line(refusal, text, message):
     assert message in refusal(text, capacity=10)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("lat,lon", ["59°24'N,17°54'W", "N 59.5°,W 17° 30' 0''"]),
+        ("GPS", ['"59.4, -17.9"', '"59.5, -17.5"']),
+        ("Location", ["59.4 -17.9", "59°30'N 17°30'W"]),
+        ("Lon/Lat", ['"[-17.9, 59.4]"', '"(-17,5; 59,5)"']),
+        ("WKT", ["POINT (-17.9 59.4)", "POINT(-17.5 59.5)"]),
+    ],
+)
+def test_the_spellings_of_a_position(load, header, cells):
+    instance = load(f"name,{header},kg\nW,{cells[0]},\nA,{cells[1]},12 kg\n", capacity=20)
+    assert (instance.geographic, instance.coordinates.tolist()) == (True, [[59.4, -17.9], [59.5, -17.5]])
+    assert instance.demands[1] == 12
+
+
+@pytest.mark.parametrize(
+    ("rows", "ids"),
+    [
+        ("A,1,1,4\nB,2,2,5\nGrand total:,,,9\n", "WAB"),
+        ("A,1,1,4\nSubtotal north,,,4\nB,2,2,5\nSUMME,3,3,9\n", "WAB"),
+        ("A,1,1,4\nB,2,2,5\n,,,9\n", "WAB"),
+        ("A,1,1,4\nid,x,y,demand\nB,2,2,5\n\nPrinted on Monday\n", "WAB"),
+        ("A,1,1,4\nTotal,2,2,5\n", "WATotal"),
+    ],
+)
+def test_rows_that_are_no_stops(load, rows, ids):
+    instance = load(f"id,x,y,demand\nW,0,0,0\n{rows}", capacity=10)
+    assert ("".join(instance.ids), "is left out" in " ".join(instance.notes)) == (ids, ids == "WAB")
+
+
+@pytest.mark.parametrize("marks", ["no,yes,no", ",x,", "0,1,0", "shop,HQ,shop", "B,,B", "stop,Depot,other"])
+def test_a_chosen_column_marks_the_depot(load, refusal, marks):
+    rows = "".join(
+        f"{name},{row},0,{mark}\n"
+        for row, (name, mark) in enumerate(zip("ABC", marks.split(","), strict=True))
+    )
+    assert load("id,x,y,origin\n" + rows, columns={"depot": "origin"}).ids == ("B", "A", "C")
+    assert "'origin' marks no depot" in refusal("x,y,origin\n0,0,no\n1,1,no\n", columns={"depot": "origin"})
+
+
+def test_the_fleets_words_find_the_amounts(load, save):
+    stops = "x,y,Weight,Crates,Pallets\n0,0,0,0,0\n1,1,50,3,1\n"
+    assert load(stops, fleet=save("name,Max crates\nvan,9\n", "fleet")).demands.tolist() == [0, 3]
+    assert load(stops, fleet=save("name,Pallets,Max weight\nvan,9,99\n", "fleet")).demands[1].tolist() == [
+        1,
+        50,
+    ]
 
 
 def test_an_unknown_depot_is_refused(refusal):

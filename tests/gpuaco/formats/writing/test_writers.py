@@ -115,7 +115,7 @@ def test_geojson_cuts_routes_at_the_antimeridian(tmp_path):
     }
 
 
-@pytest.mark.parametrize(("name", "cause"), [("plan.xlsx", r"\.sol, \.json"), ("plan.geojson", "latitude")])
+@pytest.mark.parametrize(("name", "cause"), [("plan.docx", r"\.sol, \.json"), ("plan.geojson", "latitude")])
 def test_a_format_that_cannot_be_written_is_refused(tmp_path, name, cause):
     with pytest.raises(gpuaco.InputError, match=cause):
         result_of(small()).write(tmp_path / name)

@@ -1,0 +1,199 @@
+"""Tables and route shapes from the user's own OSRM servers."""
+
+import hashlib
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from gpuaco.errors import InputError, RoutingError
+from gpuaco.files import PathLike
+from gpuaco.formats.roads.routers import WATCHER, Table
+from gpuaco.formats.roads.server import RefusalError, Server
+from gpuaco.instance import metrics, validation
+from gpuaco.instance.validation import RowNamer
+
+BLOCK = 100  # OSRM's default limit on each side of a table
+FARTHEST_SNAP, NOTED_SNAP = 1000.0, 100.0  # metres
+
+
+class Osrm:
+    has_roads = True
+
+    def __init__(
+        self, addresses: str | Mapping[str, str], cache: PathLike | None = None, snap: float | None = None
+    ) -> None:
+        self.has_profiles = isinstance(addresses, Mapping)
+        by_profile = addresses if isinstance(addresses, Mapping) else {"": addresses}
+        self._servers = {profile: Server(address, profile, cache) for profile, address in by_profile.items()}
+        self._snap = FARTHEST_SNAP if snap is None else validation.limit(snap, "snap")
+        self._block = BLOCK
+
+    @property
+    def seconds(self) -> float:
+        """Spent waiting for the servers."""
+        return sum(server.seconds for server in self._servers.values())
+
+    def _server(self, profile: str) -> Server:
+        if self.has_profiles and profile not in self._servers:
+            whose = f"the profile {profile!r}" if profile else "vehicles without a profile"
+            raise InputError(
+                f"--osrm has no server for {whose}, only for {', '.join(map(repr, self._servers))}"
+            )
+        return self._servers[profile if self.has_profiles else ""]
+
+    def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
+        validation.require_size(len(lonlats), matrix=True)
+        server, lonlats = self._server(profile), np.round(lonlats, 6)
+        lonlats[:, 0] -= 360 * np.sign(lonlats[:, 0]) * (np.abs(lonlats[:, 0]) > 180)
+        points, firsts, places = np.unique(lonlats, axis=0, return_index=True, return_inverse=True)
+        server.forget_old()
+        recalled = server.recalled
+        lengths, snaps = self._halving(
+            lambda: self._tiles(server, points, lambda at: name_row(int(firsts[at])))
+        )
+        places = places.ravel()
+        lengths, snaps = lengths[:, places[:, None], places], snaps[places]
+        notes = list(self._question_snaps(lengths, snaps, name_row, may_skip))
+        if server.recalled > recalled:
+            notes.append(
+                "Roads that were fetched within a week come from the cache; --osrm-cache none asks anew."
+            )
+        lengths[:, np.arange(len(places)), np.arange(len(places))] = 0
+        for origin, destination in np.argwhere(
+            np.isinf(lengths[1]) & (snaps <= self._snap) & (snaps <= self._snap)[:, None]
+        )[:1]:
+            notes.append(
+                f"No road leads from {name_row(origin)} to {name_row(destination)}; "
+                f"{np.isinf(lengths[1]).sum():,} such legs are forbidden."
+            )
+        return Table(lengths[0], lengths[1], notes)
+
+    def shape(self, lonlats: np.ndarray, profile: str) -> np.ndarray:
+        """The road through the points, as rows of longitude and latitude. A profile may end in a remark."""
+        server = self._server(profile if profile in self._servers else profile.partition(", ")[0])
+        # A table lets a vehicle turn at a stop, and so must its shape.
+        query = "overview=full&geometries=geojson&continue_straight=false&generate_hints=false"
+
+        def pieces() -> list[np.ndarray]:
+            step = max(self._block - 1, 1)
+            return [
+                server.ask("route", lonlats[at : at + step + 1], query, _line)
+                for at in range(0, len(lonlats) - 1, step)
+            ]
+
+        return np.concatenate(self._halving(pieces))
+
+    def _halving(self, work: Callable[[], Any]) -> Any:
+        """A server does not say what its limit is, only that a request was past it."""
+        while True:
+            try:
+                return work()
+            except RefusalError as refusal:
+                if refusal.code != "TooBig" or self._block < 2:
+                    raise
+                self._block //= 2
+
+    def _tiles(
+        self, server: Server, points: np.ndarray, name_point: RowNamer
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """[metres or seconds, from, to], and how far each point was moved onto a road."""
+        blocks = list(_blocks(np.arange(len(points)), _digests(points), self._block))
+        lengths, snaps = np.zeros((2, len(points), len(points))), np.zeros(len(points))
+        for done, (sources, destinations) in enumerate(itertools.product(blocks, blocks), 1):
+            is_square = sources is destinations and len(sources) > 1  # OSRM wants two points at least
+            asked = sources if is_square else np.concatenate([sources, destinations])
+            query = "annotations=distance,duration&generate_hints=false"
+            for side, numbers in (
+                ("sources", range(len(sources))),
+                ("destinations", range(len(sources), len(asked))),
+            ):
+                query += f"&{side}={';'.join(map(str, numbers))}" * (not is_square)
+            try:
+                tile, moved = server.ask(
+                    "table", points[asked], query, _parser(points[sources], points[destinations])
+                )
+            except RefusalError as refusal:
+                number = re.search(r"coordinate (\d+)", str(refusal))
+                if refusal.code == "NoSegment" and number and int(number[1]) < len(asked):
+                    raise RoutingError(
+                        f"{name_point(asked[int(number[1])])} is near no road ({refusal})"
+                    ) from None
+                if refusal.code != "NoTable":
+                    raise
+                tile, moved = np.array(np.inf), np.zeros(len(sources) + len(destinations))
+            lengths[:, sources[:, None], destinations] = tile
+            np.maximum.at(snaps, np.concatenate([sources, destinations]), moved)
+            if watcher := WATCHER.get():
+                watcher(done, len(blocks) ** 2)
+        return lengths, snaps
+
+    def _question_snaps(
+        self, lengths: np.ndarray, snaps: np.ndarray, name_row: RowNamer, may_skip: bool
+    ) -> Iterator[str]:
+        """OSRM moves any point to the nearest road that is connected, however far that is."""
+
+        def some(rows: np.ndarray) -> str:
+            named = (f"{name_row(row)} ({snaps[row]:,.0f} m)" for row in rows[np.argsort(-snaps[rows])][:5])
+            return ", ".join(named) + f" and {len(rows) - 5:,} more" * (len(rows) > 5)
+
+        if len(far := np.flatnonzero(snaps > self._snap)):
+            if not may_skip or len(far) == len(snaps):
+                doubt = (
+                    "Are latitude and longitude swapped, or is this another region's map?"
+                    if len(far) == len(snaps)
+                    else "--allow-unserved plans the rest."
+                )
+                raise RoutingError(
+                    f"the server's nearest connected road is over {self._snap:,.0f} m from {some(far)}; "
+                    f"correct the coordinates, or allow it with --snap METRES. {doubt}"
+                )
+            lengths[:, far], lengths[:, :, far] = np.inf, np.inf
+            yield (
+                f"No connected road is within {self._snap:,.0f} m of {some(far)}; --snap METRES allows more."
+            )
+        if len(moved := np.flatnonzero((snaps > NOTED_SNAP) & (snaps <= self._snap))):
+            yield f"These lie far from the road at which they are served: {some(moved)}."
+
+
+def _digests(points: np.ndarray) -> np.ndarray:
+    return np.array(
+        [int.from_bytes(hashlib.blake2b(point.tobytes(), digest_size=7).digest()) for point in points]
+    )
+
+
+def _blocks(points: np.ndarray, digests: np.ndarray, most: int) -> Iterator[np.ndarray]:
+    """Split by the bits of each point's own digest, so that a changed stop spoils few tiles in the cache."""
+    if len(points) <= most:
+        yield from [points] * bool(len(points))
+        return
+    odd = digests % 2 == 1 if np.ptp(digests) else np.arange(len(points)) % 2 == 1
+    for side in (~odd, odd):
+        yield from _blocks(points[side], digests[side] // 2, most)
+
+
+def _parser(sources: np.ndarray, destinations: np.ndarray) -> Callable[[Any], tuple[np.ndarray, np.ndarray]]:
+    def parse(reply: Any) -> tuple[np.ndarray, np.ndarray]:
+        if "distances" not in reply and "durations" in reply:
+            raise RoutingError(
+                "the OSRM server gives no distances in its tables, which needs version 5.18 or later"
+            )
+        tile = np.array([reply["distances"], reply["durations"]], float)
+        given, ends = np.vstack([sources, destinations]), [*reply["sources"], *reply["destinations"]]
+        both = np.vstack([given, np.array([own["location"] for own in ends], float).reshape(given.shape)])[
+            :, ::-1
+        ]
+        if tile.shape != (2, len(sources), len(destinations)):
+            raise ValueError(tile.shape)
+        rows = np.arange(len(given))
+        moved = 1000 * metrics.between(both, rows, rows + len(given), "great_circle", "none")
+        # Between two points on one stretch of road, rounding can give a length just below 0.
+        return np.where(np.isnan(tile).any(axis=0), np.inf, np.maximum(tile, 0)), moved
+
+    return parse
+
+
+def _line(reply: Any) -> np.ndarray:
+    return np.array(reply["routes"][0]["geometry"]["coordinates"], float).reshape(-1, 2)

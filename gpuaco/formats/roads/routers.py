@@ -1,0 +1,50 @@
+"""What any source of travel between points gives."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gpuaco.instance import metrics
+from gpuaco.instance.validation import RowNamer, limit
+
+Watcher = Callable[[int, int], None]  # how much is done, of how much
+WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+class Table(NamedTuple):
+    metres: np.ndarray  # [from, to], with inf where there is no way
+    seconds: np.ndarray
+    notes: list[str]
+
+
+class Router(Protocol):
+    has_profiles: bool
+    has_roads: bool
+
+    def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
+        """With `may_skip`, a point that is far from any road has no way to it, and is not refused."""
+
+
+class StraightLines:
+    has_profiles = has_roads = False
+
+    def __init__(self, kilometres_an_hour: float) -> None:
+        self._speed = limit(kilometres_an_hour, "speed")
+
+    def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
+        rows = np.arange(len(lonlats))
+        kilometres = metrics.between(lonlats[:, ::-1], rows[:, None], rows, "great_circle", "none")
+        return Table(1000 * kilometres, 3600 * kilometres / self._speed, [])
+
+
+@contextmanager
+def watching(watcher: Watcher | None) -> Iterator[None]:
+    """It hears of each answer from a server."""
+    token = WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        WATCHER.reset(token)

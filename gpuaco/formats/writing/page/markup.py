@@ -1,0 +1,159 @@
+"""The parts of the page that need no script, and so show in a mail program's preview too."""
+
+import html
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpuaco.formats.writing import days
+from gpuaco.formats.writing.days import Day, Step, load_text, rounded_time
+from gpuaco.formats.writing.values import unserved
+from gpuaco.instance import Instance
+from gpuaco.plan import Plan
+from gpuaco.text import amount, counted, printable
+
+_CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)  # minutes between ticks
+_MOST_TICKS, _WIDTH = 6, 10_000
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def _distance(instance: Instance, distance: float) -> str:
+    return (
+        f"{amount(round(distance, 1) if distance > 1 else distance)} {days.short_unit(instance.units[0])}"
+    ).strip()
+
+
+def facts_of(plan: Plan, routes: list[Day]) -> str:
+    facts = [counted(sum(day.stops for day in routes), "stop"), counted(len(routes), "route")]
+    facts += [_distance(plan.instance, sum(day.trip.distance for day in routes)), f"cost {amount(plan.cost)}"]
+    alarms = [f"{len(plan.unserved):,} not served"] * bool(plan.unserved) + ["NOT FEASIBLE"] * (
+        not plan.feasible
+    )
+    return " · ".join([*map(_text, facts), *(f'<b class="alarm">{alarm}</b>' for alarm in alarms)])
+
+
+def remarks(plan: Plan) -> str:
+    left = [f"{days.stop_title(plan.instance, own['customer'])} {own['reason']}" for own in unserved(plan)]
+    lists = (
+        ("Broken rules", plan.violations),
+        ("Not served", left),
+        ("How the input was read", plan.instance.notes),
+    )
+    return "".join(
+        f"<details{' open' * (title != lists[-1][0] and len(items) < 9)}><summary>{title} "
+        f"({len(items):,})</summary>"
+        f"<ul>{''.join(f'<li>{_text(item)}</li>' for item in items)}</ul></details>"
+        for title, items in lists
+        if items
+    )
+
+
+def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> dict[str, str]:
+    cells = {"No.": str(step.number or "")}
+    details = days.stop_details(instance, step.row)
+    cells["Stop"] = _text(days.step_title(instance, step)) + f"<small>{_text(details)}</small>" * bool(
+        details
+    )
+    if instance.timed:
+        cells["Arrive"] = rounded_time(instance, step.arrival) * (step.action != "start")
+        cells["Leave"] = rounded_time(instance, step.departure) * (step.action != "end")
+    if instance.time_windows is not None:
+        cells["Open"] = days.windows_text(instance, step)
+    for heading, values in amounts.items():
+        cells[heading] = load_text(values[step.row]) if step.number and values[step.row].any() else ""
+    return cells | ({} if instance.timed else {"Distance": _distance(instance, step.distance or 0)})
+
+
+def route_tables(plan: Plan, routes: list[Day], colours: list[str]) -> str:
+    instance, amounts, parts = plan.instance, days.amounts(plan.instance), []
+    for day, colour in zip(routes, colours, strict=True):
+        table, trip = [_cells(instance, step, amounts) for step in day.steps], day.trip
+        facts = [counted(day.stops, "stop"), _distance(instance, trip.distance)]
+        facts += [
+            f"{rounded_time(instance, trip.departure)}\u2013{rounded_time(instance, trip.end)}"
+        ] * instance.timed
+        rows = (
+            f"<tr{'' if step.row is None else f' data-row={step.row}'}><td>{'<td>'.join(cells.values())}"
+            for step, cells in zip(day.steps, table, strict=True)
+        )
+        parts.append(
+            f'<div class="route" style="--colour:{colour}">'
+            f'<input type="checkbox" checked autocomplete="off" aria-label="Show {_text(day.title)}">'
+            f"<details><summary><b>{_text(day.title)}</b> <span>{' · '.join(facts)}</span></summary>"
+            f"<div "
+            f'class="sideways"><table><thead><tr><th>{"<th>".join(table[0])}<tbody>{"".join(rows)}</table></div>'
+            "</details></div>"
+        )
+    return "\n".join(parts)
+
+
+def _span(instance: Instance, step: Step) -> tuple[float, float, float]:
+    """Arrival, start and end along the timeline, which shows distance where a problem has no times."""
+    spans = (step.arrival, step.start, step.departure) if instance.timed else (step.distance or 0,) * 3
+    first, second, third = (own if math.isfinite(own) else 0 for own in spans)
+    return first, second, third
+
+
+def _ticks(instance: Instance, first: float, last: float) -> Iterator[float]:
+    power = 10.0 ** math.floor(math.log10((last - first) / _MOST_TICKS))
+    steps = [*_CLOCK_STEPS * instance.clock, *(power * factor for factor in (1, 2, 5, 10))]
+    step = next(own for own in steps if (last - first) / own <= _MOST_TICKS)
+    return (step * count for count in range(math.ceil(first / step), math.floor(last / step) + 1))
+
+
+def timeline(plan: Plan, routes: list[Day], colours: list[str]) -> str:
+    instance = plan.instance
+    spans = [np.array([_span(instance, step) for step in day.steps]) for day in routes]
+    first, last = min((own.min() for own in spans), default=0), max((own.max() for own in spans), default=0)
+    margin = (last - first) / 25 or max(1.0, abs(first) / 1000)
+    first, last = first - margin, last + margin
+    ticks = [
+        (round((tick - first) / (last - first) * _WIDTH), tick)
+        for tick in _ticks(instance, first, last)
+        if tick >= 0
+    ]
+    grid = "".join(f"M{at} 0v20" for at, _ in ticks)
+    labels = "".join(
+        f'<span style="left:{100 * at / _WIDTH}%">{rounded_time(instance, tick)}</span>' for at, tick in ticks
+    )
+    lanes = [f'<div class="lane axis"><span></span><div>{labels}</div></div>']
+    for day, own, colour in zip(routes, spans, colours, strict=True):
+        steps = list(
+            zip(day.steps, np.rint((own - first) / (last - first) * _WIDTH).astype(int).tolist(), strict=True)
+        )
+        paths = {
+            "grid": grid,
+            "drive": f"M{steps[0][1][0]} 10H{steps[-1][1][2]}",
+            "wait": "".join(
+                f"M{arrives} 7H{starts}v6H{arrives}z" for _, (arrives, starts, _) in steps if starts > arrives
+            ),
+            **{
+                kind: "".join(
+                    f"M{starts} 4H{ends}v12H{starts}z"
+                    for step, (_, starts, ends) in steps
+                    if {"break": "rest", "reload": "reload"}.get(step.action, "serve" if step.number else "")
+                    == kind
+                )
+                for kind in ("serve", "rest", "reload")
+            },
+        }
+        lanes.append(
+            f'<div class="lane" style="--colour:{colour}" '
+            f'data-at="{" ".join(str((own[1] + own[2]) // 2) for _, own in steps)}">'
+            f'<span>{_text(day.title.removeprefix("Route "))}</span><svg viewBox="0 0 {_WIDTH} '
+            f'20" preserveAspectRatio="none">'
+            + "".join(f'<path class="{kind}" d="{path}"/>' for kind, path in paths.items() if path)
+            + "</svg></div>"
+        )
+    has_breaks = any(day.trip.pauses for day in routes)
+    key = (
+        "line: driving · bar: at a stop · grey: waiting"
+        + " · white: break" * has_breaks
+        + " · black: reload" * instance.reloads
+    )
+    legend = key if instance.timed else "by distance, as the problem has no times"
+    return f'<h2>Timeline <small>{legend}</small></h2><div id="lanes">{"".join(lanes)}</div>'

@@ -1,0 +1,235 @@
+"""A plan as a workbook: a summary, a sheet to print for each driver, and a list of all visits."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from xlsxwriter import Workbook
+
+from gpuaco.formats.writing import days
+from gpuaco.formats.writing.csv_files import visit_table
+from gpuaco.formats.writing.days import Day, Step, load_text
+from gpuaco.formats.writing.values import unserved
+from gpuaco.instance import Instance
+from gpuaco.plan import Plan
+from gpuaco.plan.checked import verdict
+from gpuaco.text import amount, counted, printable
+
+MOST_DRIVERS = 2000
+_A4, _LONGEST_TEXT, _MOST_REMARKS = 9, 32_000, 1000
+_GRID = {"border": 1, "border_color": "#B0B7C0", "valign": "vcenter", "text_wrap": True}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16},
+    "line": {"valign": "top", "text_wrap": True},
+    "alarm": {"bold": True, "font_color": "#B00020", "valign": "top", "text_wrap": True},
+    "head": _GRID | {"bold": True, "bg_color": "#DDE4EC", "align": "center"},
+    "text": _GRID | {"num_format": "@"},
+    "name": _GRID | {"num_format": "@", "bold": True},
+    "link": _GRID | {"font_color": "#0B57D0", "underline": 1},
+    "number": _GRID | {"align": "center"},
+    "length": _GRID | {"align": "center", "num_format": "#,##0.0"},
+    "cost": _GRID | {"align": "center", "num_format": "#,##0.00"},
+    "clock": _GRID | {"align": "center", "num_format": "hh:mm"},
+    "dated": _GRID | {"align": "center", "num_format": "d mmm hh:mm"},
+    "hours": _GRID | {"align": "center", "num_format": "[h]:mm"},
+    "plain": {},
+}
+Cell = tuple[Any, str]  # a value and its style
+
+
+class Book:
+    """A workbook in memory, in which text stays text."""
+
+    def __init__(self) -> None:
+        self._file = io.BytesIO()
+        self._book = Workbook(self._file, {"in_memory": True, "remove_timezone": True})
+        self._styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
+
+    def sheet(self, name: str, widths: Sequence[float], header_row: int) -> Any:
+        """It prints on one page's width, with its header on each page."""
+        sheet = self._book.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        if sum(widths) > 95:
+            sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.6)
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(header_row)
+        sheet.freeze_panes(header_row + 1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
+    def row(self, sheet: Any, row: int, cells: Iterable[Cell]) -> None:
+        for column, (value, style) in enumerate(cells):
+            if value is None or value == "":
+                sheet.write_blank(row, column, None, self._styles[style])
+            elif isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
+                sheet.write_string(row, column, _as_text(str(value)), self._styles[style])
+            else:
+                sheet.write(row, column, value, self._styles[style])
+
+    def line(self, sheet: Any, row: int, text: str, style: str, widths: Sequence[float]) -> None:
+        """Across the whole table. A merged cell does not grow by itself."""
+        sheet.merge_range(row, 0, row, len(widths) - 1, "", self._styles[style])
+        sheet.set_row(
+            row, 24 if style == "title" else 15 * min(math.ceil(len(text) / sum(widths) + 0.01), 20)
+        )
+        self.row(sheet, row, [(text, style)])
+
+    def link(self, sheet: Any, row: int, target: str, text: str) -> None:
+        sheet.write_url(row, 0, f"internal:'{target}'!A1", self._styles["link"], _as_text(text))
+
+    def finish(self) -> bytes:
+        self._book.close()
+        return self._file.getvalue()
+
+
+def _as_text(text: str) -> str:
+    """XlsxWriter would take what lies between <r> and </r> for its own markup."""
+    text = printable(text)[:_LONGEST_TEXT]
+    return text + " " * text.endswith("</r>")
+
+
+def as_xlsx(plan: Plan) -> bytes:
+    book, routes = Book(), days.days(plan)
+    _summary(book, plan, routes)
+    amounts = days.amounts(plan.instance)
+    for day in routes[:MOST_DRIVERS]:
+        _driver(book, plan, day, amounts)
+    header, rows = visit_table(plan)
+    sheet = book.sheet("All stops", [28 if name in ("name", "reason") else 12 for name in header], 0)
+    book.row(sheet, 0, ((name, "head") for name in header))
+    for number, row in enumerate(rows, 1):
+        book.row(sheet, number, ((row.get(name), "plain") for name in header))
+    return book.finish()
+
+
+def _sheet_name(day: Day) -> str:
+    name = re.sub(r"[\[\]:*?/\\'\"#]", " ", printable(day.title.replace(", ", " ", 1)))
+    return name.encode("utf-16-le")[:62].decode("utf-16-le", "ignore").strip()
+
+
+def _time(instance: Instance, time: float | None) -> Cell:
+    if time is None or not instance.clock or not math.isfinite(time):
+        return time, "length"
+    if instance.calendar:
+        return instance.calendar.at(round(time)), "dated"
+    return round(time) / 1440, "clock"
+
+
+def _load(load: Any) -> Cell:
+    return (
+        None if load is None else load_text(load) if len(load) > 1 else round(float(load[0]), 9)
+    ), "number"
+
+
+def _distance_heading(instance: Instance) -> str:
+    return f"Distance ({unit})" if (unit := days.short_unit(instance.units[0])) else "Distance"
+
+
+def _route_cells(instance: Instance, day: Day) -> dict[str, Cell]:
+    trip = day.trip
+    cells: dict[str, Cell] = {"Route": (day.title, "text"), "Stops": (day.stops, "number")}
+    if any(trip.peak) or np.isfinite(trip.vehicle.capacity).any():
+        cells |= {"Load": _load(trip.peak), "Capacity": _load(np.atleast_1d(trip.vehicle.capacity))}
+    cells[_distance_heading(instance)] = trip.distance, "length"
+    if instance.timed:
+        cells |= {"Leaves": _time(instance, trip.departure), "Ends": _time(instance, trip.end)}
+        in_minutes = instance.clock or instance.units[1] == "minutes"
+        cells["Duration"] = (
+            (round(trip.duration) / 1440, "hours")
+            if in_minutes and math.isfinite(trip.duration)
+            else (trip.duration, "length")
+        )
+    return cells | {"Cost": (trip.cost, "cost")}
+
+
+def _summary(book: Book, plan: Plan, routes: list[Day]) -> None:
+    instance, table = plan.instance, [_route_cells(plan.instance, day) for day in routes]
+    header = list(max(table, key=len, default=["Route", "Stops"]))
+    widths = [34, *[14] * (len(header) - 1)]
+    sheet = book.sheet("Summary", widths, 3)
+    book.line(sheet, 0, f"Plan for {instance.name}" if instance.name else "Plan", "title", widths)
+    book.line(
+        sheet,
+        1,
+        f"{counted(instance.customers, 'stop')}: {verdict(plan)}",
+        "line" if plan.feasible else "alarm",
+        widths,
+    )
+    book.row(sheet, 3, ((name, "head") for name in header))
+    for number, (day, cells) in enumerate(zip(routes, table, strict=True)):
+        book.row(sheet, 4 + number, (cells.get(name, (None, "text")) for name in header))
+        if number < MOST_DRIVERS:
+            book.link(sheet, 4 + number, _sheet_name(day), day.title)
+    sums = ("Stops", _distance_heading(instance), "Duration", "Cost")
+    totals = [
+        (sum(own[name][0] for own in table), table[0][name][1]) if name in sums and table else (None, "text")
+        for name in header[1:]
+    ]
+    book.row(sheet, 4 + len(table), [("Total", "name"), *totals])
+    remarks = [(f"Broken rule: {violation}", "alarm") for violation in plan.violations]
+    remarks += [
+        (f"Not served: {days.stop_title(instance, own['customer'])} {own['reason']}", "alarm")
+        for own in unserved(plan)
+    ]
+    if hidden := remarks[_MOST_REMARKS:]:
+        remarks[_MOST_REMARKS:] = [(f"and {len(hidden):,} more", "alarm")]
+    remarks += [(f"Only the first {MOST_DRIVERS:,} routes have a sheet of their own.", "line")] * (
+        len(routes) > MOST_DRIVERS
+    )
+    for row, (text, style) in enumerate(
+        [*remarks, *((note, "line") for note in instance.notes)], 6 + len(table)
+    ):
+        book.line(sheet, row, text, style, widths)
+
+
+def _step_cells(
+    instance: Instance, step: Step, amounts: dict[str, np.ndarray]
+) -> dict[str, tuple[Cell, float]]:
+    """Under its heading, each with its column's width."""
+    cells: dict[str, tuple[Cell, float]] = {"No.": ((step.number, "number"), 5)}
+    if instance.timed:
+        width = 13 if instance.calendar else 8
+        cells["Arrive"] = _time(instance, None if step.action == "start" else step.arrival), width
+        cells["Leave"] = _time(instance, None if step.action == "end" else step.departure), width
+    cells["Stop"] = (days.step_title(instance, step), "name" if step.number else "text"), 30
+    if instance.details:
+        cells["Details"] = (days.stop_details(instance, step.row), "text"), 42
+    elif instance.geographic:
+        where = "" if step.row is None else "{:.5f}, {:.5f}".format(*instance.coordinates[step.row])  # type: ignore[index]
+        cells["Position"] = (where, "text"), 21
+    if instance.time_windows is not None:
+        cells["Open"] = (days.windows_text(instance, step), "number"), 14
+    width = 3 + 6 * instance.load_kinds
+    for heading, values in amounts.items():
+        cells[heading] = _load(values[step.row] if step.number and values[step.row].any() else None), width
+    cells |= {"Aboard": (_load(step.load), width)} if amounts else {}
+    return cells | {_distance_heading(instance): ((step.distance, "length"), 10), "Done": ((None, "text"), 7)}
+
+
+def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) -> None:
+    instance, trip = plan.instance, day.trip
+    table = [_step_cells(instance, step, amounts) for step in day.steps]
+    widths = [width for _, width in table[0].values()]
+    sheet = book.sheet(_sheet_name(day), widths, 3)
+    facts = [
+        counted(day.stops, "stop"),
+        f"{amount(round(trip.distance, 1))} {days.short_unit(instance.units[0])}".strip(),
+    ]
+    if instance.timed:
+        facts.append(
+            f"{days.rounded_time(instance, trip.departure)} to {days.rounded_time(instance, trip.end)}"
+        )
+    facts += [f"load {load_text(trip.load)} at the start"] * bool(amounts)
+    book.line(sheet, 0, day.title, "title", widths)
+    book.line(sheet, 1, ", ".join(facts), "line", widths)
+    if not plan.feasible:
+        book.line(sheet, 2, "This plan breaks a rule; see the summary.", "alarm", widths)
+    book.row(sheet, 3, ((heading, "head") for heading in table[0]))
+    for row, cells in enumerate(table, 4):
+        book.row(sheet, row, (cell for cell, _ in cells.values()))
