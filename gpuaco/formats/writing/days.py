@@ -152,5 +152,10 @@ def load_text(load: Any) -> str:
     return " / ".join(map(amount, np.atleast_1d(load)))
 
 
+def distance_text(instance: Instance, distance: float) -> str:
+    number = f"{distance:,.1f}".removesuffix(".0") if 1 < distance < 1e15 else amount(distance)
+    return f"{number} {short_unit(instance.units[0])}".strip()
+
+
 def short_unit(unit: str) -> str:
     return _SHORT_UNITS.get(unit, "")

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,10 +17,10 @@ from gpuaco.formats.writing.values import unserved
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.checked import verdict
-from gpuaco.text import amount, counted, printable
+from gpuaco.text import counted, printable
 
 MOST_DRIVERS = 2000
-_A4, _LONGEST_TEXT, _MOST_REMARKS = 9, 32_000, 1000
+_A4, _LINE_HEIGHT, _LONGEST_TEXT, _MOST_REMARKS = 9, 15, 32_000, 1000
 _GRID = {"border": 1, "border_color": "#B0B7C0", "valign": "vcenter", "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
@@ -75,9 +76,7 @@ class Book:
     def line(self, sheet: Any, row: int, text: str, style: str, widths: Sequence[float]) -> None:
         """Across the whole table. A merged cell does not grow by itself."""
         sheet.merge_range(row, 0, row, len(widths) - 1, "", self._styles[style])
-        sheet.set_row(
-            row, 24 if style == "title" else 15 * min(math.ceil(len(text) / sum(widths) + 0.01), 20)
-        )
+        sheet.set_row(row, 24 if style == "title" else _LINE_HEIGHT * _lines(text, sum(widths)))
         self.row(sheet, row, [(text, style)])
 
     def link(self, sheet: Any, row: int, target: str, text: str) -> None:
@@ -86,6 +85,15 @@ class Book:
     def finish(self) -> bytes:
         self._book.close()
         return self._file.getvalue()
+
+
+def _lines(value: Any, width: float) -> int:
+    lines = (
+        textwrap.wrap(value[:2000], int(width) - 1)
+        if isinstance(value, str) and len(value) >= width
+        else [value]
+    )
+    return min(len(lines) or 1, 25)
 
 
 def _as_text(text: str) -> str:
@@ -219,7 +227,7 @@ def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) ->
     sheet = book.sheet(_sheet_name(day), widths, 3)
     facts = [
         counted(day.stops, "stop"),
-        f"{amount(round(trip.distance, 1))} {days.short_unit(instance.units[0])}".strip(),
+        days.distance_text(instance, trip.distance),
     ]
     if instance.timed:
         facts.append(
@@ -230,6 +238,9 @@ def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) ->
     book.line(sheet, 1, ", ".join(facts), "line", widths)
     if not plan.feasible:
         book.line(sheet, 2, "This plan breaks a rule; see the summary.", "alarm", widths)
-    book.row(sheet, 3, ((heading, "head") for heading in table[0]))
-    for row, cells in enumerate(table, 4):
-        book.row(sheet, row, (cell for cell, _ in cells.values()))
+    header = [(heading, "head") for heading in table[0]]
+    for row, cells in enumerate([header, *([cell for cell, _ in own.values()] for own in table)], 3):
+        book.row(sheet, row, cells)
+        # Not every program makes a row grow with its text, and paper shows only what fits.
+        lines = max(_lines(value, width) for (value, _), width in zip(cells, widths, strict=True))
+        sheet.set_row(row, 4 + _LINE_HEIGHT * lines)

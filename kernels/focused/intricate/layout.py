@@ -18,9 +18,12 @@ BROUGHT, COLLECTED, SHIPPED, AMOUNT = range(4)
 CLOSE, REOPEN, NEXT_GAP = range(3)  # `gaps`: the times between one's windows
 # `breaks`. Each window is narrowed to the times that leave room for the vehicle's other breaks.
 BREAK_EARLY, BREAK_LATE, LENGTH, BREAK_GAP, BREAK = range(5)
-# `vehicles`. PROFILE is its first row in the matrices, and RESTING the length of all its BREAKS. The
-# locations of the depots at which it may reload follow, and then 0.
-PROFILE, MAX_STOPS, MAX_RELOADS, MAX_DRIVING, DRIVING_RATE, SERVICE_RATE, BREAKS, RESTING, DEPOTS = range(9)
+# `vehicles`. PROFILE is its first row in the matrices, and RESTING the length of all its BREAKS. Without a
+# matrix of times, a leg takes its length times the SLOWNESS. The locations of the depots at which it may
+# reload follow, and then 0.
+PROFILE, SLOWNESS, MAX_STOPS, MAX_RELOADS, MAX_DRIVING, DRIVING_RATE, SERVICE_RATE, BREAKS = range(8)
+RESTING, DEPOTS = range(8, 10)
+SLOWNESS_BITS = 30
 
 # `rows`. VIA is the depot of a reload before the customer, or 0. The leg from there has a row too, right
 # behind the customer's. So a *leg* is named by its place among the words of all rows: the NEXT, the one BACK,

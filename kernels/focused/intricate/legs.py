@@ -63,6 +63,8 @@ from .layout import (
     RELOADS,
     SETUP,
     SHIPPED,
+    SLOWNESS,
+    SLOWNESS_BITS,
     STAY,
     TO,
     UNDELIVERED,
@@ -97,13 +99,20 @@ def is_customer(problem: RichProblem, location: int) -> bool:
 
 
 @inline
-def road(problem: RichProblem, profile: int, origin: int, destination: int) -> tuple[int, int]:
+def time_for(vehicle: Pointer, length: int) -> int:
+    """Rounded up."""
+    return -(-length * vehicle[SLOWNESS] >> SLOWNESS_BITS)
+
+
+@inline
+def road(problem: RichProblem, vehicle: Pointer, origin: int, destination: int) -> tuple[int, int]:
     """Its distance and its time. One that is FORBIDDEN takes no time."""
+    profile = vehicle[PROFILE]
     length = in_turn(problem, origin, destination, arc(problem.arcs, profile + origin, destination))
     length *= origin != destination
     if problem.rules.own_times:
         return length, arc(problem.times, profile + origin, destination)
-    return length, length * (length != FORBIDDEN)
+    return length, time_for(vehicle, length * (length != FORBIDDEN))
 
 
 @inline
@@ -140,7 +149,7 @@ def lay_legs(frame: Frame, route: int) -> None:
         own, following = row_of(problem.stops, via) if via else stop(frame, node), leg_from(frame, node)
         following += problem.more.leg_words if via else 0
         location, stay, is_end = wide(own[LOCATION]), wide(own[SERVICE]), node >= frame.customers
-        length, drive = road(problem, vehicle[PROFILE], origin, location) if stops or not is_end else (0, 0)
+        length, drive = road(problem, vehicle, origin, location) if stops or not is_end else (0, 0)
         its[NEXT], its[TO], its[LEG], its[DRIVE] = following, location, length, drive
         stay += setup_after(problem, origin, location) if problem.more.prepared else 0
         distance, breaches = distance + length * (length != FORBIDDEN), breaches + (length == FORBIDDEN)

@@ -85,7 +85,17 @@ from .layout import (
     TO,
     UNDELIVERED,
 )
-from .legs import is_customer, leg_at, leg_from, road, roads_past, setup_after, vehicle_of, window_before
+from .legs import (
+    is_customer,
+    leg_at,
+    leg_from,
+    road,
+    roads_past,
+    setup_after,
+    time_for,
+    vehicle_of,
+    window_before,
+)
 from .routes import deadlines_of, departures_of
 
 
@@ -150,7 +160,7 @@ def _offer(
     origin, destination, aside, aside_drive, profile = leg.origin, wide(its[TO]), 0, 0, vehicle[PROFILE]
     if way:
         aside, aside_drive = road(
-            problem, profile, origin if way > 0 else -way, way if way > 0 else destination
+            problem, vehicle, origin if way > 0 else -way, way if way > 0 else destination
         )
         origin, destination = way if way > 0 else origin, destination if way > 0 else -way
     drive_in, drive_out = into, out = roads_past(problem, profile, location, origin, destination)
@@ -166,6 +176,8 @@ def _offer(
         return Offer(value, 0, 0, 0, 0, leg)
     if problem.rules.own_times:
         drive_in, drive_out = detour(problem.times, profile + location, origin, destination)
+    else:
+        drive_in, drive_out = time_for(vehicle, drive_in), time_for(vehicle, drive_out)
     driving, stay, others = drive_in + drive_out + aside_drive - leg.drive, wide(own[SERVICE]), 0
     if problem.more.prepared:
         stay += setup_after(problem, origin, location)
@@ -290,7 +302,7 @@ def _admission(frame: Frame, totals: Pointer, own: Pointer) -> int:
 def _is_dead_end(problem: RichProblem, vehicle: Pointer, own: Pointer, its: Pointer) -> bool:
     """For a pickup whose way on is forbidden. Its delivery, right behind it, can mend that."""
     if problem.rules.forbids and own[ROLE]:
-        return road(problem, vehicle[PROFILE], wide(own[LOCATION]), wide(its[TO]))[0] == FORBIDDEN
+        return road(problem, vehicle, wide(own[LOCATION]), wide(its[TO]))[0] == FORBIDDEN
     return False
 
 

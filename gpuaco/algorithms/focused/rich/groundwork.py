@@ -23,6 +23,8 @@ _INTRICATE = {"anchors": 8, "removed": 12, "cold": 0.06}
 # Full trips of a few stops need little heat, and the first solution's legs, which measure it, are long there.
 _FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
+# Among more customers, one that is placed early has no neighbour on a route yet, so they go region by region.
+_MOST_SCATTERED, _REGION = 1500, 128
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
 
 
@@ -118,9 +120,9 @@ class RichGroundwork(Groundwork):
         stops = problem.stops[locations]
         rank = (stops[:, layout.LATE] - stops[:, layout.EARLY] - far, -far, 0 * far + 1)[number % 3]
         prizes = problem.prizes[locations] // (1 + (packed.deliveries[locations] > 0))
-        order = np.lexsort(
-            (rank * rng.uniform(0.8, 1.2, len(rank)), -np.where(prizes < REQUIRED // 2, prizes, REQUIRED))
-        )
+        regions = locations // _REGION * (self.customers > _MOST_SCATTERED)
+        worth = np.where(prizes < REQUIRED // 2, prizes, REQUIRED)
+        order = np.lexsort((rank * rng.uniform(0.8, 1.2, len(rank)), regions, -worth))
         tour, everyone = packed.unserved(locations[order]), np.ones(len(locations), bool)
         weights = self._weights(rng.uniform(0.5, 1.1))
         return complete(problem, tour, everyone, self._hard, packed.counts[FIRST_KIND:], self.fleet, weights)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuaco.algorithms.focused.rich.costs import Costs
-from gpuaco.algorithms.focused.rich.units import Legs, down, up, window_ticks
+from gpuaco.algorithms.focused.rich.units import Legs, down, is_computed, lowest_speed, up, window_ticks
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.windows import Windows
 from gpuaco.kernels.focused.intricate import layout
@@ -96,13 +96,15 @@ def _vehicles(
     resting: Sequence[int] | np.ndarray,
     locations: np.ndarray,
 ) -> np.ndarray:
-    profiles = list(instance.profiles)
+    profiles = [] if is_computed(instance) else list(instance.profiles)
+    slowness = [lowest_speed(instance) / instance.driven_by(kind).speed for kind in fleet]
     depots = np.zeros((len(fleet), 1 + max(len(kind.reloads) for kind in fleet)), int)
     for own, kind in zip(depots, fleet, strict=True):
         own[: len(kind.reloads)] = locations[list(kind.reloads)]
     return np.column_stack(
         [
             [profiles.index(kind.profile) * legs.arcs.locations if profiles else 0 for kind in fleet],
+            np.ceil(np.multiply(slowness, 1 << layout.SLOWNESS_BITS)),
             down([kind.max_stops for kind in fleet], 1),
             down([kind.max_reloads for kind in fleet], 1),
             down([kind.max_driving for kind in fleet], legs.time_scale),

@@ -63,16 +63,27 @@ def ticks(scaled: np.ndarray, legs: Legs) -> np.ndarray:
 
 def has_own_times(instance: Instance) -> bool:
     """Whether travel times need a matrix of their own."""
+    speeds_differ = len({each.speed for each in instance.profiles.values()}) > 1
     return instance.timed and (
-        instance.durations is not None or len({each.speed for each in instance.profiles.values()}) > 1
+        instance.durations is not None or (speeds_differ and not is_computed(instance))
     )
+
+
+def is_computed(instance: Instance) -> bool:
+    """Whether each leg is worked out from the coordinates when it is needed."""
+    roads = instance.profiles.values() or [instance]
+    from_points = all(each.distances is None and each.durations is None for each in roads)
+    return from_points and instance.customers > LARGEST_MATRIX
+
+
+def lowest_speed(instance: Instance) -> float:
+    return min(each.speed for each in instance.profiles.values() or [instance])
 
 
 def scale_legs(instance: Instance, fleet: list[Vehicle], rows: np.ndarray, backhauls: np.ndarray) -> Legs:
     """`rows` has each location's, and `backhauls` marks locations. Unless given, times are the distances."""
-    from_points = instance.distances is None and instance.durations is None and not instance.profiles
-    if from_points and instance.customers > LARGEST_MATRIX:
-        return _computed_legs(instance, fleet, rows, bool(backhauls.any()))
+    if is_computed(instance):
+        return _computed_legs(instance.view(speed=lowest_speed(instance)), fleet, rows, bool(backhauls.any()))
     views = [instance.driven_by(Vehicle(profile=name)) for name in instance.profiles] or [instance]
     real = np.stack([_matrix(view.distance, rows) for view in views])
     drives = np.stack([_matrix(view.duration, rows) for view in views]) if has_own_times(instance) else None

@@ -21,15 +21,12 @@ def _text(text: str) -> str:
     return html.escape(printable(text))
 
 
-def _distance(instance: Instance, distance: float) -> str:
-    return (
-        f"{amount(round(distance, 1) if distance > 1 else distance)} {days.short_unit(instance.units[0])}"
-    ).strip()
-
-
 def facts_of(plan: Plan, routes: list[Day]) -> str:
     facts = [counted(sum(day.stops for day in routes), "stop"), counted(len(routes), "route")]
-    facts += [_distance(plan.instance, sum(day.trip.distance for day in routes)), f"cost {amount(plan.cost)}"]
+    facts += [
+        days.distance_text(plan.instance, sum(day.trip.distance for day in routes)),
+        f"cost {amount(plan.cost)}",
+    ]
     alarms = [f"{len(plan.unserved):,} not served"] * bool(plan.unserved) + ["NOT FEASIBLE"] * (
         not plan.feasible
     )
@@ -65,14 +62,14 @@ def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> di
         cells["Open"] = days.windows_text(instance, step)
     for heading, values in amounts.items():
         cells[heading] = load_text(values[step.row]) if step.number and values[step.row].any() else ""
-    return cells | ({} if instance.timed else {"Distance": _distance(instance, step.distance or 0)})
+    return cells | ({} if instance.timed else {"Distance": days.distance_text(instance, step.distance or 0)})
 
 
 def route_tables(plan: Plan, routes: list[Day], colours: list[str]) -> str:
     instance, amounts, parts = plan.instance, days.amounts(plan.instance), []
     for day, colour in zip(routes, colours, strict=True):
         table, trip = [_cells(instance, step, amounts) for step in day.steps], day.trip
-        facts = [counted(day.stops, "stop"), _distance(instance, trip.distance)]
+        facts = [counted(day.stops, "stop"), days.distance_text(instance, trip.distance)]
         facts += [
             f"{rounded_time(instance, trip.departure)}\u2013{rounded_time(instance, trip.end)}"
         ] * instance.timed
@@ -109,12 +106,11 @@ def timeline(plan: Plan, routes: list[Day], colours: list[str]) -> str:
     instance = plan.instance
     spans = [np.array([_span(instance, step) for step in day.steps]) for day in routes]
     first, last = min((own.min() for own in spans), default=0), max((own.max() for own in spans), default=0)
-    margin = (last - first) / 25 or max(1.0, abs(first) / 1000)
+    margin = (last - first) / 20 or max(1.0, abs(first) / 1000)
     first, last = first - margin, last + margin
     ticks = [
         (round((tick - first) / (last - first) * _WIDTH), tick)
-        for tick in _ticks(instance, first, last)
-        if tick >= 0
+        for tick in _ticks(instance, first + 0.8 * margin, last - 0.8 * margin)
     ]
     grid = "".join(f"M{at} 0v20" for at, _ in ticks)
     labels = "".join(

@@ -94,6 +94,10 @@ def test_each_driver_has_a_sheet_that_fits_a_page(morning):
             assert (line["Stop"], line["Aboard"]) == (f"Shop {visit.stop}", visit.load[0])
             assert line["Arrive"] == dt.time(*divmod(round(visit.arrival), 60))
             assert f"{visit.stop + 1} Example Street" in line["Details"]
+        heights = [sheet.row_dimensions[row].height for row in range(5, 5 + len(lines))]
+        assert [height > 30 for height in heights] == [
+            "back door" in (line["Details"] or "") for line in lines
+        ]
 
 
 def test_a_workbook_is_read_back_as_a_plan(morning):
