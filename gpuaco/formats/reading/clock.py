@@ -17,6 +17,11 @@ _LENGTH = re.compile(
 DATE = re.compile(
     r"(?<![0-9])(?:([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})|([0-9]{1,2})([-/.])([0-9]{1,2})\6([0-9]{4}))(?![0-9])"
 )
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = f"((?:{'|'.join(_MONTHS)})[a-z]*)"
+_NAMED_DATE = re.compile(
+    rf"\b(?:([0-9]{{1,2}})\.?[ -]{_MONTH}|{_MONTH}\.? ([0-9]{{1,2}}))[.,]?[ -]([0-9]{{4}})\b", re.IGNORECASE
+)
 _ISO_WITH_ZONE = re.compile(
     r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}(?::[0-9.]+)?(?:Z|[+-][0-9]{2}(?::?[0-9]{2})?)"
 )
@@ -46,6 +51,16 @@ def length_minutes(text: str) -> float | None:
         return None
     hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.groups())
     return 60 * hours + minutes + seconds / 60
+
+
+def with_iso_dates(text: str) -> str:
+    """24 Dec 2026 and December 24, 2026 become 2026-12-24."""
+
+    def iso(found: re.Match[str]) -> str:
+        month = _MONTHS.index((found[2] or found[3])[:3].lower()) + 1
+        return f"{found[5]}-{month:02}-{int(found[1] or found[4]):02}"
+
+    return _NAMED_DATE.sub(iso, text)
 
 
 def is_day_first(cells: Iterable[str]) -> bool | None:

@@ -278,7 +278,10 @@ class FleetTable:
         columns = [self._table.column(index, "capacity") for index in self._capacities]
         if len(columns) != 1:
             return columns
-        parts = [re.split(r"\s*[;|/]\s*|,\s+", cell.strip("()[] ")) for cell in columns[0].stripped()]
+        parts = [
+            re.split(r"\s*[;|]\s*|(?<![nNvV])\s*/\s*|,\s+", cell.strip("()[] "))
+            for cell in columns[0].stripped()
+        ]
         for index, own in enumerate(parts):
             if len(own) != len(parts[0]):
                 raise columns[0].fault(

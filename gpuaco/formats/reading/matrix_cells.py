@@ -12,7 +12,7 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.headers import plain_name
 from gpuaco.formats.reading.matrices import Matrix, from_triangle, triangle_side, unit_in
-from gpuaco.formats.reading.numerals import Column, Numerals, is_number, same_id
+from gpuaco.formats.reading.numerals import Column, Numerals, is_number
 from gpuaco.formats.reading.sheets import Cells, Row
 from gpuaco.formats.reading.tables import Table
 from gpuaco.instance import validation
@@ -42,10 +42,12 @@ def is_matrix(cells: Cells, *, is_likely: bool = False) -> bool:
             return is_likely or len(top[0]) <= len(arcs) + 1
         if len(top) < 3:
             return is_likely and len(top) == 2
+        if {row[0] for row in top[1:]} <= set(top[0]) and all(_is_name(row[0]) for row in top[1:]):
+            return True
         # Its diagonal is empty, from the first row on or from the one below a header.
         for down, right in ((0, 0), (1, 1), (1, 0), (0, 1)):
             diagonal = [row[right + at : right + at + 1] for at, row in enumerate(top[down:])]
-            if all(same_id("".join(cell)) in ("", "-", "0") for cell in diagonal):
+            if all(_is_nothing("".join(cell)) for cell in diagonal):
                 count, width = (sum(1 for _ in _rows(cells)) - down, max(map(len, top)) - right)
                 names = (
                     set(top[0]) >= {row[0] for row in top[1:]} if down and right else not down or is_likely
@@ -94,6 +96,10 @@ def _trimmed(row: list[str]) -> list[str]:
     return cells
 
 
+def _is_nothing(cell: str) -> bool:
+    return bool(re.fullmatch(r"-?|0+(?:[.,]0*)?(?:[eE][+-]?0+)?", cell))
+
+
 def _is_name(cell: str) -> bool:
     return cell not in ("", "-") and not is_number(cell)
 
@@ -131,9 +137,7 @@ def _has_header(first: list[str], outlines: list[_Outline], size: int | None) ->
             count > 1 and any(map(is_number, outlines[1].head[1:2]))
         )
     diagonal = (own.head[at] for at, own in enumerate(outlines[1:4]) if at < len(own.head))
-    return count == width + 1 == len(first) + 1 and (
-        width == size or all(same_id(own) in ("", "-", "0") for own in diagonal)
-    )
+    return count == width + 1 == len(first) + 1 and (width == size or all(map(_is_nothing, diagonal)))
 
 
 def _read_square(cells: Cells, outlines: list[_Outline], numerals: Numerals, size: int | None) -> Matrix:

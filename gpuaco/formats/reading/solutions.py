@@ -134,7 +134,9 @@ def _read_json(record: Any, instance: Instance | None) -> Carried:
     if isinstance(fields.get("features"), list):
         routes, ids, names = _from_features(fields["features"])
     if _are_lists(routes, str) and any(routes):
-        routes, ids = None, routes
+        routes, ids = None, ids or routes
+    if _are_lists(routes, int, float):
+        routes = [[int(stop) if stop % 1 == 0 else stop for stop in route] for route in routes]
     if routes is None and _are_lists(ids, str, int):
         return _by_ids_alone([list(map(str, own)) for own in ids], names, instance)
     if not isinstance(routes, list):

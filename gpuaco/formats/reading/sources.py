@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -93,12 +94,20 @@ def open_source(
     content: Content = (
         _load_array(data) if data.startswith(b"\x93NUMPY") else decoding.decode(data, encoding, notes)
     )
-    if isinstance(content, str) and is_json(content):
+    if isinstance(content, str) and is_json(content := _json_past_remarks(content)):
         is_a_request = '"jobs"' in content or '"shipments"' in content
         return Json(load_json(content, MOST_CHARACTERS if is_a_request else np.inf), part)
     if part and not (isinstance(content, str) and part.casefold() in content[:10_000].casefold()):
         raise InputError(f"it has no sheet, key or column named {decoding.quoted(part)}")
     return content
+
+
+def _json_past_remarks(text: str) -> str:
+    """Remarks above JSON become empty lines. Any other text stays as it is."""
+    top = re.match(r"(?:\s*+(?://|#).*+\n)++", text[: 1 << 16])
+    return (
+        "\n" * top[0].count("\n") + text[top.end() :] if top and is_json(text[top.end() :][:1000]) else text
+    )
 
 
 def _load_array(data: bytes) -> np.ndarray:

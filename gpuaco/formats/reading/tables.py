@@ -14,6 +14,10 @@ from gpuaco.instance import validation
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 MOST_TITLES, MOST_COLUMNS = 100, 1000
+_TIME_UNIT = "s|secs?|seconds|mins?|minutes|h|hours"
+_UNIT = re.compile(
+    f"-*|{_TIME_UNIT}|hh?:mm|°|deg(?:rees)?|k?m|m[3³]|km/h|kg|t|lbs?|l|pcs|units|[$€£]|text", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -160,7 +164,19 @@ def fill_table(
         lines.append(line)
         if len(lines) > validation.MOST_CUSTOMERS + 1:
             raise InputError(f"the table has more than the limit of {validation.MOST_CUSTOMERS:,} customers")
-    return Table(header, header_line, separator, cells, lines, short_lines, unit, marks)
+    return _past_units(Table(header, header_line, separator, cells, lines, short_lines, unit, marks))
+
+
+def _past_units(table: Table) -> Table:
+    """A row of units below the header is no row of the table. One of time joins its column's name."""
+    units = [cell.strip("()[] ") for cell in table.row(0)] if len(table.lines) > 1 else []
+    if sum(map(bool, units)) < 2 or not all(map(_UNIT.fullmatch, units)):
+        return table
+    header = [
+        f"{name} ({own})" if re.fullmatch(_TIME_UNIT, own, re.IGNORECASE) else name
+        for name, own in zip(table.header, units, strict=True)
+    ]
+    return replace(table.without({0}), header=header)
 
 
 def _fitted(row: list[str], width: int, place: str, separator: str) -> list[str]:

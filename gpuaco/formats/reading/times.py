@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.formats.reading.clock import DATE, clock_minutes, dated, is_day_first, length_minutes
+from gpuaco.formats.reading.clock import (
+    DATE,
+    clock_minutes,
+    dated,
+    is_day_first,
+    length_minutes,
+    with_iso_dates,
+)
 from gpuaco.formats.reading.decoding import quoted
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number
 from gpuaco.instance.windows import MOST_WINDOWS
@@ -17,6 +24,7 @@ from gpuaco.text import Calendar, clock_time
 
 DAY, NOON = 1440, 720
 _LONGEST_NIGHT = 16 * 60  # a longer span that ends before it starts is more likely a slip
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 _EARLIEST_MORNING, _LATEST_AFTERNOON = 6 * 60, 20 * 60  # on a clock of twelve hours
 _SHORT_HOUR = re.compile(r"[1-9](?:[.:][0-9]+)?")
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015~]|\.\.|\b(?:to|bis|until|till|à)\b)\s*", re.IGNORECASE)
@@ -50,7 +58,7 @@ class Times:
         """Before any is read, since time counts from the midnight before the earliest."""
         ends = [
             end
-            for cell in set(cells)
+            for cell in map(with_iso_dates, set(cells))
             if DATE.search(cell)
             for span in _spans_in(cell)
             for end in _ends(span) or ()
@@ -176,7 +184,7 @@ class Times:
         if (
             minutes is None
             and self.calendar
-            and (moment := dated(cell, day_first=self.day_first is not False, closes=closes))
+            and (moment := dated(with_iso_dates(cell), day_first=self.day_first is not False, closes=closes))
         ):
             if self.day_first is None:
                 raise column.fault(
@@ -193,6 +201,13 @@ class Times:
         unit, is_a_day = named_unit(header), (self.on_the_road or self.clock) and not self.plain
         if unit == 1 or (unit and unit < 1 and is_a_day):
             return values * unit
+        if is_a_day and _are_serial_dates(days := values[np.isfinite(values)]):
+            first = _SERIAL_ZERO + datetime.timedelta(math.floor(days.min()))
+            self.calendar, self.clock = self.calendar or Calendar(first), self.clock or cited
+            self.notes.append(
+                f"Bare numbers like {cited} are read as a spreadsheet's dates, from {first:%Y-%m-%d} on."
+            )
+            return np.rint((values - (self.calendar.midnight.replace(tzinfo=None) - _SERIAL_ZERO).days) * DAY)
         has_leading_zero = any(re.fullmatch("0[0-9]{3}", cell) for cell in cells)
         if not (is_a_day or has_leading_zero) or not (
             style := _style(values[np.isfinite(values)], has_leading_zero)
@@ -207,6 +222,11 @@ class Times:
         )
         self.clock, self.has_undated = self.clock or cited, True
         return minutes
+
+
+def _are_serial_dates(values: np.ndarray) -> bool:
+    """Days since 1900, in this century and within a month of each other."""
+    return bool(36526 < values.min() < 73050 and np.ptp(values) < 31 and (values % 1).any())
 
 
 def _style(values: np.ndarray, has_leading_zero: bool) -> Callable[[np.ndarray], np.ndarray] | None:
@@ -236,7 +256,7 @@ def _in_zone(moment: datetime.datetime, zone: datetime.tzinfo | None) -> datetim
 
 
 def _spans_in(cell: str) -> list[str]:
-    cell = re.sub(r"([\])])\s*,\s*(?=[\[(])", r"\1;", cell.rstrip(";"))
+    cell = re.sub(r"([\])])\s*,\s*(?=[\[(])", r"\1;", with_iso_dates(cell).rstrip(";"))
     if DATE.search(cell) or cell.startswith(("[", "(")):
         return re.split(r"\s*[;|\n]\s*", cell)
     return _AND.split(cell) if len(_DASH.findall(cell)) > 1 else [cell]
@@ -245,7 +265,10 @@ def _spans_in(cell: str) -> list[str]:
 def _ends(span: str) -> list[str] | None:
     """When it opens and closes, either of which may be empty. None unless it is a span or a dated moment."""
     inner = re.sub(
-        r"^(?:from|von|de|daily)\s+(?=.*(?:-|to|bis|until|à))", "", span.strip("[]() "), flags=re.IGNORECASE
+        r"^(?:from|von|de|daily)\s+(?=.*(?:-|to|bis|until|à))",
+        "",
+        with_iso_dates(span).strip("[]() "),
+        flags=re.IGNORECASE,
     )
     if _ANY_TIME.fullmatch(inner):
         return ["", ""]

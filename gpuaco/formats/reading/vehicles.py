@@ -42,11 +42,12 @@ class Vehicles:
             self._sheet = cells.name
             with naming(self._source, self._sheet):
                 self._table = read_fleet(cells, options["decimal"])
+                self._load_names = self._table.load_names
 
     def load_names(self) -> list[str]:
         """One for each kind of load, which may be empty."""
         if self._capacity is None and self._table:
-            return self._table.load_names
+            return self._load_names
         if self._capacity is None and self._kinds:
             return [""] * max(np.size(kind.capacity) for kind in self._kinds)
         if self._capacity is None and (

@@ -194,6 +194,11 @@ def test_a_chosen_column_marks_the_depot(load, refusal, marks):
     assert "'origin' marks no depot" in refusal("x,y,origin\n0,0,no\n1,1,no\n", columns={"depot": "origin"})
 
 
+def test_a_row_of_units_belongs_to_the_header(load):
+    instance = load("id,lat,lon,service\n-,deg,deg,[s]\nW,50,4,0\nA,51,4,90\n", speed=30)
+    assert (instance.ids, instance.service_times[1]) == (("W", "A"), 1.5)
+
+
 def test_the_fleets_words_find_the_amounts(load, save):
     stops = "x,y,Weight,Crates,Pallets\n0,0,0,0,0\n1,1,50,3,1\n"
     assert load(stops, fleet=save("name,Max crates\nvan,9\n", "fleet")).demands.tolist() == [0, 3]
