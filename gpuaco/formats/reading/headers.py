@@ -86,8 +86,8 @@ _ROLES = {
     "name": (
         f"{_OWNER}(?:name|nom|nombre|nome)",
         "label|title|customer|client|location|place",
-        "company|business|shop|recipient|kunde|firma",
-        "address|adresse|street|city",
+        "address|city",
+        "company|business|shop|recipient|kunde|firma|adresse",
     ),
     "depot": ("(?:is)?depot|is(?:base|hub|warehouse|start)", f"{_OWNER}(?:type|kind|role)"),
     "home": ("(?:home|assigned|from)?(?:depot|warehouse)(?:id|name|code|no)|(?:home|assigned|from)depot",),

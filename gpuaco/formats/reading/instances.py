@@ -20,6 +20,7 @@ from gpuaco.formats.reading.numerals import Numerals
 from gpuaco.formats.reading.options import Options
 from gpuaco.formats.reading.sections import is_tsplib
 from gpuaco.formats.reading.settings import read_settings
+from gpuaco.formats.reading.sheets import Text
 from gpuaco.formats.reading.solomon import is_solomon, read_solomon
 from gpuaco.formats.reading.sources import Content, Json, Sheets, Source, naming, open_source, stem
 from gpuaco.formats.reading.stops import read_stops
@@ -135,7 +136,10 @@ def _read_draft(
         raise InputError("--sheet is for workbooks, and this file is not one")
     if isinstance(content, str) and (draft := _read_benchmark(content, options)):
         return draft, Book(), Vehicles(options)
-    book = read_book(content, options.columns, options["sheet"], notes)
+    if isinstance(content, str) and options["matrix"] is not None:
+        book = Book(Text(content))
+    else:
+        book = read_book(content, options.columns, options["sheet"], notes)
     kinds = Vehicles(options, book, source)
     if book.stops is None:
         return None, book, kinds

@@ -128,14 +128,14 @@ def _from_rows(rows: Any, name: str, outer: Mapping[Any, Any]) -> Iterator[Matri
             name,
             unit,
             blank_is_forbidden=True,
-            names_are_hints="index" not in outer and "ids" not in outer,
+            names_are_hints="index" not in outer,
         )
 
 
 def _from_ids(by_id: Mapping[Any, Any], name: str, outer: Mapping[Any, Any]) -> Iterator[Matrix]:
     """The outer key is the origin."""
     if is_list(next(iter(by_id.values()))):
-        yield from _from_rows(list(by_id.values()), name, {"ids": list(by_id)})
+        yield from _from_rows(list(by_id.values()), name, {"index": list(by_id)})
         return
     arcs = [
         {"from": origin, "to": destination, **(own if isinstance(own, Mapping) else {"distance": own})}

@@ -39,7 +39,7 @@ def is_matrix(cells: Cells, *, is_likely: bool = False) -> bool:
     with suppress(InputError):
         top = [row for _, row in islice(_rows(cells), 4)]
         if top and len(arcs := _arc_columns(top[0])) > 2:
-            return is_likely or len(top[0]) <= len(arcs) + 1
+            return is_likely or len(top[0]) == len(arcs)
         if len(top) < 3:
             return is_likely and len(top) == 2
         if {row[0] for row in top[1:]} <= set(top[0]) and all(_is_name(row[0]) for row in top[1:]):

@@ -129,9 +129,9 @@ def _read_kinds(
         for role in columns.keys() & {"depot", "home"}
         if not told.get(role) and not (role == "depot" and directed)
     ]
-    for role in chosen.keys() & silent:
+    for role in chosen.keys() & silent if draft.demands is None else ():  # no demand tells it either
         values = headers.listed(list(dict.fromkeys(columns[role].stripped()))[:5])
-        raise InputError(
+        draft.depot = InputError(
             f"the column {quoted(names[role])} marks no depot: it holds {values}. "
             f"Write yes in the depot's row, "
             "or name it with --depot ID"

@@ -54,6 +54,8 @@ def _matrices_in(content: Any, decimal: str | None, size: int | None) -> list[Ma
 
 def _one_of(found: list[Matrix], *, timed: bool) -> Matrix | None:
     alike = [matrix for matrix in found if matrix.is_timed == timed]
+    alike = [own for own in alike if own.values.shape == own.values.shape[::-1]] or alike
+    alike = [own for own in alike if own.name.lower() == ("durations" if timed else "distances")] or alike
     if len(alike) > 1:
         option = "--durations" if timed else "--matrix"
         raise InputError(

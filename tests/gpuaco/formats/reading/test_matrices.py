@@ -93,8 +93,9 @@ def npy(array):
             }
         ),
         ",D,A,B,End\nD,0,1.5,2,0\nA,inf,0,inf,3\nB,inf,6,0,5\nEnd,inf,inf,inf,0\n",
+        json.dumps({"ids": [7, 8, 9], "costs": [[9] * 3] * 3, "data": [[1, 2]] * 3, "distances": NULLED}),
     ],
-    ids=range(29),
+    ids=range(30),
 )
 def test_every_form_gives_the_same_matrix(load, save, content):
     assert load(STOPS, capacity=5, matrix=save(content, "matrix")).distances.tolist() == MATRIX
