@@ -1,5 +1,6 @@
 """Fixtures and settings that every test shares."""
 
+import gc
 import importlib.util
 import os
 import sys
@@ -13,6 +14,9 @@ from gpuaco.kernels import host_compiler
 from tests.support import cuda_builds
 
 DATA = Path(os.environ.get("GPUACO_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+
+# The compilers leave millions of objects, which the collector would look through again and again.
+gc.set_threshold(100_000)
 
 # No deadline: a test's first example may include compilation.
 settings.register_profile(

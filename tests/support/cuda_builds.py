@@ -83,6 +83,14 @@ def build(kernel: Kernel, kind: Any, architecture: str = "sm_75") -> Build:
     return built
 
 
+def reassembled(built: Build, architecture: str) -> Build:
+    """The same PTX as machine code for a later architecture, in a fraction of a whole build's time."""
+    from gpuaco.kernels.cuda import compiler
+
+    cubin, report = compiler.assemble(built.ptx, ARCHITECTURES[architecture])
+    return built._replace(binary=built.binary._replace(cubin=cubin, report=report))
+
+
 def _observed_build(kernel: Kernel, kind: Any, capability: tuple[int, int]) -> Build:
     from numba.cuda.cudadrv import nvvm
 

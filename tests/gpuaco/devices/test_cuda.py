@@ -1,5 +1,6 @@
 """The real CUDA device class. Each test runs with its kernels executed on the host, and on a real GPU."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -107,10 +108,17 @@ def test_rich_parts_grafts_and_pauses_equal_the_cpus(gpu, monkeypatch, ants, bui
     )
 
 
-@pytest.mark.parametrize(
-    "instance", [everything(60), everything(60, shipments=[(3, 4)], setup_times=2)], ids=["rich", "intricate"]
-)
-def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch, instance):
+@pytest.mark.parametrize("intricate", [False, True])
+def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch, intricate):
+    instance = everything(60)
+    if intricate:
+        fleet = [
+            dataclasses.replace(kind, profile="ab"[number % 2]) for number, kind in enumerate(instance.fleet)
+        ]
+        speeds = {"a": 1, "b": 1.7}
+        instance = instance.replace(
+            shipments=[(4, 3)], setup_times=2, fleet=fleet, speed=speeds, allow_unserved=True
+        )
     monkeypatch.setattr("gpuaco.algorithms.focused.rich.units.LARGEST_MATRIX", 0)
     assert_same_as_cpu(instance, set={"rounds": 10})
 

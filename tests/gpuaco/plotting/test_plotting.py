@@ -41,6 +41,7 @@ def test_exactly_the_driven_edges_are_drawn(tmp_path, is_open, edges):
 
 def test_only_a_figure_without_a_path_goes_to_pyplot(tmp_path):
     pyplot.switch_backend("agg")
+    pyplot.close("all")
     result_of(small()).plot(tmp_path / "plan.pdf")
     assert pyplot.get_fignums() == []
     figure = result_of(small()).plot()

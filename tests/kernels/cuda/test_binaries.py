@@ -21,12 +21,16 @@ def kernels():
     return cuda_builds.launched_kernels()
 
 
-def built_for(architecture, kernels):
-    """The slowest builds differ from their twins only in how they get a distance: one architecture does."""
-    slowest = "problems without a matrix"
-    return {
-        name: kernel for name, kernel in kernels.items() if architecture == "sm_75" or slowest not in name
-    }
+@pytest.fixture(scope="module", params=cuda_builds.ARCHITECTURES)
+def builds(request, kernels):
+    """For the later architectures only the plain ant goes the whole way; the others begin at their PTX."""
+    architecture, built = request.param, {}
+    for name, (kernel, kind) in kernels.items():
+        if architecture == "sm_75" or name == "focused.search":
+            built[name] = cuda_builds.build(kernel, kind, architecture)
+        else:
+            built[name] = cuda_builds.reassembled(cuda_builds.build(kernel, kind), architecture)
+    return architecture, built
 
 
 def test_no_kernel_is_left_out(kernels):
@@ -34,10 +38,9 @@ def test_no_kernel_is_left_out(kernels):
     assert "focused.search for rich problems without a matrix" in kernels
 
 
-@pytest.mark.parametrize("architecture", cuda_builds.ARCHITECTURES)
-def test_every_kernel_builds_and_rounds_like_a_cpu(kernels, architecture):
-    for name, (kernel, kind) in built_for(architecture, kernels).items():
-        built = cuda_builds.build(kernel, kind, architecture)
+def test_every_kernel_builds_and_rounds_like_a_cpu(builds):
+    architecture, by_name = builds
+    for name, built in by_name.items():
         assert built.binary.cubin.startswith(b"\x7fELF"), name
         assert f"for '{architecture}'" in built.binary.report, name
         assert not built.inexact_instructions, name
@@ -45,15 +48,12 @@ def test_every_kernel_builds_and_rounds_like_a_cpu(kernels, architecture):
         assert built.shared_bytes <= 48 << 10, name
 
 
-@pytest.mark.parametrize("architecture", cuda_builds.ARCHITECTURES)
-def test_the_focused_kernel_is_lean(kernels, architecture):
-    for name in (name for name in built_for(architecture, kernels) if name.startswith("focused")):
-        built = cuda_builds.build(*kernels[name], architecture)
+def test_the_focused_kernel_is_lean(kernels, builds):
+    for name, built in (each for each in builds[1].items() if each[0].startswith("focused")):
         assert (built.spill_bytes, built.float64_instructions) == (0, []), name
         assert built.guessed_address_spaces == [], name
-        assert built.local_bytes <= (512 if "intricate" in name else 0), (
-            name
-        )  # its times for each number of breaks
+        # The intricate ant keeps a time there for each number of breaks.
+        assert built.local_bytes <= 512 * ("intricate" in name), name
         assert built.registers * kernels[name][0].lanes <= 1 << 16, name
 
 

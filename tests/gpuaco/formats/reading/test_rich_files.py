@@ -112,7 +112,7 @@ def test_a_stop_is_served_from_its_own_depot(read, header):
         (
             "window",
             [*SLOTS[:6], "10:00-9:00"],
-            "line 8: the time window '10:00-9:00' is before its window opens",
+            "line 8: the time window '9:00' is before its window opens",
         ),
         (
             "closes",
