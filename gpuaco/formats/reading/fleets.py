@@ -25,11 +25,11 @@ from gpuaco.text import clock_time
 _UNIT = "(?:km|mi|miles|m|min|mins|minutes|h|hours|s|sec|seconds)?"
 _ROLES = {
     "name": "(?:vehicle|van|truck)?(?:name|id|type|kind|class)|(?:type|kind)of(?:vehicle|van|truck)"
-    "|vehicles?|van|truck"
+    "|vehicles?|vans?|trucks?"
     "|fahrzeug|typ",
     "count": "count|number|num|n|quantity|qty|available|(?:num|no|noof|number|numberof)(?:available"
     "|vehicles|vans|trucks)"
-    "|vehiclecount|howmany|units|anzahl",
+    "|(?:vehicles?|vans?|trucks?)(?:count|available)|available(?:vehicles|vans|trucks)|howmany|units|anzahl",
     "capacity": "(?:vehicle|max)?(?:capacity|payload).*|.*capacity|max(?:imum)?(?:load|weight|volume).*"
     "|kapazitat|nutzlast"
     "|(?:max(?:imum)?)?(?:load|weight|volume|kg|m3|pallets|crates|boxes|parcels|packages|cartons|cages)",
@@ -59,7 +59,7 @@ _ROLES = {
     "break_from": "(?:break|lunch)(?:from|earliest|start|windowstart)",
     "break_to": "(?:break|lunch)(?:to|latest|until|windowend)",
     "profile": "profile|mode",
-    "speed": "(?:average|avg)?speed(?:kmh|kph)?",
+    "speed": "(?:average|avg)?speed(?:kmh|kph|mph)?",
     "driving_cost": "(?:driving|travel)(?:time)?cost",
     "service_cost": "service(?:time)?cost",
     "fixed_cost": "fixed(?:costs?)?(?:perday)?|costperday|dailycost|dayrate|fixkosten",
@@ -70,6 +70,7 @@ _ROLES = {
 _DESCRIPTIVE = re.compile(
     "driver.*|.*plate|registration|notes?|comments?|remarks?|description|colou?r|phone|e?mail|make|model"
 )
+_MILE = 1.609344  # kilometres
 _NO_END = ("open", "none", "anywhere", "-")
 _NO_LIMIT = ("inf", "any", "unlimited", "none")
 _BLANKS = {
@@ -109,7 +110,12 @@ def _role_of(header: str) -> str | None:
 
 class FleetTable:
     def __init__(self, table: Table, decimal: str | None) -> None:
-        self._table = table
+        sums = [row for row in range(1, len(table.lines)) if any(map(SUM.fullmatch, table.row(row)))]
+        self._notes = [
+            f"{table.place(row).capitalize()} of the fleet is left out, as a sum of the others."
+            for row in sums
+        ]
+        self._table = table = table.without(sums)
         self._numerals, self.cells = table.numerals(decimal, table.cells), table.cells
         self._roles: dict[str, int] = {}
         self._capacities: list[int] = []
@@ -124,7 +130,7 @@ class FleetTable:
             and role in self._roles
             and all(map(is_number, self._table.column(index, "").stripped()))
         ):
-            role = "count" if headers.plain_name(header) == "vehicles" else role
+            role = "count" if headers.plain_name(header) in ("vehicles", "vans", "trucks") else role
         cells = filter(None, self._table.column(index, header).stripped())
         if role in ("start", "end") and all(
             clock_minutes(cell) is not None or DATE.match(cell) for cell in cells
@@ -157,16 +163,13 @@ class FleetTable:
         draft.fleet = []
         fields["breaks"] = list(map(breaks_within, fields["shift"], fields["breaks"]))
         for row, place in enumerate(map(self._table.place, range(len(self._table.lines)))):
-            if row and SUM.fullmatch(fields["name"][row]):
-                draft.notes.append(f"{place.capitalize()} of the fleet is left out, as a sum of the others.")
-                continue
             try:
                 draft.fleet.append(kind := Vehicle(**{name: values[row] for name, values in fields.items()}))
                 if misfit := first_misfit(kind.breaks, kind.shift, clock_time if draft.times.clock else show):
                     raise InputError(f"a break {misfit[1]}")
             except InputError as error:
                 raise InputError(f"{place}: {error}") from None
-        draft.notes += self._numerals.notes
+        draft.notes += self._notes + self._numerals.notes
         roles = {index: role for role, index in self._roles.items()} | dict.fromkeys(
             self._capacities, "capacity"
         )
@@ -186,8 +189,20 @@ class FleetTable:
         cells = ["inf" if cell.lower() in _NO_LIMIT else cell for cell in column.stripped()]
         return self._numerals.read(without_unit(column.holding(cells)), 0, math.inf, blank=blank)
 
+    def _kilometres_in(self, role: str, draft: Draft) -> float:
+        """Of the column's unit, where distances are known to be kilometres."""
+        header = self._header(role)
+        if not draft.times.on_the_road or not re.search(
+            "(?<![a-z])(?:mi|miles?|mph)(?![a-z])", header.lower()
+        ):
+            return 1
+        self._notes.append(f"The miles of the column {quoted(header)} are turned into kilometres.")
+        return _MILE
+
     def _fields(self, draft: Draft) -> dict[str, Any]:
         fields = {name: self._numbers(self._column(name), blank) for name, blank in _BLANKS.items()}
+        fields["max_distance"] *= self._kilometres_in("max_distance", draft)
+        fields["distance_cost"] /= self._kilometres_in("distance_cost", draft)
         fields["duration_cost"] += self._numbers(self._column("hourly_cost"), 0) / 60
         if capacities := [self._numbers(column, math.inf) for column in self._capacity_columns()]:
             fields["capacity"] = list(zip(*capacities, strict=True))
@@ -264,7 +279,11 @@ class FleetTable:
         names, column = self._column("profile").stripped(), self._column("speed")
         if "speed" not in self._roles:
             return names
-        speeds, by_profile = self._numbers(column, draft.settings.get("speed", math.nan)), dict[str, float]()
+        speeds, by_profile = (
+            self._numbers(column, math.nan) * self._kilometres_in("speed", draft),
+            dict[str, float](),
+        )
+        speeds[np.isnan(speeds)] = draft.settings.get("speed", math.nan)
         names = [name or f"speed {show(speed)}" for name, speed in zip(names, speeds, strict=True)]
         for index, (name, speed) in enumerate(zip(names, speeds, strict=True)):
             if not 0 < speed < math.inf:

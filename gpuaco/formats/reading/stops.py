@@ -1,6 +1,7 @@
 """A table of stops, a row for each, from any format."""
 
 import math
+import shlex
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -21,6 +22,7 @@ from gpuaco.formats.reading.stop_shipments import SHIPMENT_ROLES, read_shipments
 from gpuaco.formats.reading.sums import without_sums
 from gpuaco.formats.reading.tables import Table
 from gpuaco.formats.reading.vehicles import Vehicles
+from gpuaco.instance.facts import any_load
 from gpuaco.instance.validation import LARGEST_NUMBER
 
 _NUMBER_ROLES = {
@@ -215,12 +217,14 @@ def _read_names(
     draft.labels = columns["name"].stripped() if "name" in columns else None
     if "id" in columns:
         try:
-            draft.ids = columns["id"].unique()
+            draft.ids = _with_depots_ids(draft, columns["id"]).unique()
         except InputError as error:
             header = names["id"]
             if "id" in chosen or headers.plain_name(header) == "id":
                 raise
-            amounts = f"If it holds amounts, give --column demand={header}. " * _are_numbers(columns["id"])
+            amounts = f"If it holds amounts, give --column demand={shlex.quote(header)}. " * _are_numbers(
+                columns["id"]
+            )
             raise InputError(
                 f"{error}; the column {quoted(header)} was taken for the id. "
                 f"{amounts}--column id= leaves it out"
@@ -229,6 +233,18 @@ def _read_names(
         draft.ids = draft.labels
     else:
         draft.ids, draft.is_numbered = [str(row) for row in range(1, rows + 1)], True
+
+
+def _with_depots_ids(draft: Draft, ids: Column) -> Column:
+    """A depot has no order number. So a row without an id and without a load goes by its name."""
+    cells = ids.stripped()
+    if "" not in cells or draft.demands is None:
+        return ids
+    idle = ~any_load(draft.demands)
+    names = draft.labels or ["depot"] * len(cells)
+    return ids.holding(
+        [cell or name * bool(free) for cell, name, free in zip(cells, names, idle, strict=True)]
+    )
 
 
 def _read_capacity(draft: Draft, column: Column, header: str, numerals: Numerals) -> bool:

@@ -97,9 +97,7 @@ def _lines(value: Any, width: float) -> int:
 
 
 def _as_text(text: str) -> str:
-    """XlsxWriter would take what lies between <r> and </r> for its own markup."""
-    text = printable(text)[:_LONGEST_TEXT]
-    return text + " " * text.endswith("</r>")
+    return printable(text)[:_LONGEST_TEXT]
 
 
 def as_xlsx(plan: Plan) -> bytes:

@@ -199,6 +199,18 @@ def test_a_row_of_units_belongs_to_the_header(load):
     assert (instance.ids, instance.service_times[1]) == (("W", "A"), 1.5)
 
 
+def test_a_dispatchers_lists_with_miles_a_sum_and_a_depot_without_a_number(load, save):
+    stops = "Order No.,Customer,Lat,Lon,Parcels\n,Our depot,51,0,\n1001,Shop,51.1,0,2\n"
+    fleet = (
+        "Type,Vans available,Capacity,Cost per mile,Range (mi),Speed "
+        "(mph)\nSWB,2,9,1.609344,100,25\nTotal,2,,,,\n"
+    )
+    instance = load(stops, fleet=save(fleet, "fleet"))
+    [van] = instance.fleet
+    assert (instance.ids, van.count, van.distance_cost) == (("Our depot", "1001"), 2, 1)
+    assert (van.max_distance, 60 * instance.speed) == pytest.approx((160.9344, 40.2336))
+
+
 def test_the_fleets_words_find_the_amounts(load, save):
     stops = "x,y,Weight,Crates,Pallets\n0,0,0,0,0\n1,1,50,3,1\n"
     assert load(stops, fleet=save("name,Max crates\nvan,9\n", "fleet")).demands.tolist() == [0, 3]

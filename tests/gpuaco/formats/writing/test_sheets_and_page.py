@@ -54,7 +54,7 @@ def nasty():
     ]
     fleet = [gpuaco.Vehicle(VAN), gpuaco.Vehicle("other")]
     instance = gpuaco.read(
-        [{"id": NASTY[2], "lat": 50, "lon": 4}, *records], fleet=fleet, allow_unserved=True
+        [{"id": NASTY[1] + NASTY[2], "lat": 50, "lon": 4}, *records], fleet=fleet, allow_unserved=True
     )
     return result_of(instance.replace(name=NASTY[1]), [Route(range(1, 6), VAN)])
 
