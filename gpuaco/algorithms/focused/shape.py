@@ -133,7 +133,7 @@ class Sizing:
             if parameters.graft is None
             else parameters.graft
         )
-        return (parameters.branches or branches, share) if share and parameters.trail else (1, 0.0)
+        return (parameters.branches or branches, share) if share else (1, 0.0)
 
     def _colonies_in_memory(self) -> int:
         customers, knobs = self._customers, self._parameters.knobs(self.ants)

@@ -131,12 +131,12 @@ def test_a_checkpoint_among_the_grafts_resumes_to_the_same_routes(tmp_path):
         gpuaco.solve(instance, **GRAFTING, resume=path)
 
 
-def test_without_the_trail_nothing_is_grafted():
+def test_grafting_has_its_own_switch():
     def routes(**parameters):
         options = {**GRAFTING, "set": {**GRAFTING["set"], **parameters}}
         return gpuaco.solve(gpuaco.generate(200, seed=1), **options).routes
 
-    assert routes(trail=0) == routes(trail=0, graft=0)
+    assert routes(trail=0) != routes(trail=0, graft=0)
     assert routes() != routes(graft=0)
 
 
