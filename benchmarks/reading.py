@@ -14,7 +14,7 @@ import gpuaco
 from benchmarks.manual import measured_here, publish, table
 from gpuaco.formats.writing.example import example_workbook
 
-SIZES, TURNS = (200, 2_000, 20_000, 200_000), 3
+SIZES, TURNS = (200, 2_000, 20_000), 3
 
 
 def _forms(customers: int, folder: Path) -> dict[str, tuple[Any, Any]]:
