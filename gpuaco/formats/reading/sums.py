@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.decoding import quoted
-from gpuaco.formats.reading.numerals import Numerals
+from gpuaco.formats.reading.numerals import Numerals, without_unit
 from gpuaco.formats.reading.tables import Table
 
 _WORD = r"(?:grand |sub-? ?)?tota(?:ls?|al|le)|sum|suma|somme|(?:zwischen|gesamt)?summe|gesamt|insgesamt|Σ"
@@ -41,48 +42,43 @@ def without_sums(
 def _sums(
     table: Table, roles: Mapping[str, int], loads: list[int], numerals: Numerals
 ) -> Iterator[tuple[int, str]]:
-    """A stop may be called Total. So a sum also lies nowhere, or adds up."""
+    """A stop may be called Total, or lack its coordinates. So a sum needs more than one sign."""
     last, places = len(table.lines) - 1, [roles[role] for role in _PLACE_ROLES if role in roles]
     where = table.column(places[0], "").stripped() if places else None
-    names = [
-        table.column(index, "").stripped()
-        for index in {0, *(roles[role] for role in ("id", "name") if role in roles)}
-    ]
+    named = [roles[role] for role in ("id", "name") if role in roles]
+    names = [table.column(index, "").stripped() for index in {0, *named}]
     suspects = {
         row for own in names for row, cell in enumerate(own) if len(cell) > 2 and _MENTION.search(cell)
     }
-    suspects |= {row for row, cell in enumerate(where or ()) if not cell[:1].isdigit() and cell[:1] != "-"}
-    amounts = _amounts(table, loads, numerals) if suspects or not any(own[last] for own in names) else None
-    totals = None if amounts is None else np.append(0, np.cumsum(amounts))
+    suspects |= {row for row, cell in enumerate(where or ()) if not re.search("[0-9]", cell)}
+    suspects |= {last} if not any(own[last] for own in names) else set()
+    amounts = _amounts(table, loads, numerals) if suspects else np.zeros(len(table.lines))
+    totals, counts = np.append(0, np.cumsum(amounts)), np.append(0, np.cumsum(amounts > 0))
     since, counted = 0, 0.0  # the row after the last sum, and what the sums so far have added
-    for row in sorted(suspects | {last}):
-        cells, adds_up = table.row(row), False
-        if amounts is not None and totals is not None and amounts[row]:
-            parts = totals[row] - counted, totals[row] - totals[since], totals[-1] - amounts[row]
-            adds_up = any(math.isclose(amounts[row], part, rel_tol=1e-3) for part in parts)
-        is_called = any(map(_MENTION.search, cells))
-        is_nowhere = where is not None and not re.search("[0-9]", where[row])
-        is_nameless = bool(roles.keys() & {"id", "name"}) and not any(own[row] for own in names)
-        is_last_word = (
-            where is None
-            and row == last
-            and any(map(SUM.fullmatch, cells))
-            and (amounts is None or not amounts[row])
-        )
-        if (
-            (is_called and (is_nowhere or adds_up))
-            or (adds_up and is_nameless and (is_nowhere or where is None))
-            or is_last_word
-        ):
-            since, counted = row + 1, counted + (0 if amounts is None else amounts[row])
+    for row in sorted(suspects):
+        cells, amount = table.row(row), amounts[row]
+        parts = totals[row] - counted, totals[row] - totals[since], totals[-1] - amount
+        adds_up = amount > 0 and any(math.isclose(amount, part, rel_tol=1e-3) for part in parts)
+        is_called, is_mentioned = any(map(SUM.fullmatch, cells)), any(map(_MENTION.search, cells))
+        is_nameless = not any(cells[index] for index in named) and (bool(named) or where is not None)
+        if where is not None and not re.search("[0-9]", where[row]):
+            is_sum = is_called or (is_mentioned and (adds_up or not amount)) or (adds_up and is_nameless)
+        else:
+            is_at_an_end = where is None and row in (0, last)
+            is_sum = (
+                adds_up and counts[-1] > 2 and (is_called or (is_at_an_end and (is_mentioned or is_nameless)))
+            )
+            is_sum = is_sum or (is_at_an_end and is_called and (adds_up or (row == last and not amount)))
+        if is_sum:
+            since, counted = row + 1, counted + amount
             yield row, "a sum of the others"
 
 
-def _amounts(table: Table, loads: list[int], numerals: Numerals) -> np.ndarray | None:
-    try:
-        return numerals.read(table.column(loads[0], "demand"), blank=0) if loads else None
-    except InputError:  # which the column's own reading will name
-        return None
+def _amounts(table: Table, loads: list[int], numerals: Numerals) -> np.ndarray:
+    with suppress(InputError):  # which the column's own reading will name
+        if loads:
+            return numerals.read(without_unit(table.column(loads[0], "demand")), blank=0)
+    return np.zeros(len(table.lines))
 
 
 def _footnotes(table: Table) -> Iterator[tuple[int, str]]:

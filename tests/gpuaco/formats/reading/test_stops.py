@@ -136,6 +136,7 @@ def test_every_assumption_is_reported(load, text, options, note):
         (CSV.replace("B,", "A,"), "line 4: the id 'A' is already used on line 3"),
         (CSV.replace("Café", '"Café').replace("Späti", 'Späti"'), "line 3: a quotation mark is left open"),
         (CSV.replace("Kiosk", '"Kiosk'), "line 5: "),
+        (CSV + "E,Total Fitness,,,2,\n", "line 6: the latitude is missing"),
         (CSV + "E,Lost,,,13.5,\n", "line 6: the latitude is missing"),
         ("x,y,demand,delivery date\n0,0,0,Mon\n1,1,1,Tue\n", "'delivery date' holds several days"),
         ("x,y,demand,closed\n0,0,0,\n1,1,1,12:00-13:00\n", "'closed' seems to hold time windows"),
@@ -177,6 +178,7 @@ def test_the_spellings_of_a_position(load, header, cells):
         ("A,1,1,4\nB,2,2,5\n,,,9\n", "WAB"),
         ("A,1,1,4\nid,x,y,demand\nB,2,2,5\n\nPrinted on Monday\n", "WAB"),
         ("A,1,1,4\nTotal,2,2,5\n", "WATotal"),
+        ("A,1,1,4\nTotal Garage,2,2,4\nB,3,3,1\n", "WATotal GarageB"),
     ],
 )
 def test_rows_that_are_no_stops(load, rows, ids):
