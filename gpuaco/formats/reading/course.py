@@ -7,8 +7,7 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Numerals, is_number, marks_shown
-from gpuaco.formats.reading.orlib import opening
-from gpuaco.formats.reading.sections import Entry
+from gpuaco.formats.reading.orlib import opening, rows_below
 from gpuaco.instance import validation
 
 
@@ -26,7 +25,7 @@ def read_course(text: str, decimal: str | None = None) -> Draft:
         numerals.read_one(name, cell, head + 1, validation.LARGEST_NUMBER)
         for name, cell in zip(("number of places", "number of vehicles", "capacity"), settings, strict=True)
     )
-    body = Entry("places", re.sub("#.*", "", "".join(text.split("\n", head + 1)[head + 1 :])), head + 2)
+    body = rows_below(text, head, "places")
     if len(body.rows) not in (places, places + 1):  # some count only the customers
         raise InputError(
             f"line {head + 1} announces {settings[0]} places, but {len(body.rows)} follow; "

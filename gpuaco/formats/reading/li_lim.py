@@ -1,14 +1,11 @@
 """Li and Lim's layout for shipments. A VRPLIB file's PICKUP_AND_DELIVERY_SECTION has the same columns."""
 
-import re
-
 import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.numerals import Column, Numerals, is_number, marks_shown, same_id
-from gpuaco.formats.reading.orlib import opening
-from gpuaco.formats.reading.sections import Entry
+from gpuaco.formats.reading.orlib import opening, rows_below
 from gpuaco.instance import validation
 
 TASK_COLUMNS = "amount", "opening time", "closing time", "service time", "pickup", "delivery"
@@ -28,7 +25,7 @@ def read_li_lim(text: str, decimal: str | None = None) -> Draft:
     }
     if given.get("speed") in (0, 1):  # some of the published files have 0 for 1
         del given["speed"]
-    body = Entry("tasks", re.sub("#.*", "", "".join(text.split("\n", head + 1)[head + 1 :])), head + 2)
+    body = rows_below(text, head, "tasks")
     validation.require_size(len(body.rows))
     ids, x, y, *columns = body.table(("id", "x coordinate", "y coordinate", *TASK_COLUMNS))
     points = np.column_stack([numerals.read(x), numerals.read(y)])

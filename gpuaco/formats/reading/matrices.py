@@ -86,10 +86,10 @@ def stops_of(matrix: Matrix) -> Draft:
 
 def further_places(matrix: Matrix, stops: Draft) -> list[str]:
     """Those that are no stops, if all stops are among its places. One more unnamed row is called ""."""
-    if not matrix.names or (matrix.names_are_hints and not _by_names(matrix.names, stops)):
+    order = _by_names(matrix.names or [], stops)
+    if not matrix.names or (matrix.names_are_hints and not order):
         return [""] * (len(matrix.values) == len(stops.ids) + 1)
-    order, sink = _by_names(matrix.names, stops), _sink(matrix)
-    taken = {*(order or ()), sink}
+    taken = {*(order or ()), _sink(matrix)}
     return [name for place, name in enumerate(matrix.names) if order and place not in taken]
 
 

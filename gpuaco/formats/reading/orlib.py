@@ -24,6 +24,11 @@ def opening(text: str) -> list[tuple[int, list[str]]]:
     return []
 
 
+def rows_below(text: str, index: int, name: str) -> Entry:
+    """All that follows the line with that index, without remarks."""
+    return Entry(name, re.sub("#.*", "", "".join(text.split("\n", index + 1)[index + 1 :])), index + 2)
+
+
 def is_orlib(text: str) -> bool:
     rows = [words for _, words in opening(text)[:2]]
     return [len(words) for words in rows] == [4, 2] and all(map(is_number, rows[1]))
@@ -38,9 +43,7 @@ def read_orlib(text: str, decimal: str | None = None) -> Draft:
         for name, cell in zip(names, settings, strict=True)
     )
     validation.require_size(int(min(customers, 1e18)) + 1)
-    body = Entry(
-        "customers", re.sub("#.*", "", "".join(text.split("\n", second + 1)[second + 1 :])), second + 2
-    )
+    body = rows_below(text, second, "customers")
     if len(body.rows) != customers:
         hint = "; is the file cut short?" if len(body.rows) < customers else ""
         raise InputError(

@@ -78,10 +78,10 @@ def _whole_numbers(column: Column) -> list[int]:
     return list(map(int, cells))
 
 
-def _without_depot(route: list[int]) -> list[int]:
-    """Some solvers write the depot, 0, at a route's ends."""
-    route = route[1:] if route[:1] == [0] else route
-    return route[:-1] if route[-1:] == [0] else route
+def _without_depot(route: list[int], depots: int = 1) -> list[int]:
+    """Some solvers write a depot at a route's ends."""
+    route = route[1:] if route and 0 <= route[0] < depots else route
+    return route[:-1] if route and 0 <= route[-1] < depots else route
 
 
 def _on_vehicles(routes: Routes, names: Any, instance: Instance | None) -> Routes:
@@ -184,18 +184,17 @@ def _by_both(routes: Routes, ids: list[list[str]], names: Any, instance: Instanc
     if list(map(len, routes)) != list(map(len, ids)):
         raise InputError("its routes and its route_ids differ in length; delete the one that is out of date")
     found = by_ids(_on_vehicles(routes, names, instance), ids, instance, _rows_for(ids, instance))
-    return found._replace(routes=[like(route, _without_ends(route, instance)) for route in found.routes])
+    return _trimmed(found, instance)
 
 
 def _by_ids_alone(ids: list[list[str]], names: Any, instance: Instance | None) -> Carried:
     found = carried(_on_vehicles([[] for _ in ids], names, instance), ids, _rows_for(ids, instance))
-    return found._replace(routes=[like(route, _without_ends(route, instance)) for route in found.routes])
+    return _trimmed(found, instance)
 
 
-def _without_ends(route: list[int], instance: Instance | None) -> list[int]:
-    depots = range(instance.depots if instance else 1)
-    route = route[1:] if route and route[0] in depots else route
-    return route[:-1] if route and route[-1] in depots else route
+def _trimmed(found: Carried, instance: Instance | None) -> Carried:
+    depots = instance.depots if instance else 1
+    return found._replace(routes=[like(route, _without_depot(route, depots)) for route in found.routes])
 
 
 def _rows_by_id(instance: Instance | None) -> dict[str, int]:

@@ -55,7 +55,7 @@ class Times:
     notes: list[str] = field(default_factory=list)
 
     def notice_dates(self, cells: Iterable[str]) -> None:
-        """Before any is read, since time counts from the midnight before the earliest."""
+        """Once, before any is read, since time counts from the midnight before the earliest."""
         ends = [
             end
             for cell in map(with_iso_dates, set(cells))
@@ -63,11 +63,10 @@ class Times:
             for span in _spans_in(cell)
             for end in _ends(span) or ()
         ]
-        self.day_first = self.day_first and is_day_first(ends)
+        self.day_first = is_day_first(ends)
         moments = [own for end in sorted(ends) if (own := dated(end, day_first=self.day_first is not False))]
         if moments:
-            zone = self.calendar.midnight.tzinfo if self.calendar else moments[0].tzinfo
-            moments += [self.calendar.midnight] if self.calendar else []
+            zone = moments[0].tzinfo
             first = min(_in_zone(own, zone) for own in moments)
             midnight = datetime.datetime.combine(first.date(), datetime.time(), zone)
             self.calendar = Calendar(midnight, "T" if any("T" in end for end in ends) else " ")
