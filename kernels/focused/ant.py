@@ -1,4 +1,4 @@
-"""One ant: an optional roulette edge, then a few short strings removed and put back greedily."""
+"""One ant: an optional exchange, then a few short strings removed and put back greedily."""
 
 from typing import Any
 
@@ -6,20 +6,21 @@ from ..lanes import warp
 from ..pointers import int32_variables, int64_variables, start_of, wide
 from ..runtime import inline
 from ..streams import draw, mix
-from .exchange import make_edge, roulette
+from .exchange import Exchange, make_edge, step
 from .insertion import insert
-from .layout import CHANCE, CHANCE_BITS, KEY, NEVER, Knobs, Launch
+from .layout import CHANCE, CHANCE_BITS, KEY, NEVER, Knobs, Launch, Problem
 from .memory import (
     EMPTY_ROUTE,
+    EVICTS,
     EXCHANGES,
     EXTRA_SENTINEL,
     LEFT,
     NOW,
-    PRED,
     RANDOM,
     REMOVALS,
     ROUND_KEY,
     ROUND_TEMPERATURE,
+    ROUTE,
     RULE,
     SENTINEL,
     SIZES,
@@ -33,6 +34,7 @@ from .memory import (
 )
 from .merge import submit
 from .patch import (
+    allow,
     begin,
     below,
     changes_solution,
@@ -44,9 +46,11 @@ from .patch import (
     row,
     value_of,
 )
-from .ruin import rank_removed, ruin, take_first
+from .ruin import NODE_BITS, rank_removed, ruin, take_first
+from .scouting import locally, scout, to_the_depot
 
-_SPLIT_ODDS = 64  # one roulette edge in this many leads to an empty route instead
+_SPLIT_ODDS = 64  # one exchange in this many leads to an empty route instead
+_FIRST = NEVER  # as a priority among the removed
 # 2**32 over the plastic number and over its square. Their multiples spread evenly over pairs of choices.
 _EXCHANGE_STEP, _RUIN_STEP = 3242174889, 2447445414
 
@@ -72,27 +76,57 @@ def give_orders(colony: Colony, launch: Launch) -> None:
     # One route is always worth a look: an empty one, or else each in turn.
     now, empty = colony.status[NOW], colony.status[EMPTY_ROUTE]
     colony.status[EXTRA_SENTINEL] = colony.customers + (now % colony.slots if empty == NEVER else empty)
+    luck = draw(mix(colony.status[ROUND_KEY], -1), CHANCE)[1]
+    colony.status[EVICTS] = (luck < launch.knobs.evict) & (colony.status[EXCHANGES] == 0)
 
 
 @inline
-def run_ant(colony: Colony, ant: Ant, knobs: Knobs) -> bool:
+def _choose_exchange(
+    colony: Colony, ant: Ant, problem: Problem, knobs: Knobs, slack: int
+) -> tuple[bool, Exchange]:
+    extra = colony.status[EXTRA_SENTINEL]
+    if below(ant, _SPLIT_ODDS) == 0 and row(colony, extra)[SUCC] == extra:
+        return True, to_the_depot(colony, below(ant, colony.customers), extra, below(ant, 4))
+    return scout(colony, ant, problem, knobs, slack)
+
+
+@inline
+def _at_a_seam(colony: Colony, ant: Ant, exchange: Exchange) -> int:
+    """A customer at one of the edges that an exchange makes."""
+    luck, node = below(ant, 6), step(colony, exchange.u, exchange.u_way)
+    node = exchange.u_end if luck == 0 else exchange.v_end if luck == 1 else node
+    return node if (luck < 4) & (node < colony.customers) else exchange.u
+
+
+@inline
+def run_ant(colony: Colony, ant: Ant, problem: Problem, knobs: Knobs) -> bool:
     """Build a patch, and say whether it changes something, and costs no more than the ant's SLACK."""
     orders = colony.status
-    entry_at(ant.patch, 0)[SENTINEL * warp()] = extra = orders[EXTRA_SENTINEL]
-    seed = below(ant, colony.customers)
+    entry_at(ant.patch, 0)[SENTINEL * warp()] = orders[EXTRA_SENTINEL]
+    slack = orders[ROUND_TEMPERATURE] * start_of(problem.thresholds)[below(ant, CHANCE)] >> CHANCE_BITS
+    begin(colony, ant)
     if orders[EXCHANGES]:
-        splits = below(ant, _SPLIT_ODDS) == 0 and row(colony, extra)[SUCC] == extra
-        its = row(colony, seed)
-        partner = extra if splits else roulette(colony, ant, seed, wide(its[PRED]), wide(its[SUCC]))
-        if partner >= 0:
-            other = make_edge(colony, ant, seed, partner)
-            seed = other if below(ant, 2) & (other < colony.customers) else seed
+        found, exchange = _choose_exchange(colony, ant, problem, knobs, slack)
+        if not found:
+            return False
+        allow(ant, locally(colony, knobs, exchange.u, slack))
+        make_edge(colony, ant, exchange)
+        seed = _at_a_seam(colony, ant, exchange)
+    else:
+        seed = below(ant, colony.customers)
+        allow(ant, locally(colony, knobs, seed, slack))
     waiting = ruin(colony, ant, seed, orders[REMOVALS], knobs.string, orders[SIZES])
     rank_removed(colony, ant, waiting, orders[RULE])
+    barred = -1
+    if orders[EVICTS]:  # or else most ants would only rebuild what they have removed
+        barred, ant.removed[0] = (
+            wide(row(colony, seed)[ROUTE]),
+            _FIRST | ant.removed[0] & (1 << NODE_BITS) - 1,
+        )
     while waiting:
         node = take_first(ant, waiting)
-        insert(colony, ant, node, anchors_of(colony, knobs, node), orders[EXCHANGES] != 0)
-        waiting = waiting - 1 if ant.tally[LEFT] >= 0 else 0
+        insert(colony, ant, node, anchors_of(colony, knobs, node), orders[EXCHANGES] != 0, barred)
+        waiting, barred = waiting - 1 if ant.tally[LEFT] >= 0 else 0, -1
     accepted = ant.tally[LEFT] >= 0 and (value_of(ant) != 0 or changes_solution(colony, ant))
     if accepted and not orders[EXCHANGES]:
         drop_restored_edges(colony, ant)
@@ -118,9 +152,7 @@ def run_ants(colony: Colony, launch: Launch, lane: int, lanes: int) -> None:
         colony = colony_of(launch.problem, status)
         ant = ant_of(colony, knobs, lane, status[NOW] * knobs.ants + number, slot, state, tally)
         tally[RANDOM] = mix(status[ROUND_KEY], number)
-        threshold = start_of(launch.problem.thresholds)[below(ant, CHANCE)]
-        begin(colony, ant, status[ROUND_TEMPERATURE] * threshold >> CHANCE_BITS)
-        accepted = run_ant(colony, ant, knobs)
+        accepted = run_ant(colony, ant, launch.problem, knobs)
         finish(colony, ant)
         if accepted:  # a failed ant's patch is used again, being in the cache
             submit(colony_of(launch.problem, status), ant, number, slot)

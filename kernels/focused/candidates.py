@@ -53,4 +53,6 @@ def read_candidates(colony: Colony, launch: Launch, node: int) -> None:
             while at and weights[at - 1] < weight:
                 candidates[at], weights[at], at = candidates[at - 1], weights[at - 1], at - 1
             candidates[at], weights[at] = other, weight
+    for k in range(1, CANDIDATES):
+        weights[k] += weights[k - 1]
     keep_anchors(colony, launch.knobs, node)

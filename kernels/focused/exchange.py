@@ -1,10 +1,9 @@
-"""Making one chosen edge, by reversing a segment of a route (2-opt) or by swapping two routes' (2-opt*)."""
+"""Making one chosen edge, by reversing a segment of a route (2-opt) or by swapping two routes' (CROSS)."""
 
-from typing import Any
+from typing import NamedTuple
 
 from ..pointers import advance, wide
 from ..runtime import inline
-from .layout import CANDIDATES
 from .memory import (
     BACKWARD,
     CARRIED,
@@ -28,27 +27,29 @@ from .memory import (
     Ant,
     Colony,
 )
-from .patch import below, cut, grow, link, row
+from .patch import cut, grow, link, row
 
 Gap = tuple[int, int]  # the nodes before and after a segment, which may be empty
 
 
+class Exchange(NamedTuple):
+    """The new edge from `u` to `v`, and the segments that trade places for it.
+
+    One segment follows `u` and the other begins with `v`. Each runs forward (1) or backward (0) along its
+    route, up to the node before its end. On one route, the segment between the two is reversed instead.
+    """
+
+    u: int
+    v: int
+    u_way: int
+    v_way: int
+    u_end: int
+    v_end: int
+
+
 @inline
-def roulette(colony: Any, ant: Any, node: int, pred: int, succ: int) -> int:
-    """A candidate that is not yet beside the node, by the weight of its edge; -1 if there is none."""
-    candidates, weights = (
-        advance(colony.candidates, node * CANDIDATES),
-        advance(colony.weights, node * CANDIDATES),
-    )
-    total = 0
-    for k in range(CANDIDATES):
-        total += weights[k] * ((candidates[k] != succ) & (candidates[k] != pred))
-    ticket = below(ant, total)
-    for k in range(CANDIDATES):
-        ticket -= weights[k] * ((candidates[k] != succ) & (candidates[k] != pred))
-        if ticket < 0:
-            return wide(candidates[k])
-    return -1
+def step(colony: Colony, node: int, way: int) -> int:
+    return wide(row(colony, node)[PRED + way])
 
 
 @inline
@@ -79,27 +80,18 @@ def _move(colony: Colony, ant: Ant, source: Gap, target: Gap) -> None:
 
 
 @inline
-def make_edge(colony: Colony, ant: Ant, u: int, v: int) -> int:
-    """Join two nodes, as an ant's first change. Returns a node at the other new edge.
-
-    `u` is a customer. `v` is a customer too, or the sentinel of an empty route, which splits u's route.
-    """
-    variant = below(ant, 4)
-    u_depot, v_depot = colony.customers + row(colony, u)[ROUTE], colony.customers + row(colony, v)[ROUTE]
-    same = u_depot == v_depot
-    backwards = same or variant >= 2
-    if same and row(colony, u)[RANK] > row(colony, v)[RANK]:
-        u, v = v, u
-    # Each route is cut behind one node: u or the one before it, and likewise for v.
-    u_cut = wide(row(colony, u)[PRED]) if variant & 1 else u
-    v_cut = wide(row(colony, v)[PRED]) if (variant & 1) == backwards else v
-    v_next = wide(row(colony, v_cut)[SUCC])
-    if same:
-        one = two = (u_cut, v_next)
+def make_edge(colony: Colony, ant: Ant, exchange: Exchange) -> None:
+    """As an ant's first change. `v` may be the sentinel of an empty route, which splits u's route."""
+    u, v, u_way, v_way, u_end, v_end = exchange
+    u_next, v_last = step(colony, u, u_way), step(colony, v, 1 - v_way)
+    same = row(colony, u)[ROUTE] == row(colony, v)[ROUTE]
+    if not same:
+        one, two = (u, u_end) if u_way else (u_end, u), (v_last, v_end) if v_way else (v_end, v_last)
+    elif row(colony, u)[RANK] < row(colony, v)[RANK]:
+        one = two = (u, v_last) if u_way else (u_next, v)
     else:
-        one, two = (u_cut, u_depot), (v_depot, v_next) if backwards else (v_cut, v_depot)
-    ant.state[ROUTE_A], ant.state[REVERSED] = u_depot - colony.customers, backwards
+        one = two = (v, u_next) if u_way else (v_last, u)
+    ant.state[ROUTE_A], ant.state[REVERSED] = row(colony, u)[ROUTE], u_way != v_way
     for _ in range(1 if same else 2):
         _move(colony, ant, one, two)
         one, two = two, one
-    return u_cut if variant & 1 else wide(row(colony, u)[SUCC])

@@ -48,15 +48,19 @@ from .patch import (
 _POSITION_BITS = 8
 _POSITION = (1 << _POSITION_BITS) - 1
 _HOPELESS = 1 << 33  # as the detour through an edge that is cut
+_LAST_RESORT = 1 << 31 + FRACTION_BITS  # added to the value of a barred route
 
-Visit = tuple[int, int, int]  # a customer's location, demand and service
+Visit = tuple[
+    int, int, int, int
+]  # a customer's location, demand and service, and a route that it should leave
 
 
 @inline
 def _offer(colony: Colony, ant: Ant, visit: Visit, route: int, length: int, position: int) -> int:
-    _, demand, service = visit
+    _, demand, service, barred = visit
     overload = max(demand - ant.free_loads[route * warp()], 0)
     value = (length << FRACTION_BITS) + overload * colony.routes[route * TOTALS + PENALTY]
+    value += _LAST_RESORT * (route == barred)
     if colony.limited:
         value += duration_penalty(colony) * max(length + service - ant.free_durations[route * warp()], 0)
     return (value << _POSITION_BITS) + position
@@ -111,10 +115,10 @@ def _scan_patch(colony: Colony, ant: Ant, visit: Visit) -> int:
 
 
 @inline
-def insert(colony: Colony, ant: Ant, node: int, anchors: Pointer, moved: bool) -> None:
-    """`moved` says whether the ant may have moved a segment."""
+def insert(colony: Colony, ant: Ant, node: int, anchors: Pointer, moved: bool, barred: int) -> None:
+    """`moved` says whether the ant may have moved a segment. The `barred` route is a last resort."""
     own, state = row(colony, node), ant.state
-    visit = wide(own[LOCATION]), wide(own[DEMAND]), wide(own[SERVICE])
+    visit = wide(own[LOCATION]), wide(own[DEMAND]), wide(own[SERVICE]), barred
     if moved:  # two calls, so that each loop is compiled for its case
         offer = _scan_anchors(colony, ant, visit, anchors, True)
     else:

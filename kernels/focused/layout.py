@@ -80,6 +80,9 @@ class Problem(NamedTuple):
     max_duration: int
     limited: int  # whether max_duration can bind
     directed: int  # whether a path may cost something else when driven the other way
+    spacings: np.ndarray  # int32 [location]: how far off its nearest are, with CHANCE for the mean
+    spacing: int  # that mean, as a length
+    relief: int  # a guess at what a ruin pays to remove a unit of overload
 
 
 class Knobs(NamedTuple):
@@ -89,6 +92,9 @@ class Knobs(NamedTuple):
     string: int  # and the most in a row
     anchors: int  # candidates beside which a removed customer may go
     broken: int  # the mean number of routes past a limit that the penalties aim at, times CHANCE
+    evict: int  # chance that a round without exchanges bars the first removed customer from its own route
+    walk: int  # steps along two routes in search of an exchange's far ends
+    local: int  # out of CHANCE, how far an ant's temperature follows the spacing of its seed
 
 
 class Tables(NamedTuple):

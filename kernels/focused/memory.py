@@ -32,9 +32,9 @@ NOW, LAST_ROUND, ENDED, BIDDERS, CONTESTED = range(13, 18)
 BASE_COST, FIRST_COST, VALUES, LEAST_COST, IMPROVED, HIGHEST_PENALTY = range(18, 24)
 # The round's orders: what its ants have in common, so that their lanes stay together and end together.
 # SIZES is the random stream of the strings' sizes, and RULE sets the order of reinsertion.
-ROUND_KEY, ROUND_TEMPERATURE, EXCHANGES, REMOVALS, SIZES, RULE, EXTRA_SENTINEL = range(24, 31)
+ROUND_KEY, ROUND_TEMPERATURE, EXCHANGES, REMOVALS, SIZES, RULE, EXTRA_SENTINEL, EVICTS = range(24, 32)
 # Each launch writes these anew. PAUSE is its last round, and the DIRECTORY has the address of each table.
-BLOCK, CUSTOMERS, ROUTE_SLOTS, PAUSE, DIRECTORY = range(31, 36)
+BLOCK, CUSTOMERS, ROUTE_SLOTS, PAUSE, DIRECTORY = range(32, 37)
 TABLES = len(Tables._fields)
 TABLE_BYTES = DIRECTORY + TABLES  # only where indexes are CHECKED
 STATUS = TABLE_BYTES + TABLES * CHECKED
@@ -64,13 +64,14 @@ class Colony(NamedTuple):
     max_duration: int
     limited: int
     directed: int
+    spacings: Pointer
     status: Pointer
     bidders: Pointer  # the patches that this round has yet to merge
     routes: Pointer
     rows: Pointer
     sums: Pointer
     candidates: Pointer
-    weights: Pointer  # the candidates', in the roulette
+    weights: Pointer  # running sums of the candidates' weights in the roulette
     best: Pointer  # the successors in the best feasible solution
     nodes: Pointer  # the node at each location, or junk
 
@@ -201,6 +202,7 @@ def colony_of(problem: Problem, status: Pointer) -> Colony:
         max_duration=problem.max_duration,
         limited=problem.limited,
         directed=problem.directed,
+        spacings=start_of(problem.spacings),
         status=status,
         bidders=table_at(status, AT.bidders),
         routes=as_int64(table_at(status, AT.routes)),

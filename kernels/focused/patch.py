@@ -237,9 +237,13 @@ def drop_restored_edges(colony: Colony, ant: Ant) -> None:
 
 
 @inline
-def begin(colony: Colony, ant: Ant, slack: int) -> None:
-    state = ant.state
+def allow(ant: Ant, slack: int) -> None:
     ant.tally[LEFT] = ant.patch.notes[SLACK * warp()] = slack
+
+
+@inline
+def begin(colony: Colony, ant: Ant) -> None:
+    state = ant.state
     state[EDGES] = state[ROUTES] = state[REVERSED] = 0
     state[ROUTE_A] = state[ROUTE_B] = -1
     state[FIRST_A] = state[FIRST_B] = 1

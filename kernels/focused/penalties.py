@@ -22,6 +22,7 @@ from .memory import (
     EMPTY_ROUTE,
     EXCESS,
     HIGHEST_PENALTY,
+    NOW,
     PENALTIES,
     PENALTY,
     REMOTENESS,
@@ -40,6 +41,7 @@ SURCHARGE_BITS = 8  # a surcharge is a fraction with this many bits
 _STEERING_ANTS, _WIDEST_STEERING = 256, 512
 _STEERING_GAIN = 40  # out of CHANCE
 _SURCHARGE_ANTS_BITS = 11  # a surcharge moves by a factor of e in two to this power of ants
+_CUSTOMERS_FOR_A_PAUSE = 90
 _HIGHEST_SURCHARGE = 64 << SURCHARGE_BITS
 
 
@@ -134,9 +136,12 @@ def prepare_routes(colony: Colony, knobs: Knobs, lane: int, lanes: int) -> None:
 
     Without remoteness, far routes would swallow others at any penalty that leaves near ones free to move.
     A route that stays overloaded gets a surcharge of its own, or it would drive up the penalty for all.
+    In a larger part it takes more ants to reach that route, so its surcharge moves in fewer rounds.
     """
+    is_due = colony.status[NOW] % (1 + colony.customers // _CUSTOMERS_FOR_A_PAUSE) == 0
     for route in range(lane, colony.slots, lanes):
         totals = advance(colony.routes, route * TOTALS)
-        totals[SURCHARGE] = next_surcharge(knobs, totals[SURCHARGE], totals[LOAD] > colony.capacity)
+        if is_due:
+            totals[SURCHARGE] = next_surcharge(knobs, totals[SURCHARGE], totals[LOAD] > colony.capacity)
         penalty = surcharged(colony.status[PENALTIES + LOAD] + totals[REMOTENESS], totals[SURCHARGE])
         totals[PENALTY], totals[CLAIMS] = min(penalty, colony.status[HIGHEST_PENALTY]), NEVER

@@ -11,7 +11,7 @@ from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.shape import Sizing
 from gpuaco.algorithms.focused.trail import Trail
 from gpuaco.devices.base import Device, Stop
-from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING, Problem
+from gpuaco.kernels.focused.layout import CHANCE, KEY, OVERTIME, SETTLING, Problem
 
 
 class Dispatcher:
@@ -40,6 +40,7 @@ class Dispatcher:
         rng: np.random.Generator,
         stop: Stop,
         hurried: bool = False,
+        broken: float | None = None,
     ) -> Outcome | None:
         """Where there are more colonies than tasks, several try the same one and the best of them counts."""
         shares = np.arange(colonies) * len(tasks) // colonies
@@ -47,9 +48,8 @@ class Dispatcher:
         jobs[:, KEY] = rng.integers(1 << 62, size=colonies)
         jobs[:, OVERTIME] = jobs[:, SETTLING] * self._sizing.wide
         trail = self._trail.partners, self._trail.weights(self._trail_weight)
-        outcome = self._runner.run(
-            Batch(self._knobs, *trail, tours, jobs, shares, hurried), stop, self._catch_up
-        )
+        knobs = self._knobs if broken is None else self._knobs._replace(broken=round(broken * CHANCE))
+        outcome = self._runner.run(Batch(knobs, *trail, tours, jobs, shares, hurried), stop, self._catch_up)
         if outcome is not None:
             self._catch_up()
         return outcome

@@ -10,11 +10,13 @@ from gpuaco.algorithms.base import Routes
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC, LONGEST_ARC, NO_LIMIT, scale_lengths, scale_loads
 from gpuaco.instance import Instance, metrics
 from gpuaco.kernels.focused import layout
-from gpuaco.kernels.focused.layout import CHANCE, NEAR, Arcs, Problem
+from gpuaco.kernels.focused.layout import CHANCE, FRACTION_BITS, NEAR, Arcs, Problem
+from gpuaco.kernels.focused.tours import arc_costs
 
 # Past this size a matrix takes longer to build, and to fetch from, than distances take to compute.
 LARGEST_MATRIX = 2000
 _GRID_BITS = 15
+_NEAREST_FEW, _WIDEST_SPACING = 4, 4  # customers; mean spacings
 _BLOCK_ROWS, _BLOCK_POINTS = 256, 1 << 15
 
 
@@ -90,6 +92,7 @@ def pack(instance: Instance) -> Packed:
         lengths = _computed_lengths(instance, rows)
     demands, capacity = scale_loads(instance)
     limited = int(lengths.max_duration < NO_LIMIT)
+    spacings, spacing = _spacings(lengths.arcs, lengths.near)
     problem = Problem(
         lengths.arcs,
         lengths.near,
@@ -100,8 +103,23 @@ def pack(instance: Instance) -> Packed:
         lengths.max_duration,
         limited,
         int(not lengths.reversible),
+        spacings,
+        spacing,
+        min(
+            int((spacing << FRACTION_BITS) / (demands[1:].mean() or 1)), layout.highest_load_penalty(capacity)
+        ),
     )
     return Packed(problem, rows, points[rows], bearings_of(points[rows]), lengths.scale, lengths.reversible)
+
+
+def _spacings(arcs: Arcs, near: np.ndarray) -> tuple[np.ndarray, int]:
+    """Each location's mean cost to its nearest few, as CHANCE for the customers' mean; and that mean."""
+    origins = np.arange(len(near), dtype=np.int32).repeat(_NEAREST_FEW)
+    costs = arc_costs(arcs, origins, near[:, :_NEAREST_FEW].ravel()).reshape(len(near), -1)
+    allowed = costs < FORBIDDEN_ARC
+    own = (costs * allowed).sum(axis=1) // np.maximum(allowed.sum(axis=1), 1)
+    mean = int(own[1:].mean()) + 1
+    return (np.minimum(own, _WIDEST_SPACING * mean) * CHANCE // mean).astype(np.int32), mean
 
 
 def thresholds() -> np.ndarray:

@@ -23,12 +23,16 @@ class Parameters:
     ants: int | None = parameter(None, 1, MOST_ANTS, whole=True)
     hot: float = parameter(1.0, 0.001, 100)
     cold: float = parameter(0.12, 0.001, 100)
-    exchange: float = parameter(0.33, 0, 1)
-    removed: int = parameter(15, 1, MAX_REMOVED)
-    string: int = parameter(8, 1, MAX_REMOVED)
-    anchors: int = parameter(9, 1, CANDIDATES)
+    exchange: float = parameter(0.7, 0, 1)
+    removed: int = parameter(8, 1, MAX_REMOVED)
+    string: int = parameter(5, 1, MAX_REMOVED)
+    anchors: int = parameter(6, 1, CANDIDATES)
     broken: float = parameter(0.5, 0.01, 100)
-    trail: float = parameter(0.5, 0, 1)
+    loose: float = parameter(0.4, 0, 1)
+    evict: float = parameter(0.6, 0, 1)
+    walk: int = parameter(16, 0, 1000)
+    local: float = parameter(0.75, 0, 1)
+    trail: float = parameter(1.0, 0, 1)
     evaporation: float = parameter(0.05, 0.001, 1)
     disturbance: float = parameter(0.3, 0, 1)
     starts: int | None = parameter(None, 1, 10_000, whole=True)
@@ -48,4 +52,7 @@ class Parameters:
             self.string,
             self.anchors,
             round(self.broken * CHANCE),
+            round(self.evict * CHANCE),
+            self.walk,
+            round(self.local * CHANCE),
         )

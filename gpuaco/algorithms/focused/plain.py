@@ -15,13 +15,19 @@ from gpuaco.kernels.focused.dissolving import dissolve
 from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD, highest_load_penalty
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
+_MOST_RACED = 1500  # customers; a larger instance has few starts or one, so its shape must be right
+_SHORT_AND_LONG_ROUTE = 10, 70  # customers
+
 
 class PlainGroundwork(Groundwork):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance, pack(instance), instance.customers)
         self.fewest_routes = fewest_routes(self.problem)
         self._starts = Starts(self.packed)
-        savings = self._starts.savings(1)
+        self._is_large = self.customers > _MOST_RACED
+        # From 0 to 1 as routes grow long, by the loads alone.
+        self._reach = float(np.interp(self.customers / self.fewest_routes, _SHORT_AND_LONG_ROUTE, (0, 1)))
+        savings = self._first_savings()
         self.routes, self._length = (
             int(route_counts(savings)),
             int(appraise(self.problem, savings[None])[0, LENGTH]),
@@ -31,6 +37,15 @@ class PlainGroundwork(Groundwork):
         self.tour = self.fitted(savings, self.fleet)
         self._load_kernels()
         dissolve(self.problem, self.tour, np.zeros(self.customers, bool), 0)  # likewise
+
+    def _first_savings(self) -> np.ndarray:
+        """Plain savings lay long routes in arcs around the depot, where good ones point toward it."""
+        if not self._is_large:
+            return self._starts.savings(1)
+        return self._starts.savings(1.5 + self._reach, 0.35 + 0.45 * self._reach)
+
+    def defaults(self, *, narrow: bool) -> dict[str, float]:
+        return {"hot": 1.3 + 1.7 * self._reach} if self._is_large else {}
 
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])

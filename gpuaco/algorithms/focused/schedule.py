@@ -21,7 +21,7 @@ _AMPLE_EFFORT = 800
 _LATENCIES = 20  # that an iteration on a cluster should last
 # The shares of the cooling's time, and of its fall, before the branches part.
 _FORK, _FORK_COOLING = 0.4, 0.45
-_FINAL = 0.93  # of the cooling
+_TIGHT, _FINAL = 0.9, 0.93  # of the cooling
 _SETTLING_ANTS = 3072
 _HEALING_ANTS = 60  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
@@ -82,6 +82,11 @@ class Schedule:
         if self.shape.cold_half:
             temperatures[first_half(tours) :] = min(temperatures[0], self._cold)
         return temperatures
+
+    def broken(self, cooling: float, routes: float) -> float:
+        """How many of a part's routes should be past a limit. Through them, load passes between routes."""
+        last = self._parameters.broken
+        return last * math.pow(max(self._parameters.loose * routes / last, 1), max(1 - cooling / _TIGHT, 0))
 
     @property
     def healing_temperature(self) -> float:

@@ -118,7 +118,11 @@ class Focused:
         )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
         hurried = schedule.sizing.by_the_clock
-        outcome = self._dispatcher.run(population.tours, tasks, colonies, rng, budget.expired, hurried)
+        # A smaller fleet is only proved by a feasible solution, so that search is never loose.
+        broken = None if course.shrinking else schedule.broken(cooling, tasks[:, layout.SLOTS].mean())
+        outcome = self._dispatcher.run(
+            population.tours, tasks, colonies, rng, budget.expired, hurried, broken
+        )
         if outcome is None:
             return False
         self._course = course._replace(stagnant=self._course.stagnant)

@@ -37,9 +37,12 @@ class Starts:
         tour = self._build(rng.uniform(0.5, 1.5), sectors, limits=True)
         return within_fleet(self._packed.problem, tour, routes, load_penalty)
 
-    def savings(self, shape: float) -> np.ndarray:
-        """A high `shape` favours short joins, a low one the customers far out."""
-        return self._build(shape, None, limits=True)
+    def savings(self, shape: float, radial: float = 0) -> np.ndarray:
+        """A high `shape` favours short joins, a low one the customers far out.
+
+        The share `radial` of a step toward or away from the depot is free, after Paessens (1988).
+        """
+        return self._build(shape, None, limits=True, radial=radial)
 
     def sweep(self, routes: int, turn: float, shape: float) -> np.ndarray:
         """One route in each sector of equal work around the depot. It may break the limits."""
@@ -59,9 +62,9 @@ class Starts:
         sectors[around] = np.minimum((np.cumsum(work) - work / 2) * routes // work.sum(), routes - 1)
         return sectors
 
-    def _build(self, shape: float, sectors: np.ndarray | None, limits: bool) -> np.ndarray:
+    def _build(self, shape: float, sectors: np.ndarray | None, limits: bool, radial: float = 0) -> np.ndarray:
         chains = kernels.single_chains(self._packed.problem, self._outward + self._homeward)
-        self._join(chains, self._tails, self._heads, shape, sectors, limits)
+        self._join(chains, self._tails, self._heads, shape, sectors, limits, radial)
         # Chains that end far from each other's candidates are still apart.
         ends = self._ends(chains)
         while True:
@@ -72,7 +75,7 @@ class Starts:
             heads = ends[(np.arange(len(ends))[:, None] + np.arange(1, reach + 1)).ravel() % len(ends)]
             if not self._packed.reversible and reach < len(ends) - 1:
                 tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-            self._join(chains, tails, heads, shape, sectors, limits)
+            self._join(chains, tails, heads, shape, sectors, limits, radial)
             before, ends = len(ends), self._ends(chains)
             if sectors is None or len(ends) == before:
                 return kernels.tour_of_chains(chains, self._packed.reversible)
@@ -91,6 +94,7 @@ class Starts:
         shape: float,
         sectors: np.ndarray | None,
         limits: bool,
+        radial: float,
     ) -> None:
         problem = self._packed.problem
         if sectors is not None:
@@ -98,6 +102,8 @@ class Starts:
             tails, heads = tails[together], heads[together]
         # Sorting the savings with each pair's number in the low bits is faster than a stable argsort.
         keys = arc_costs(problem.arcs, tails, heads) * round(shape * 256) >> 8
+        if radial:
+            keys -= np.abs(self._outward[tails] - self._outward[heads]) * round(radial * shape * 256) >> 8
         keys -= self._homeward[tails]
         keys -= self._outward[heads]
         keys <<= 28

@@ -2,8 +2,8 @@
 
 from ...pointers import wide
 from ...runtime import inline
-from ..exchange import roulette
 from ..patch import below
+from ..roulette import roulette
 from .copies import note_fresh, take_route
 from .memory import MOVE, VACANCIES, VACANT, RichAnt, RichColony, own_frame
 from .routes import DEPART, KIND, PRED, ROUTE, STOPS, SUCC, UNROUTED, Frame, link, row, start_node, totals_of

@@ -6,54 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpuaco
-from gpuaco.algorithms.focused.colonies import Batch, Colonies
-from gpuaco.algorithms.focused.parameters import Parameters
-from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused import layout, memory
 from gpuaco.kernels.focused.merge import LARGEST_BID
 from gpuaco.kernels.focused.solution import LONGEST_TRIP
 from gpuaco.kernels.focused.tours import appraise, arc_costs
+from tests.support.plain_colonies import DURATION_PENALTY, LOAD_PENALTY, SCALDING, final_routes, run, table
 from tests.support.random_problems import instances, pack, random_routes
 
-LOAD_PENALTY, DURATION_PENALTY, SCALDING = 1 << 30, 700, 1 << 44
 seeds = st.integers(0, 10**6)
-
-
-def prepared(packed, routes, spare, seed, rounds, temperature, ants=32):
-    locations, rng = len(packed.rows), np.random.default_rng(seed)
-    job = np.zeros((1, layout.JOB), np.int64)
-    job[0, [layout.SIZE, layout.SLOTS]] = locations - 1, len(routes) + spare
-    job[0, [layout.ROUNDS, layout.TEMPERATURE, layout.KEY]] = rounds, temperature, rng.integers(1 << 62)
-    job[0, [layout.LOAD_PENALTY, layout.DURATION_PENALTY]] = LOAD_PENALTY, DURATION_PENALTY
-    partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
-    pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
-    knobs = Parameters(exchange=0.6).knobs(ants)
-    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1))
-    return Colonies(packed.problem, CpuDevice(1)).prepare(batch)
-
-
-def run(*arguments, hurry=0, overtime=0, pause_after=layout.NEVER, **options):
-    kernel, launch = prepared(*arguments, **options)
-    launch.hurry[0], launch.jobs[0, layout.OVERTIME] = hurry, overtime
-    while launch.scores[0, layout.PHASE] != layout.FINISHED:
-        CpuDevice(1).launch(kernel, 1, launch._replace(pause_after=pause_after))
-    return launch
-
-
-def table(launch, name, dtype=np.int32):
-    return launch.work[0, launch.offsets[0, layout.Tables._fields.index(name)] :].view(dtype)
-
-
-def final_routes(launch):
-    """The locations on each route, the empty ones included."""
-    size, slots = launch.jobs[0, [layout.SIZE, layout.SLOTS]]
-    rows = table(launch, "rows")[: (size + slots) * memory.ROW].reshape(-1, memory.ROW)
-    routes = [[] for _ in range(slots)]
-    for sentinel, route in enumerate(routes, size):
-        node = sentinel
-        while (node := rows[node, memory.SUCC]) != sentinel:
-            route.append(rows[node, memory.LOCATION])
-    return routes
 
 
 def totals(problem, locations):
@@ -156,3 +116,30 @@ def test_pauses_change_nothing(pause_after):
     whole, paused = (run(packed, routes, 4, 0, 30, 9000, pause_after=at) for at in (1000, pause_after))
     assert paused.scores.tolist() == whole.scores.tolist()
     assert paused.results.tolist() == whole.results.tolist()
+
+
+@pytest.mark.parametrize("evict", [0, 1])
+def test_an_evicted_customer_leaves_its_route_where_another_would_go_back(evict):
+    instance = gpuaco.generate(60).replace(demands=1, capacity=12)
+    routes = gpuaco.solve(instance, device="cpu", iterations=10).routes
+    packed, moved = pack(instance, False), 0
+    before = {frozenset(np.argsort(packed.rows)[route]) for route in routes}
+    for seed in range(20):
+        launch = run(packed, routes, 0, seed, 1, SCALDING, ants=1, exchange=0, removed=1, evict=evict)
+        moved += {frozenset(route) for route in final_routes(launch)} != before
+    assert moved == 20 * evict
+
+
+def test_a_town_is_searched_colder_than_the_country_around_it():
+    rng = np.random.default_rng(0)
+    points = np.concatenate([rng.random((101, 2)) * 1000, 2000 + rng.random((100, 2)) * 100])
+    instance = gpuaco.Instance(coordinates=points, demands=[0] + [1] * 200, capacity=200)
+    routes, packed = gpuaco.solve(instance, device="cpu", iterations=10).routes, pack(instance, False)
+
+    def length_in_town(local):
+        heat = packed.problem.spacing << layout.FRACTION_BITS - 1
+        launch = run(packed, routes, 0, 0, 400, heat, local=local, exchange=1, removed=1)
+        path = packed.rows[np.concatenate(final_routes(launch))]
+        return instance.distance(path[:-1], path[1:])[np.minimum(path[:-1], path[1:]) > 100].sum()
+
+    assert length_in_town(1) < 0.8 * length_in_town(0)

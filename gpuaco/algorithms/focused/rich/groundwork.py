@@ -18,7 +18,7 @@ from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS,
 from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
-_DEFAULTS = {"anchors": 12, "removed": 18, "cold": 0.1, "broken": 1}
+_DEFAULTS = {"anchors": 12, "removed": 18, "string": 8, "cold": 0.1, "broken": 1, "loose": 0}
 _INTRICATE = {"anchors": 8, "removed": 12, "cold": 0.06}
 # Full trips of a few stops need little heat, and the first solution's legs, which measure it, are long there.
 _FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}

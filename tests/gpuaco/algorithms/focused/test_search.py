@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 import gpuaco
+from gpuaco.algorithms.focused.population import Population
+from gpuaco.kernels.focused import layout
 from tests.support.random_problems import instances
 
 SMALL_PARTS = {"part": 60, "rounds": 40}
@@ -83,3 +85,20 @@ def test_small_public_instances_reach_their_best_known_values(data, file, option
 
 def test_a_nearly_full_fleet_is_packed(data):
     assert solve(gpuaco.read(data / "more/P-n55-k15.vrp", vehicles=15), iterations=20, colonies=8).feasible
+
+
+def test_a_loose_search_overloads_many_routes_while_hot_and_ends_feasible(monkeypatch):
+    def overloads(loose):
+        seen.clear()
+        instance = gpuaco.generate(400, seed=2).replace(demands=1, capacity=10)
+        assert solve(instance, iterations=20, colonies=1, set={"loose": loose, "rounds": 600}).feasible
+        return np.mean(seen[2:7]), np.mean(seen[-2:])
+
+    def after(population, tasks, outcome, final):
+        seen.append(outcome.scores[0, layout.OVERLOAD])
+        return usual(population, tasks, outcome, final)
+
+    seen, usual = [], Population.after
+    monkeypatch.setattr(Population, "after", after)
+    (hot, cold), (tight, _) = overloads(0.4), overloads(0)
+    assert hot > 3 * max(cold, tight, 1)

@@ -13,7 +13,7 @@ from gpuaco.kernels.focused.layout import Problem
 
 def problem_of(customers):
     near = np.empty((customers + 1, 0))
-    return Problem(None, near, None, None, None, capacity=1, max_duration=1, limited=1, directed=0)
+    return Problem(*[None] * len(Problem._fields))._replace(near=near, limited=1)
 
 
 def short_run(colonies, routes=150):

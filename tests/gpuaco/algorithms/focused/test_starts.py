@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import gpuaco
+from gpuaco.algorithms.focused.plain import PlainGroundwork
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.algorithms.focused.starts import Starts
 from gpuaco.kernels.focused import layout
@@ -27,3 +28,16 @@ def test_parts_share_the_unused_vehicles_and_keep_to_the_fleet(fleet, slots):
     population = Population.of([Starts(packed).sweep(10, 0, 1)], (1, 1))
     _, tasks = population.cut(packed.points, 2, fleet, np.random.default_rng(0))
     assert tasks[:, layout.SLOTS].sum() == slots
+
+
+def test_a_large_instance_starts_with_long_routes_that_point_at_the_depot():
+    instance = gpuaco.generate(1600, layout="uniform").replace(demands=1, capacity=80)
+    groundwork = PlainGroundwork(instance)
+
+    def radial_share(tour):
+        routes = groundwork.packed.routes_of(tour)
+        tails, heads = (np.concatenate([route[ends] for route in routes]) for ends in (np.s_[:-1], np.s_[1:]))
+        outward = np.abs(instance.distance(0, tails) - instance.distance(0, heads))
+        return outward.sum() / instance.distance(tails, heads).sum()
+
+    assert radial_share(groundwork.tour) > 1.2 * radial_share(Starts(groundwork.packed).savings(1))

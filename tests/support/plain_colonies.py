@@ -1,0 +1,47 @@
+"""One plain colony on a CPU, with its tables left to be read."""
+
+import numpy as np
+
+from gpuaco.algorithms.focused.colonies import Batch, Colonies
+from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.devices.cpu import CpuDevice
+from gpuaco.kernels.focused import layout, memory
+
+LOAD_PENALTY, DURATION_PENALTY, SCALDING = 1 << 30, 700, 1 << 44
+
+
+def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, **parameters):
+    locations, rng = len(packed.rows), np.random.default_rng(seed)
+    job = np.zeros((1, layout.JOB), np.int64)
+    job[0, [layout.SIZE, layout.SLOTS]] = locations - 1, len(routes) + spare
+    job[0, [layout.ROUNDS, layout.TEMPERATURE, layout.KEY]] = rounds, temperature, rng.integers(1 << 62)
+    job[0, [layout.LOAD_PENALTY, layout.DURATION_PENALTY]] = LOAD_PENALTY, DURATION_PENALTY
+    partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
+    pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
+    knobs = Parameters(**{"exchange": 0.6, **parameters}).knobs(ants)
+    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1))
+    return Colonies(packed.problem, CpuDevice(1)).prepare(batch)
+
+
+def run(*arguments, hurry=0, overtime=0, pause_after=layout.NEVER, **options):
+    kernel, launch = prepared(*arguments, **options)
+    launch.hurry[0], launch.jobs[0, layout.OVERTIME] = hurry, overtime
+    while launch.scores[0, layout.PHASE] != layout.FINISHED:
+        CpuDevice(1).launch(kernel, 1, launch._replace(pause_after=pause_after))
+    return launch
+
+
+def table(launch, name, dtype=np.int32):
+    return launch.work[0, launch.offsets[0, layout.Tables._fields.index(name)] :].view(dtype)
+
+
+def final_routes(launch):
+    """The locations on each route, the empty ones included."""
+    size, slots = launch.jobs[0, [layout.SIZE, layout.SLOTS]]
+    rows = table(launch, "rows")[: (size + slots) * memory.ROW].reshape(-1, memory.ROW)
+    routes = [[] for _ in range(slots)]
+    for sentinel, route in enumerate(routes, size):
+        node = sentinel
+        while (node := rows[node, memory.SUCC]) != sentinel:
+            route.append(rows[node, memory.LOCATION])
+    return routes
