@@ -7,35 +7,19 @@ Both sides run at the same time, each on one thread, so that a noisy machine slo
 """
 
 import contextlib
-import io
-import json
 import math
-import os
-import shutil
-import subprocess
 import sys
-import tarfile
-import tempfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from statistics import mean, stdev
 from typing import Any
 
 import gpuaco
+from benchmarks.commits import Solver, export
 from benchmarks.instances import Known, catalogue, parser_with_data
 from benchmarks.manual import table
 from benchmarks.provenance import ROOT
 from gpuaco.algorithms import NAMES
 
-# It uses only what every release offers.
-_SOLVER = """
-import json, sys, gpuaco
-for line in sys.stdin:
-    source, problem, search = json.loads(line)
-    make = gpuaco.generate if isinstance(source, int) else gpuaco.read
-    result = gpuaco.solve(make(source, **problem), device="cpu", threads=1, **search)
-    print(json.dumps([result.routes, result.ants / result.seconds]), flush=True)
-"""
 _KINDS: Sequence[dict[str, Any]] = (
     {},
     {"max_length": 3000, "service_time": 10},
@@ -44,49 +28,19 @@ _KINDS: Sequence[dict[str, Any]] = (
 _GRAFTING = {"graft": 0.5, "branches": 3, "rounds": 20}
 
 
-def export(commit: str) -> Path:
-    """That commit's package. It is kept, with its compiled kernels, for the next comparison."""
-    name = subprocess.check_output(["git", "rev-parse", "--short", commit], cwd=ROOT, text=True).strip()
-    folder = ROOT / "build" / f"beside-{name}"
-    if not folder.is_dir():
-        archive = subprocess.check_output(
-            ["git", "archive", name, "gpuaco", "kernels", "cpu_reference"], cwd=ROOT
-        )
-        with tempfile.TemporaryDirectory() as scratch, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(scratch, filter="data")
-            for sibling in ("kernels", "cpu_reference"):
-                Path(scratch, sibling).rename(Path(scratch, "gpuaco", sibling))
-            shutil.copytree(scratch, folder)
-    return folder
-
-
 class Pair:
-    def __init__(self, solvers: Sequence["subprocess.Popen[str]"]) -> None:
-        self._solvers = solvers
+    def __init__(self, commit: str) -> None:
+        self._solvers = Solver(export(commit)), Solver(ROOT)
 
     def solve(self, source: str | int, problem: dict[str, Any], **search: Any) -> list[Any]:
         """The routes and the ant rate, of the commit and of today."""
         for solver in self._solvers:
-            print(json.dumps([source, problem, search]), file=solver.stdin, flush=True)
-        return [json.loads(solver.stdout.readline()) for solver in self._solvers if solver.stdout]
+            solver.begin(source, problem, **search)
+        return [solver.finish() for solver in self._solvers]
 
-
-@contextlib.contextmanager
-def _pair(commit: str) -> Iterator[Pair]:
-    with contextlib.ExitStack() as stack:
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        yield Pair(
-            [
-                stack.enter_context(
-                    subprocess.Popen(
-                        [sys.executable, "-Pc", _SOLVER],
-                        env=os.environ | {"PYTHONPATH": str(folder)},
-                        **pipes,
-                    )
-                )
-                for folder in (export(commit), ROOT)
-            ]
-        )
+    def close(self) -> None:
+        for solver in self._solvers:
+            solver.close()
 
 
 def differences(pair: Pair) -> Iterator[str]:
@@ -139,7 +93,7 @@ def main() -> None:
         parser.error(f"there is no set or instance {unknown.pop()!r}")
     if bool(given.names) != (given.time_limit is not None):
         parser.error("give both a time limit and what to solve, or neither")
-    with _pair(given.commit) as pair:
+    with contextlib.closing(Pair(given.commit)) as pair:
         if given.names:
             chosen = [each for each in known if {each.name, each.group} & set(given.names)]
             print(quality(pair, chosen, given.time_limit, given.seeds))

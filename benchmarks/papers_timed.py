@@ -15,7 +15,7 @@ from statistics import median
 from typing import Any
 
 import gpuaco
-from benchmarks.beside import export
+from benchmarks.commits import export
 from benchmarks.instances import Known, catalogue, parser_with_data
 from benchmarks.manual import hardware, publish, table
 from benchmarks.provenance import ROOT

@@ -66,12 +66,16 @@ def where(runs: Sequence[Outcome], **wanted: Any) -> list[Outcome]:
     return [run for run in runs if wanted.items() <= facts(run.trial).items()]
 
 
-def peers(known: Catalogue, jobs: int) -> None:
-    # The sets take turns, each in a shuffled order, so that a study that is stopped early is a fair sample.
+def in_turns(known: Catalogue, *groups: str) -> list[Known]:
+    """The sets take turns, each shuffled, so that a study that is stopped early is a fair sample."""
     shuffled = [
-        random.Random(0).sample(group, len(group)) for group in (_members(known, name) for name in LARGE_SETS)
+        random.Random(0).sample(group, len(group)) for group in (_members(known, name) for name in groups)
     ]
-    instances = [each for turn in zip_longest(*shuffled) for each in turn if each]
+    return [each for turn in zip_longest(*shuffled) for each in turn if each]
+
+
+def peers(known: Catalogue, jobs: int) -> None:
+    instances = in_turns(known, *LARGE_SETS)
     trials = [
         Trial(each, solver, {"time_limit": seconds, "seed": 1})
         for each in instances

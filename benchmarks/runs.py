@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 
 import gpuaco
 from benchmarks.card import paced_run
+from benchmarks.commits import RELEASES, Solver, export
+from benchmarks.instances import Known
 from benchmarks.manual import hardware, measured_by
-from benchmarks.peers import PACKAGES, PEERS
+from benchmarks.peers import PACKAGES, PEERS, Routes
 from benchmarks.provenance import own_code, peer_code
+from benchmarks.records import keep_if_record
 from benchmarks.warp_model import CARDS
 from gpuaco.files import replace_atomically
 
@@ -21,7 +24,7 @@ RESULTS = Path(__file__).parent / "results"
 
 class Trial(NamedTuple):
     known: Any  # a Known or a RichKnown
-    label: str  # a peer's or a modelled card's name, or what sets this use of gpuaco apart
+    label: str  # a peer, a release or a modelled card, or what sets this use of gpuaco apart
     options: dict[str, Any]  # for `gpuaco.solve`; a peer or a card takes `time_limit` and `seed`
 
     def key(self) -> str:
@@ -60,8 +63,12 @@ def outcomes(study: str, trials: Sequence[Trial], jobs: int) -> list[Outcome]:
         stored = fresh
     missing = [trial for trial in trials if trial.key() not in stored]
     if missing and jobs:
+        for version in {trial.label for trial in missing} & RELEASES.keys():
+            export(RELEASES[version])  # once, and not by all workers at the same time
         with multiprocessing.get_context("spawn").Pool(jobs, warm_up) as pool, open(path, "a") as file:
-            for trial, *figures in pool.imap_unordered(_run, missing):
+            for run, routes in pool.imap_unordered(_run, missing):
+                _keep_if_record(run, routes)
+                trial, *figures = run
                 stored[trial.key()] = figures
                 print(_line(trial.key(), figures), end="", file=file, flush=True)
     return [Outcome(trial, *stored[trial.key()]) for trial in trials if trial.key() in stored]
@@ -77,6 +84,8 @@ def _line(key: str, figures: Sequence[Any]) -> str:
 
 @functools.cache
 def _origin(label: str) -> tuple[str, str]:
+    if label in RELEASES:
+        return f"gpuaco {label}", hardware()
     model = ["benchmarks/paced_card.py", "benchmarks/warp_model/*.py"] * (label in CARDS)
     return peer_code(PACKAGES[label]) if label in PEERS else own_code("focused", *model), hardware()
 
@@ -87,17 +96,35 @@ def warm_up() -> None:
         gpuaco.solve(gpuaco.generate(50).replace(**options), iterations=1, device="cpu", threads=1)
 
 
-def _run(trial: Trial) -> Outcome:
+@functools.cache
+def _released(version: str) -> Solver:
+    return Solver(export(RELEASES[version]))
+
+
+def _run(trial: Trial) -> tuple[Outcome, Routes]:
     origin, instance, began = _origin(trial.label), trial.known.read(), time.monotonic()
     if trial.label in CARDS:
         run = paced_run(instance, CARDS[trial.label], trial.options["time_limit"], trial.options["seed"])
-        report = gpuaco.check(instance, run.pop("routes"))
-        return Outcome(
-            trial, *origin, round(report.cost, 4), report.vehicles, report.feasible, run["seconds"], run
-        )
+        report = gpuaco.check(instance, routes := run.pop("routes"))
+        figures = round(report.cost, 4), report.vehicles, report.feasible, run["seconds"]
+        return Outcome(trial, *origin, *figures, run), routes
     if trial.label in PEERS:
         routes = PEERS[trial.label](instance, trial.options["time_limit"], trial.options["seed"])
+    elif trial.label in RELEASES:
+        _released(trial.label).begin(str(trial.known.path), trial.known.options, **trial.options)
+        routes = _released(trial.label).finish()[0]
     else:
         routes = gpuaco.solve(instance, **{"device": "cpu", "threads": 1, **trial.options}).routes
     seconds, report = time.monotonic() - began, gpuaco.check(instance, routes)
-    return Outcome(trial, *origin, round(report.cost, 4), report.vehicles, report.feasible, round(seconds, 2))
+    figures = round(report.cost, 4), report.vehicles, report.feasible, round(seconds, 2)
+    return Outcome(trial, *origin, *figures), routes
+
+
+def _keep_if_record(run: Outcome, routes: Routes) -> None:
+    known, label, options = run.trial
+    if isinstance(known, Known) and label not in PEERS and run.gap < 0:
+        search = ", ".join(f"{name}={value!r}" for name, value in {"threads": 1, **options}.items())
+        how = f"solve(read('{known.name}.vrp', **{known.options}), {search})"
+        if label in CARDS:
+            how = f"benchmarks.card with --card {label}, {options}"
+        keep_if_record(known, [routes], f"{run.code}: {how}")

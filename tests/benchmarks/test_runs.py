@@ -2,7 +2,9 @@
 
 import json
 
-from benchmarks import instances, provenance, runs
+import pytest
+
+from benchmarks import instances, provenance, records, release, runs
 from gpuaco import generate
 from gpuaco.formats.writing.vrp import write_generated
 
@@ -17,10 +19,34 @@ def test_only_a_change_in_meaning_changes_the_digest(tmp_path):
     assert digest("def f(x):\n    return x + 2\n") != plain
 
 
-def test_a_run_is_reused_only_if_todays_code_made_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(runs, "RESULTS", tmp_path)
+@pytest.fixture
+def known(tmp_path):
     write_generated(instance := generate(8), tmp_path / "tiny.vrp")
-    known = instances.Known("tiny", "Tiny", tmp_path, 8, 100, None, {}, instances.fingerprint(instance))
+    return instances.Known("tiny", "Tiny", tmp_path, 8, 100, None, {}, instances.fingerprint(instance))
+
+
+@pytest.mark.parametrize(("cost", "is_kept"), [(100, False), (1e9, True)])
+def test_a_run_below_the_best_known_cost_is_kept_with_its_call(known, tmp_path, monkeypatch, cost, is_kept):
+    monkeypatch.setattr(records, "RECORDS", tmp_path)
+    monkeypatch.setattr(records, "_INDEX", tmp_path / "index.json")
+    monkeypatch.setattr(runs, "RESULTS", tmp_path)
+    runs.outcomes("study", [runs.Trial(known._replace(cost=cost), "gpuaco", {"iterations": 1, "seed": 7})], 1)
+    assert (tmp_path / "tiny.sol").exists() == is_kept
+    assert ("iterations=1, seed=7" in str(records.kept_records())) == is_kept
+
+
+def test_a_ratio_covers_only_the_runs_that_both_sides_have(known):
+    def side(*costs):
+        trials = (runs.Trial(known, "", {"seed": seed}) for seed in range(len(costs)))
+        return [
+            runs.Outcome(trial, "", "", cost, 1, True, 0) for trial, cost in zip(trials, costs, strict=True)
+        ]
+
+    assert release.paired(side(102, 102, 150), side(100.5, 101.5)) == ["2", "2.00%", "1.00%", "0.50 ± 0.25"]
+
+
+def test_a_run_is_reused_only_if_todays_code_made_it(known, tmp_path, monkeypatch):
+    monkeypatch.setattr(runs, "RESULTS", tmp_path)
     trials = [runs.Trial(known, "gpuaco", {"iterations": 1, "seed": seed}) for seed in range(2)]
     code, machine = runs._origin("gpuaco")
     rows = [

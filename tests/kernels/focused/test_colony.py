@@ -138,7 +138,7 @@ def test_a_town_is_searched_colder_than_the_country_around_it():
 
     def length_in_town(local):
         heat = packed.problem.spacing << layout.FRACTION_BITS - 1
-        launch = run(packed, routes, 0, 0, 400, heat, local=local, exchange=1, removed=1)
+        launch = run(packed, routes, 0, 0, 8000, heat, ants=1, local=local, exchange=1, removed=1)
         path = packed.rows[np.concatenate(final_routes(launch))]
         return instance.distance(path[:-1], path[1:])[np.minimum(path[:-1], path[1:]) > 100].sum()
 
