@@ -102,12 +102,14 @@ def _released(version: str) -> Solver:
 
 
 def _run(trial: Trial) -> tuple[Outcome, Routes]:
-    origin, instance, began = _origin(trial.label), trial.known.read(), time.monotonic()
+    (code, machine), instance, began = _origin(trial.label), trial.known.read(), time.monotonic()
     if trial.label in CARDS:
         run = paced_run(instance, CARDS[trial.label], trial.options["time_limit"], trial.options["seed"])
         report = gpuaco.check(instance, routes := run.pop("routes"))
-        figures = round(report.cost, 4), report.vehicles, report.feasible, run["seconds"]
-        return Outcome(trial, *origin, *figures, run), routes
+        cost = round(report.cost, 4)
+        return Outcome(
+            trial, code, machine, cost, report.vehicles, report.feasible, run["seconds"], run
+        ), routes
     if trial.label in PEERS:
         routes = PEERS[trial.label](instance, trial.options["time_limit"], trial.options["seed"])
     elif trial.label in RELEASES:
@@ -116,8 +118,8 @@ def _run(trial: Trial) -> tuple[Outcome, Routes]:
     else:
         routes = gpuaco.solve(instance, **{"device": "cpu", "threads": 1, **trial.options}).routes
     seconds, report = time.monotonic() - began, gpuaco.check(instance, routes)
-    figures = round(report.cost, 4), report.vehicles, report.feasible, round(seconds, 2)
-    return Outcome(trial, *origin, *figures), routes
+    cost = round(report.cost, 4)
+    return Outcome(trial, code, machine, cost, report.vehicles, report.feasible, round(seconds, 2)), routes
 
 
 def _keep_if_record(run: Outcome, routes: Routes) -> None:

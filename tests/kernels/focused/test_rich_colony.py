@@ -50,7 +50,12 @@ def run(packed, plan, rng, rounds, temperature, ants=32):
     partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
     pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
     batch = Batch(
-        Parameters(exchange=0.6).knobs(ants), partners, pheromone, population.tours, job, np.zeros(1)
+        Parameters(exchange=0.6, removed=15, string=8, anchors=9).knobs(ants),
+        partners,
+        pheromone,
+        population.tours,
+        job,
+        np.zeros(1),
     )
     kernel, launch = Colonies(packed.problem, CpuDevice(1)).prepare(batch)
     CpuDevice(1).launch(kernel, 1, launch)
