@@ -59,6 +59,8 @@ def _segment_to_reverse(frame: Frame, seed: int, partner: int, at_seed: bool) ->
 def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
     """A customer, or the end of an empty route; -1 if there is none."""
     orders, its = colony.orders, row(colony.frame, seed)
+    if its[ROUTE] == UNROUTED:  # its PRED is junk, which must not decide how often the roulette spins
+        return -1
     if orders[MOVE] < CHANGE_VEHICLE:
         return roulette(colony, ant, seed, wide(its[PRED]), wide(its[SUCC]))
     if orders[VACANCIES] == 0:
@@ -97,7 +99,7 @@ def exchange(colony: RichColony, ant: RichAnt, seed: int) -> int:
         colony.orders[MOVE],
         _partner(colony, ant, seed),
     )
-    if partner < 0 or min(row(shared, seed)[ROUTE], row(shared, partner)[ROUTE]) == UNROUTED:
+    if partner < 0 or row(shared, partner)[ROUTE] == UNROUTED:
         return seed
     route, other = wide(row(shared, seed)[ROUTE]), wide(row(shared, partner)[ROUTE])
     is_whole = (move == TRADE_VEHICLES) | (move == CHANGE_VEHICLE)
