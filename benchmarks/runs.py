@@ -103,23 +103,21 @@ def _released(version: str) -> Solver:
 
 def _run(trial: Trial) -> tuple[Outcome, Routes]:
     (code, machine), instance, began = _origin(trial.label), trial.known.read(), time.monotonic()
+    modelled = None
     if trial.label in CARDS:
-        run = paced_run(instance, CARDS[trial.label], trial.options["time_limit"], trial.options["seed"])
-        report = gpuaco.check(instance, routes := run.pop("routes"))
-        cost = round(report.cost, 4)
-        return Outcome(
-            trial, code, machine, cost, report.vehicles, report.feasible, run["seconds"], run
-        ), routes
-    if trial.label in PEERS:
+        modelled = paced_run(instance, CARDS[trial.label], trial.options["time_limit"], trial.options["seed"])
+        routes = modelled.pop("routes")
+    elif trial.label in PEERS:
         routes = PEERS[trial.label](instance, trial.options["time_limit"], trial.options["seed"])
     elif trial.label in RELEASES:
         _released(trial.label).begin(str(trial.known.path), trial.known.options, **trial.options)
         routes = _released(trial.label).finish()[0]
     else:
         routes = gpuaco.solve(instance, **{"device": "cpu", "threads": 1, **trial.options}).routes
-    seconds, report = time.monotonic() - began, gpuaco.check(instance, routes)
+    seconds = modelled["seconds"] if modelled else round(time.monotonic() - began, 2)
+    report = gpuaco.check(instance, routes)
     cost = round(report.cost, 4)
-    return Outcome(trial, code, machine, cost, report.vehicles, report.feasible, round(seconds, 2)), routes
+    return Outcome(trial, code, machine, cost, report.vehicles, report.feasible, seconds, modelled), routes
 
 
 def _keep_if_record(run: Outcome, routes: Routes) -> None:
