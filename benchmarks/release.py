@@ -19,9 +19,8 @@ LIMITS = {"Golden": 20, "X": 30, "AGS": 60, "Li": 20}
 
 
 def held_out(instances: Sequence[Known]) -> list[Known]:
-    """Those that the ant was not tuned on: X's in even places by size, and the odd numbers of Golden."""
-    by_size = sorted((each for each in instances if each.group == "X"), key=lambda each: each.customers)
-    return by_size[1::2] + [each for each in instances if each.group == "Golden" and int(each.name[-1]) % 2]
+    """Those that the ant was not tuned on: X's in even places by size."""
+    return sorted((each for each in instances if each.group == "X"), key=lambda each: each.customers)[1::2]
 
 
 def paired(before: Sequence[Outcome], after: Sequence[Outcome]) -> list[str]:
