@@ -46,11 +46,10 @@ from .patch import (
     row,
     value_of,
 )
-from .ruin import NODE_BITS, rank_removed, ruin, take_first
+from .ruin import put_first, rank_removed, ruin, take_first
 from .scouting import locally, scout, to_the_depot
 
 _SPLIT_ODDS = 64  # one exchange in this many leads to an empty route instead
-_FIRST = NEVER  # as a priority among the removed
 # 2**32 over the plastic number and over its square. Their multiples spread evenly over pairs of choices.
 _EXCHANGE_STEP, _RUIN_STEP = 3242174889, 2447445414
 
@@ -105,6 +104,7 @@ def run_ant(colony: Colony, ant: Ant, problem: Problem, knobs: Knobs) -> bool:
     entry_at(ant.patch, 0)[SENTINEL * warp()] = orders[EXTRA_SENTINEL]
     slack = orders[ROUND_TEMPERATURE] * start_of(problem.thresholds)[below(ant, CHANCE)] >> CHANCE_BITS
     begin(colony, ant)
+    wanted = orders[REMOVALS]
     if orders[EXCHANGES]:
         found, exchange = _choose_exchange(colony, ant, problem, knobs, slack)
         if not found:
@@ -112,17 +112,16 @@ def run_ant(colony: Colony, ant: Ant, problem: Problem, knobs: Knobs) -> bool:
         allow(ant, locally(colony, knobs, exchange.u, slack))
         make_edge(colony, ant, exchange)
         seed = _at_a_seam(colony, ant, exchange)
+        wanted *= ant.tally[LEFT] < 0  # an exchange that is good enough as it is needs no ruin
     else:
         seed = below(ant, colony.customers)
         allow(ant, locally(colony, knobs, seed, slack))
-    waiting = ruin(colony, ant, seed, orders[REMOVALS], knobs.string, orders[SIZES])
+    waiting = ruin(colony, ant, seed, wanted, knobs.string, orders[SIZES])
     rank_removed(colony, ant, waiting, orders[RULE])
     barred = -1
     if orders[EVICTS]:  # or else most ants would only rebuild what they have removed
-        barred, ant.removed[0] = (
-            wide(row(colony, seed)[ROUTE]),
-            _FIRST | ant.removed[0] & (1 << NODE_BITS) - 1,
-        )
+        barred = wide(row(colony, seed)[ROUTE])
+        put_first(ant, 0)
     while waiting:
         node = take_first(ant, waiting)
         insert(colony, ant, node, anchors_of(colony, knobs, node), orders[EXCHANGES] != 0, barred)

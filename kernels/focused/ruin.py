@@ -7,7 +7,7 @@ from ..pointers import wide
 from ..runtime import inline
 from ..streams import draw
 from .arcs import prefetch_arcs
-from .layout import NEAR
+from .layout import NEAR, NEVER
 from .memory import DEMAND, EDGES, LOCATION, OUT, PRED, ROUTE, SERVICE, SUCC, TRIP, Ant, Colony, near_of
 from .patch import (
     below,
@@ -115,6 +115,12 @@ def rank_removed(colony: Colony, ant: Ant, count: int, rule: int) -> None:
         elif rule >= 4:
             priority += row(colony, node)[DEMAND] * TIES
         ant.removed[k * warp()] = priority << NODE_BITS | node
+
+
+@inline
+def put_first(ant: Ant, number: int) -> None:
+    """Give one of the ranked customers the highest priority."""
+    ant.removed[number * warp()] = NEVER | ant.removed[number * warp()] & (1 << NODE_BITS) - 1
 
 
 @inline
