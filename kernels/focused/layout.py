@@ -126,6 +126,7 @@ class Tables(NamedTuple):
     near: int = 0
     candidates: int = 0
     weights: int = 0
+    seeds: int = 0
     best: int = 0
     nodes: int = 0
 
@@ -135,6 +136,7 @@ class Launch(NamedTuple):
     knobs: Knobs
     partners: np.ndarray  # int32 [location, TRAIL_EDGES]: the other ends of the edges with pheromone, or 0
     pheromone: np.ndarray  # uint8, likewise
+    doubts: np.ndarray  # uint8 [location]: weights, from 1 on, in the roulette for a rich ant's seed
     tours: np.ndarray  # int32 [tour, entries]
     jobs: np.ndarray  # int64 [colony, JOB]
     pause_after: int  # rounds; a further launch with the same arrays goes on from there

@@ -29,6 +29,7 @@ class Batch(NamedTuple):
     jobs: np.ndarray  # a row for each colony
     tasks: np.ndarray  # each colony's task, in ascending order
     hurried: bool = False  # whether colonies may end early, so that no thread waits for a slower one
+    doubts: Any = None  # like the trail; without them, all stops are equally likely seeds
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -111,6 +112,7 @@ class Colonies:
             knobs=batch.knobs,
             partners=xp.asarray(batch.partners),
             pheromone=xp.asarray(batch.pheromone),
+            doubts=xp.ones(len(problem.near), np.uint8) if batch.doubts is None else xp.asarray(batch.doubts),
             tours=tours,
             jobs=jobs,
             pause_after=layout.NEVER,

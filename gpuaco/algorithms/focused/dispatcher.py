@@ -11,7 +11,7 @@ from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.shape import Sizing
 from gpuaco.algorithms.focused.trail import Trail
 from gpuaco.devices.base import Device, Stop
-from gpuaco.kernels.focused.layout import CHANCE, KEY, OVERTIME, SETTLING, Problem
+from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING, Problem
 
 
 class Dispatcher:
@@ -19,7 +19,7 @@ class Dispatcher:
         self, problem: Problem, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
     ) -> None:
         self._runner, self._trail, self._sizing = runner_for(problem, device), trail, sizing
-        self._knobs, self._trail_weight = parameters.knobs(sizing.ants), parameters.trail
+        self._parameters, self._trail_weight = parameters, parameters.trail
         self._chores: deque[tuple[Callable[[], None], bool]] = deque()
 
     def when_free(self, chore: Callable[[], None], essential: bool = False) -> None:
@@ -48,8 +48,10 @@ class Dispatcher:
         jobs[:, KEY] = rng.integers(1 << 62, size=colonies)
         jobs[:, OVERTIME] = jobs[:, SETTLING] * self._sizing.wide
         trail = self._trail.partners, self._trail.weights(self._trail_weight)
-        knobs = self._knobs if broken is None else self._knobs._replace(broken=round(broken * CHANCE))
-        outcome = self._runner.run(Batch(knobs, *trail, tours, jobs, shares, hurried), stop, self._catch_up)
+        knobs = self._parameters.knobs(self._sizing.ants, broken)
+        doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
+        batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
+        outcome = self._runner.run(batch, stop, self._catch_up)
         if outcome is not None:
             self._catch_up()
         return outcome

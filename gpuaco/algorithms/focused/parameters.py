@@ -38,20 +38,22 @@ class Parameters:
     starts: int | None = parameter(None, 1, 10_000, whole=True)
     survivors: int | None = parameter(None, 1, 10_000, whole=True)
     race: float = parameter(0.2, 0.01, 1)
-    part: int = parameter(1500, 10, 1e9)
+    part: int = parameter(MOST_RACED, 10, 1e9)
     graft: float | None = parameter(None, 0, 0.9)
     branches: int | None = parameter(None, 2, 10_000, whole=True)
+    halves: int = parameter(1, 0, 1)
     recombine: int = parameter(1, 0, 1)
     host: int = parameter(1, 0, 1)
 
-    def knobs(self, ants: int) -> Knobs:
+    def knobs(self, ants: int, broken: float | None = None) -> Knobs:
+        """`broken` is an iteration's own target, in place of the last one."""
         return Knobs(
             ants,
             round(self.exchange / crowding(ants) * CHANCE),
             self.removed,
             self.string,
             self.anchors,
-            round(self.broken * CHANCE),
+            round((broken or self.broken) * CHANCE),
             round(self.evict * CHANCE),
             self.walk,
             round(self.local * CHANCE),

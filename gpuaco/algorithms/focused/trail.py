@@ -8,6 +8,8 @@ from gpuaco.devices.base import Device
 from gpuaco.kernels.focused.layout import TRAIL_EDGES
 
 FULL = 1 << 16
+USUAL_DOUBT = 64
+_LEAST_DOUBT = 8  # that a settled customer keeps
 
 
 class Trail:
@@ -61,6 +63,23 @@ class Trail:
     def weights(self, weight: float) -> Any:
         """What the kernel adds to an edge's closeness. It saturates, so a rarely used edge still counts."""
         return (self.strengths * round(weight * 255) // (self.strengths + FULL // 16)).astype(np.uint8)
+
+    def doubts(self, weight: float) -> Any:
+        """For each location, how much of its pheromone lies beside its two strongest edges, against the mean.
+
+        Where the good solutions keep changing a customer's neighbours, more is to be gained. A stop with
+        little pheromone, such as an unserved one, has the usual doubt.
+        """
+        xp, slots = self._xp, self._xp.arange(TRAIL_EDGES, dtype=np.int32)[:, None]
+        ranked = self.strengths.T.copy() * TRAIL_EDGES + slots  # no two are equal
+        first = ranked.max(axis=0)
+        second = (ranked * (ranked < first)).max(axis=0)
+        total = self.strengths.sum(axis=1)
+        known = total >= FULL // 16
+        shares = (total - first // TRAIL_EDGES - second // TRAIL_EDGES) * FULL // (total + 1) * known
+        relative = shares * (USUAL_DOUBT - _LEAST_DOUBT) * known.sum() // (shares.sum() + 1) + _LEAST_DOUBT
+        lead = (xp.minimum(relative, 255) - USUAL_DOUBT) * known
+        return (USUAL_DOUBT + lead * round(weight * 256) // 256).astype(np.uint8)
 
     def on_host(self) -> tuple[np.ndarray, np.ndarray]:
         return self._device.download(self.partners).copy(), self._device.download(self.strengths).copy()

@@ -59,6 +59,7 @@ from .memory import (
 from .merge import submit
 from .routes import KIND, STOPS, VALUE, breach_value, refresh, totals_of
 from .ruin import RULES, rank_removed, ruin, try_again
+from .seeds import spin_for_seed
 
 
 @inline
@@ -110,7 +111,7 @@ def give_orders(colony: RichColony, launch: Launch) -> None:
 @inline
 def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     """What is LEFT of its slack is negative if it has failed."""
-    status, seed = colony.status, below(ant, colony.customers)
+    status, seed = colony.status, spin_for_seed(colony, ant)
     ant.state[COPIED] = ant.state[FRESH] = ant.state[REMOVED] = 0
     move, focus = colony.orders[MOVE], colony.orders[FOCUS]
     if focus >= 0:

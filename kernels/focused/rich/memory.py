@@ -97,6 +97,7 @@ def tables_for(
         own_rows=knobs.ants * rows,
         own_routes=knobs.ants * routes,
         own_peaks=knobs.ants * peaks,
+        seeds=size,
         best=nodes,
     )
 

@@ -27,6 +27,7 @@ from .routes import (
     stop,
     totals_of,
 )
+from .seeds import read_doubts
 
 
 @inline
@@ -125,6 +126,7 @@ def read_solution(colony: RichColony, launch: Launch, lane: int, lanes: int) -> 
     barrier()
     if lane == 0:
         _open_routes(colony, part, job)
+        read_doubts(colony, launch)
     barrier()
     for k in range(lane, colony.customers + colony.slots, lanes):
         node = k if k < colony.customers else start_node(frame, k - colony.customers)

@@ -42,7 +42,7 @@ def random_plan(instance, rng):
     return [route for route in plan if route]
 
 
-def run(packed, plan, rng, rounds, temperature, ants=32):
+def run(packed, plan, rng, rounds, temperature, ants=32, doubts=None):
     instance, locations = packed.instance, len(packed.rows)
     population = Population.of([packed.tour_of(plan)], PENALTIES)
     population, job = population.cut(packed.points, 1, instance.vehicles or locations, rng, packed.counts)
@@ -56,6 +56,7 @@ def run(packed, plan, rng, rounds, temperature, ants=32):
         population.tours,
         job,
         np.zeros(1),
+        doubts=doubts,
     )
     kernel, launch = Colonies(packed.problem, CpuDevice(1)).prepare(batch)
     CpuDevice(1).launch(kernel, 1, launch)
@@ -181,3 +182,18 @@ def test_a_long_route_moves_whole_to_a_cheaper_vehicle():
     assert [route.vehicle for route in after_cold_rounds(instance, [Route(range(1, 41), "dear")])] == [
         "cheap"
     ]
+
+
+@pytest.mark.parametrize("doubted", [0, 1])
+def test_ants_work_where_the_pheromone_is_in_doubt(doubted):
+    rng = np.random.default_rng(0)
+    points = np.concatenate([[(500, 500)], rng.random((40, 2)) * 100, 900 + rng.random((40, 2)) * 100])
+    instance = gpuaco.Instance(
+        coordinates=points, demands=[0] + [1] * 80, capacity=40, time_windows=[(0, 1e6)] * 81
+    )
+    packed, towns = pack(instance, False), [list(range(1, 41)), list(range(41, 81))]
+    doubts, changed = np.where(np.isin(packed.rows, towns[doubted]), 255, 1).astype(np.uint8), np.zeros(2)
+    for _ in range(30):
+        routes = packed.routes_of(run(packed, towns, rng, 1, 0, ants=1, doubts=doubts).results[0, 0])
+        changed += [town not in map(list, routes) for town in towns]
+    assert changed[doubted] > 10 > 2 > changed[1 - doubted]

@@ -1,6 +1,6 @@
 import numpy as np
 
-from gpuaco.algorithms.focused.trail import FULL, Trail
+from gpuaco.algorithms.focused.trail import FULL, USUAL_DOUBT, Trail
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused.layout import TRAIL_EDGES
 
@@ -43,6 +43,16 @@ def test_a_disturbance_narrows_the_lead_and_keeps_the_order():
     trail.disturb(0.5)
     mean = 1.5 / TRAIL_EDGES
     assert edges(trail, 2) == {1: (1 + mean) / 2, 3: (0.5 + mean) / 2}
+
+
+def test_customers_whose_neighbours_change_are_in_doubt():
+    trail = Trail(CpuDevice(1), 9)
+    trail.update(tours([-1, 2, 3, -4, 5, 6, 7, -8], [-1, 2, 3, -4, 6, 7, 5, -8]), 1)
+    doubts = trail.doubts(1)
+    assert doubts[5] > USUAL_DOUBT > doubts[2] > 0
+    assert doubts[8] == USUAL_DOUBT, "a customer without pheromone"
+    assert doubts[5] > trail.doubts(0.5)[5] > USUAL_DOUBT
+    assert set(trail.doubts(0)) == {USUAL_DOUBT}
 
 
 def test_no_weight_means_no_weights():
