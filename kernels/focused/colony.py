@@ -17,6 +17,7 @@ from .layout import (
     BEST_COST,
     COOLING,
     COST,
+    DEFICIT,
     DURATION,
     DURATION_PENALTY,
     FINISHED,
@@ -120,7 +121,7 @@ def _take_stock(colony: Colony, launch: Launch) -> None:
     )
     if not status[ENDED]:
         if now < status[LAST_ROUND]:
-            steer(colony, launch.knobs)
+            steer(colony, launch.knobs, job[DEFICIT])
         else:
             harden(colony, launch.knobs)
         status[NOW], status[BIDDERS], status[CONTESTED] = now + 1, 0, 0

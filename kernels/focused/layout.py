@@ -31,7 +31,9 @@ LOAD, DURATION = range(2)
 # the TEMPERATURE falls by COOLING. Then it may take up to SETTLING more rounds to become feasible. If
 # it is so already, it searches on for OVERTIME rounds, which costs nothing where others are still settling.
 TOUR, BEGIN, SIZE, SLOTS, KEY = range(5)
-ROUNDS, SETTLING, TEMPERATURE, COOLING, LOAD_PENALTY, DURATION_PENALTY, OVERTIME, JOB = range(5, 13)
+ROUNDS, SETTLING, TEMPERATURE, COOLING, LOAD_PENALTY, DURATION_PENALTY, OVERTIME = range(5, 12)
+# Its DEFICIT is the overload that only another part has room for, and that its penalties therefore let be.
+DEFICIT, JOB = 12, 13
 # What it reports. BEST_COST is NEVER if no round was feasible.
 COST, OVERLOAD, OVERRUN, BEST_COST, MEAN_VALUE = range(5)
 LAST_LOAD_PENALTY, LAST_DURATION_PENALTY, ROUNDS_RUN, PHASE, SCORE = range(5, 10)

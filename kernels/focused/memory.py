@@ -33,8 +33,10 @@ BASE_COST, FIRST_COST, VALUES, LEAST_COST, IMPROVED, HIGHEST_PENALTY = range(18,
 # The round's orders: what its ants have in common, so that their lanes stay together and end together.
 # SIZES is the random stream of the strings' sizes, and RULE sets the order of reinsertion.
 ROUND_KEY, ROUND_TEMPERATURE, EXCHANGES, REMOVALS, SIZES, RULE, EXTRA_SENTINEL, EVICTS = range(24, 32)
+# The scales of a plain colony's penalty for load.
+LOWEST_PENALTY, ROUTE_LENGTH, PER_CAPACITY = range(32, 35)
 # Each launch writes these anew. PAUSE is its last round, and the DIRECTORY has the address of each table.
-BLOCK, CUSTOMERS, ROUTE_SLOTS, PAUSE, DIRECTORY = range(32, 37)
+BLOCK, CUSTOMERS, ROUTE_SLOTS, PAUSE, DIRECTORY = range(35, 40)
 TABLES = len(Tables._fields)
 TABLE_BYTES = DIRECTORY + TABLES  # only where indexes are CHECKED
 STATUS = TABLE_BYTES + TABLES * CHECKED

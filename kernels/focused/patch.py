@@ -27,6 +27,7 @@ from .memory import (
     OWNER,
     PENALTIES,
     PENALTY,
+    PER_CAPACITY,
     PRED,
     RANDOM,
     RANK,
@@ -34,6 +35,7 @@ from .memory import (
     ROUTE,
     ROUTE_A,
     ROUTE_B,
+    ROUTE_LENGTH,
     ROUTES,
     ROW,
     SENTINEL,
@@ -47,6 +49,7 @@ from .memory import (
     cut_words,
 )
 
+SHARE_BITS = 12  # an overload, as a share of the capacity, has this many
 _AMPLE_DURATION = (1 << 31) - 1  # more than any insertion takes that uses no forbidden arc
 
 
@@ -159,11 +162,19 @@ def duration_penalty(colony: Colony) -> int:
 
 
 @inline
+def _squared_cost(colony: Colony, overload: int) -> int:
+    """Up to twice a route's length. At a flat price, routes swallow a neighbour and save its whole trip."""
+    share = min(overload, colony.capacity) * colony.status[PER_CAPACITY] >> 32
+    return share * share * colony.status[ROUTE_LENGTH] >> 2 * SHARE_BITS - FRACTION_BITS - 1
+
+
+@inline
 def penalty_change(colony: Colony, route: int, before: tuple[int, int], more: tuple[int, int]) -> int:
     """What it costs to add more load and duration to a route, on top of those added before."""
     totals = advance(colony.routes, route * TOTALS)
     overload = totals[LOAD] + before[LOAD] - colony.capacity
-    change = totals[PENALTY] * (max(overload + more[LOAD], 0) - max(overload, 0))
+    old, new = max(overload, 0), max(overload + more[LOAD], 0)
+    change = totals[PENALTY] * (new - old) + _squared_cost(colony, new) - _squared_cost(colony, old)
     if colony.limited:
         overrun = totals[DURATION] + before[DURATION] - colony.max_duration
         change += duration_penalty(colony) * (max(overrun + more[DURATION], 0) - max(overrun, 0))

@@ -22,6 +22,7 @@ from .memory import (
     EMPTY_ROUTE,
     EXCESS,
     HIGHEST_PENALTY,
+    LOWEST_PENALTY,
     NOW,
     PENALTIES,
     PENALTY,
@@ -85,16 +86,18 @@ def limit_and_highest_penalty(colony: Colony, kind: int) -> tuple[int, int]:
 
 
 @inline
-def steer(colony: Colony, knobs: Knobs) -> None:
+def steer(colony: Colony, knobs: Knobs, deficit: int) -> None:
     """Count the surveyed routes past each limit, and now and then move the penalties toward the target."""
     status = colony.status
     watched = status[WATCHED] + knobs.ants
     for kind in range(2):
         limit, highest = limit_and_highest_penalty(colony, kind)
-        if status[EXCESS + kind]:  # a gross excess counts for more, since it may sit in very few routes
-            status[BREAKS + kind] += (
-                status[BROKEN_ROUTES + kind] + 8 * status[EXCESS + kind] // limit
-            ) * knobs.ants
+        excess = status[EXCESS + kind]
+        if excess:  # a gross excess counts for more, since it may sit in very few routes
+            breaks = (status[BROKEN_ROUTES + kind] + 8 * excess // limit) * knobs.ants
+            if deficit and kind == LOAD:
+                breaks = breaks * (max(excess - deficit, 0) * CHANCE // excess) >> CHANCE_BITS
+            status[BREAKS + kind] += breaks
         if watched >= _STEERING_ANTS:
             error = (
                 min(status[BREAKS + kind] * CHANCE * CHANCE // (knobs.broken * watched), 3 * CHANCE) - CHANCE
@@ -104,7 +107,8 @@ def steer(colony: Colony, knobs: Knobs) -> None:
                 _STEERING_GAIN * min(watched, _WIDEST_STEERING) // _STEERING_ANTS,
             )
             step = ((penalty * abs(error) >> CHANCE_BITS) * gain >> CHANCE_BITS) + 1
-            penalty = min(penalty + step, highest) if error > 0 else max(penalty - step, 1)
+            lowest = max(status[LOWEST_PENALTY] * (kind == LOAD), 1)
+            penalty = min(penalty + step, highest) if error > 0 else max(penalty - step, lowest)
             status[STEERED + kind], status[PENALTIES + kind], status[BREAKS + kind] = penalty, penalty, 0
     status[WATCHED] = watched if watched < _STEERING_ANTS else 0
 

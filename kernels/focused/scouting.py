@@ -1,7 +1,8 @@
 """Looking for an exchange that is worth a ruin. A look costs a small part of what a ruin does.
 
 Values here are estimates. They leave out the limit on duration, and what a reversed segment costs where costs
-are asymmetric. An overload counts at no more than the problem's `relief`, since the ruin may mend it.
+are asymmetric. An overload counts without its square, and at no more than the problem's `relief`, since the
+ruin may mend it.
 """
 
 from ..pointers import advance, wide

@@ -3,7 +3,7 @@
 from ..pointers import Pointer, advance, start_of, wide
 from ..runtime import barrier, inline
 from .arcs import arc
-from .layout import BEGIN, DURATION, FRACTION_BITS, LOAD, TOUR, Launch, highest_load_penalty
+from .layout import BEGIN, DURATION, FRACTION_BITS, LOAD, TOUR, Launch, Problem, highest_load_penalty
 from .memory import (
     BACKWARD,
     BASE_COST,
@@ -14,13 +14,16 @@ from .memory import (
     IN,
     LOCATION,
     LOCK,
+    LOWEST_PENALTY,
     NODE_TABLE,
     OUT,
+    PER_CAPACITY,
     PRED,
     PRED_LOCATION,
     RANK,
     REMOTENESS,
     ROUTE,
+    ROUTE_LENGTH,
     ROW,
     SERVED,
     SERVICE,
@@ -34,9 +37,9 @@ from .memory import (
     Colony,
     row_of,
 )
-from .patch import cost_of, row
+from .patch import SHARE_BITS, cost_of, row
 
-LONGEST_TRIP = 1 << 29
+LONGEST_TRIP, _LONGEST_ROUTE = 1 << 29, 1 << 36
 
 
 @inline
@@ -66,6 +69,18 @@ def renumber(colony: Colony, route: int) -> None:
 
 
 @inline
+def _scale_load_penalty(colony: Colony, problem: Problem, trips: int, routes: int) -> None:
+    """Without a floor it would fall so far, while few routes are overloaded, that it came back too late."""
+    status, length = colony.status, trips // colony.customers + problem.spacing * colony.customers // routes
+    status[LOWEST_PENALTY], status[HIGHEST_PENALTY] = (
+        problem.relief // 3,
+        highest_load_penalty(colony.capacity),
+    )
+    status[ROUTE_LENGTH] = min(length, _LONGEST_ROUTE)
+    status[PER_CAPACITY] = (1 << 32 + SHARE_BITS) // colony.capacity
+
+
+@inline
 def read_solution(colony: Colony, launch: Launch, lane: int, lanes: int) -> None:
     job, nodes = row_of(launch.jobs, colony.block), colony.customers + colony.slots
     part = advance(row_of(launch.tours, job[TOUR]), job[BEGIN])
@@ -79,16 +94,16 @@ def read_solution(colony: Colony, launch: Launch, lane: int, lanes: int) -> None
         its[TRIP] = min(arc(colony.arcs, 0, location) + arc(colony.arcs, location, 0), LONGEST_TRIP)
     barrier()
     if lane == 0:
-        sentinel, service = colony.customers - 1, 0
+        sentinel, service, trips = colony.customers - 1, 0, 0
         for node in range(colony.customers):
             location = part[node]
             sentinel += location < 0
             row(colony, sentinel if location < 0 else node - 1)[SUCC] = node
             row(colony, node)[SUCC] = sentinel
             colony.nodes[abs(location) & NODE_TABLE - 1] = node
-            service += row(colony, node)[SERVICE]
+            service, trips = service + row(colony, node)[SERVICE], trips + row(colony, node)[TRIP]
         colony.status[BASE_COST] = -service  # the survey sums durations
-        colony.status[HIGHEST_PENALTY] = highest_load_penalty(colony.capacity)
+        _scale_load_penalty(colony, launch.problem, trips, sentinel + 1 - colony.customers)
     barrier()
     for node in range(lane, nodes, lanes):
         row(colony, node)[OUT] = cost_of(colony, node, wide(row(colony, node)[SUCC]))

@@ -23,9 +23,11 @@ def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, **parame
     return Colonies(packed.problem, CpuDevice(1)).prepare(batch)
 
 
-def run(*arguments, hurry=0, overtime=0, pause_after=layout.NEVER, **options):
+def run(*arguments, job=None, hurry=0, overtime=0, pause_after=layout.NEVER, **options):
     kernel, launch = prepared(*arguments, **options)
     launch.hurry[0], launch.jobs[0, layout.OVERTIME] = hurry, overtime
+    for column, value in (job or {}).items():
+        launch.jobs[0, column] = value
     while launch.scores[0, layout.PHASE] != layout.FINISHED:
         CpuDevice(1).launch(kernel, 1, launch._replace(pause_after=pause_after))
     return launch

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.kernels.focused.dissolving import dissolve
-from gpuaco.kernels.focused.layout import SLOTS, Problem
+from gpuaco.kernels.focused.layout import BEGIN, SIZE, SLOTS, TOUR, Problem
 from gpuaco.kernels.focused.rich.layout import FIRST_KIND, UNSERVED
 from gpuaco.kernels.focused.tours import arc_costs
 
@@ -52,6 +52,15 @@ def fewest_routes(problem: Problem) -> int:
     ]
     least_duration = int(np.min(ways_in, axis=0).sum()) + int(problem.services.sum(dtype=np.int64))
     return max(by_load, -(-least_duration // problem.max_duration), 1)
+
+
+def deficits(problem: Problem, tours: np.ndarray, tasks: np.ndarray) -> np.ndarray:
+    """The load in each part that its routes cannot hold, if the tour's other routes can."""
+    net = np.zeros((len(tours), tours.shape[1] + 1), np.int64)
+    net[:, 1:] = np.cumsum(problem.demands[np.abs(tours)] - problem.capacity * (tours < 0), axis=1)
+    owners, begins = tasks[:, TOUR], tasks[:, BEGIN]
+    own = net[owners, begins + tasks[:, SIZE]] - net[owners, begins]
+    return np.asarray(np.maximum(own, 0) * (net[owners, -1] <= 0))
 
 
 def within_fleet(problem: Problem, tour: np.ndarray, fleet: int, load_penalty: int) -> np.ndarray:

@@ -7,6 +7,7 @@ from gpuaco.algorithms.parameters import parameter
 from gpuaco.kernels.focused.layout import CANDIDATES, CHANCE, MAX_REMOVED, MOST_ANTS, Knobs
 
 NARROW_ROUND = 32  # ants
+MOST_RACED = 1500  # customers; a larger instance has few starts or one, so its shape must be right
 
 
 def crowding(ants: int) -> float:

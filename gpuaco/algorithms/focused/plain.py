@@ -8,14 +8,15 @@ import numpy as np
 from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.packing import pack
+from gpuaco.algorithms.focused.parameters import MOST_RACED
 from gpuaco.algorithms.focused.starts import Starts
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC
 from gpuaco.instance import Instance
+from gpuaco.kernels.focused.chains import relieve
 from gpuaco.kernels.focused.dissolving import dissolve
 from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD, highest_load_penalty
 from gpuaco.kernels.focused.tours import LENGTH, appraise, arc_costs
 
-_MOST_RACED = 1500  # customers; a larger instance has few starts or one, so its shape must be right
 _SHORT_AND_LONG_ROUTE = 10, 70  # customers
 
 
@@ -24,8 +25,8 @@ class PlainGroundwork(Groundwork):
         super().__init__(instance, pack(instance), instance.customers)
         self.fewest_routes = fewest_routes(self.problem)
         self._starts = Starts(self.packed)
-        self._is_large = self.customers > _MOST_RACED
-        # From 0 to 1 as routes grow long, by the loads alone.
+        self._is_large = self.customers > MOST_RACED
+        # From 0 to 1 as routes grow long, by the bound on their number.
         self._reach = float(np.interp(self.customers / self.fewest_routes, _SHORT_AND_LONG_ROUTE, (0, 1)))
         savings = self._first_savings()
         self.routes, self._length = (
@@ -37,6 +38,8 @@ class PlainGroundwork(Groundwork):
         self.tour = self.fitted(savings, self.fleet)
         self._load_kernels()
         dissolve(self.problem, self.tour, np.zeros(self.customers, bool), 0)  # likewise
+        if self._is_large:
+            relieve(self.problem, self.tour, self.fleet, lambda: True)
 
     def _first_savings(self) -> np.ndarray:
         """Plain savings lay long routes in arcs around the depot, where good ones point toward it."""
@@ -45,7 +48,12 @@ class PlainGroundwork(Groundwork):
         return self._starts.savings(1.5 + self._reach, 0.35 + 0.45 * self._reach)
 
     def defaults(self, *, narrow: bool) -> dict[str, float]:
-        return {"hot": 1.3 + 1.7 * self._reach} if self._is_large else {}
+        """A part needs many routes for load to pass among them, though a large one misses the cache more."""
+        if not self._is_large:
+            return {}
+        reach = self._reach
+        on_cores = {"part": MOST_RACED + round(2500 * reach), "exchange": 0.6 - 0.15 * reach}
+        return {"hot": 1.3 + 1.7 * reach} | (on_cores if narrow else {})
 
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])

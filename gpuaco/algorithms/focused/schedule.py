@@ -21,9 +21,9 @@ _AMPLE_EFFORT = 800
 _LATENCIES = 20  # that an iteration on a cluster should last
 # The shares of the cooling's time, and of its fall, before the branches part.
 _FORK, _FORK_COOLING = 0.4, 0.45
-_TIGHT, _FINAL = 0.9, 0.93  # of the cooling
+_CHAINED, _TIGHT, _FINAL = 0.85, 0.9, 0.93  # of the cooling
 _SETTLING_ANTS = 3072
-_HEALING_ANTS = 60  # for each customer of a graft
+_HEALING_ANTS, _PLAIN_HEALING_ANTS = 60, 28  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
 _HEALING_TEMPERATURE = 2.1  # times the last temperature
 
@@ -96,6 +96,11 @@ class Schedule:
     def settles(budget: Budget, cooling: float) -> bool:
         """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
         return cooling > 0.7 or budget.iteration % 4 == 0
+
+    @staticmethod
+    def chains(cooling: float) -> bool:
+        """Whether the overloads that parts leave are passed on at once. Until then they keep load moving."""
+        return cooling > _CHAINED
 
     def has_forked(self, cooling: float) -> bool:
         """Whether the solutions have become branches, which must be left to drift apart."""

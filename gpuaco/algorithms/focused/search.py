@@ -12,6 +12,7 @@ from gpuaco.algorithms.focused import saved
 from gpuaco.algorithms.focused.colonies import Outcome
 from gpuaco.algorithms.focused.course import Course, steer_fleet
 from gpuaco.algorithms.focused.dispatcher import Dispatcher
+from gpuaco.algorithms.focused.fleet import deficits
 from gpuaco.algorithms.focused.grafting import Grafter, Grafts
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.incumbent import Incumbent
@@ -27,6 +28,7 @@ from gpuaco.devices.base import Device
 from gpuaco.instance import Instance
 from gpuaco.kernels.compilation import compile_seconds
 from gpuaco.kernels.focused import layout
+from gpuaco.kernels.focused.chains import relieve
 
 _ELITE = 4
 _REPLACEMENT_PERIOD = 3  # iterations
@@ -117,6 +119,9 @@ class Focused:
             ground.random_map(rng), parts, course.fleet, rng, ground.packed.counts
         )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
+        passes_overloads = schedule.sizing.passes_overloads and parts > 1 and not course.shrinking
+        if passes_overloads:
+            tasks[:, layout.DEFICIT] = deficits(ground.problem, population.tours, tasks)
         hurried = schedule.sizing.by_the_clock
         # A smaller fleet is only proved by a feasible solution, so that search is never loose.
         broken = None if course.shrinking else schedule.broken(cooling, tasks[:, layout.SLOTS].mean())
@@ -127,6 +132,14 @@ class Focused:
             return False
         self._course = course._replace(stagnant=self._course.stagnant)
         self._population, records = population.after(tasks, outcome, schedule.is_final(cooling))
+        if passes_overloads and schedule.chains(cooling):
+            tours = [
+                relieve(ground.problem, tour, course.fleet, budget.expired) for tour in self._population.tours
+            ]
+            self._population, records = (
+                self._population._replace(tours=np.stack(tours)),
+                np.vstack([records, *tours]),
+            )
         self._learn(records, outcome)
         if compile_seconds() == compiled:  # or else the clock has stood still
             schedule.measure(budget.elapsed() - began, colonies, int(tasks[0, layout.ROUNDS]))

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from gpuaco.algorithms.base import Settings
-from gpuaco.algorithms.focused.parameters import NARROW_ROUND, Parameters
+from gpuaco.algorithms.focused.parameters import MOST_RACED, NARROW_ROUND, Parameters
 from gpuaco.algorithms.focused.workspace import lay_out, seats
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
@@ -49,6 +49,7 @@ class Sizing:
         self.by_the_clock = settings.iterations is None and settings.time_limit is not None
         self.is_rich = not isinstance(problem, Problem)
         self.wide = self.by_the_clock and device.is_gpu
+        self.passes_overloads = customers > MOST_RACED and not (self.is_rich or self.wide)
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
         self.ants = parameters.ants or (an_ant_each if self.wide else NARROW_ROUND)
@@ -76,18 +77,25 @@ class Sizing:
     @property
     def grafts_at_once(self) -> int:
         """Grafts differ in size, so each thread takes several, and more where there is a network to repay."""
-        return self.seats * (1 if self.wide else 24 if self._device.latency else 6)
+        if self.wide:
+            return self.seats
+        return max(
+            self.seats * (24 if self._device.latency else 6), _FEWEST_PLAIN_GRAFTS * (not self.is_rich)
+        )
 
     @property
     def bordering_routes(self) -> int:
         """Those healed with a graft. A wide round needs room, or its patches clash."""
-        return min(max(int(self.ants / self._route_size) - 8, 2), 10) if self.wide else 2
+        if self.wide:
+            return min(max(int(self.ants / self._route_size) - 8, 2), 10)
+        return 2 if self.is_rich else 4
 
     def shape(self, rounds: float, most_starts: float = math.inf) -> Shape:
         """For a budget that holds this many rounds of all colonies together."""
         parameters, colonies, parts = self._parameters, self.colonies, self.fewest_parts
         effort = int(min(rounds * self.ants / self._customers, 1 << 60))
-        long_routes = parts == 1 and self._route_size > _LONG_ROUTE
+        regions = max(parts, math.ceil(self._customers / MOST_RACED))
+        may_halve = bool(parameters.halves) and regions == 1 and self._route_size > _LONG_ROUTE
         if self.wide:
             # Each solution gets as many colonies as it can use, and there are solutions to fill the card.
             tours = max(colonies // self.most_parts, 1)
@@ -97,17 +105,17 @@ class Sizing:
                 min(tours, _MOST_BRANCHES), _WIDE_GRAFTING * (effort >= _GRAFTING_DEPTH)
             )
         else:
-            # Over many parts, good and bad luck cancel out, and one start is as good as another.
-            starts = int(effort * parameters.race / _EFFORT_FOR_A_START / parts**2)
+            # Over many regions, good and bad luck cancel out, and one start is as good as another.
+            starts = int(effort * parameters.race / _EFFORT_FOR_A_START / regions**2)
             starts = max(min(starts, max(32, colonies // 4)), 1)
-            starts = parameters.starts or starts * (1 + (long_routes and starts >= _FEWEST_HALVED_STARTS))
+            starts = parameters.starts or starts * (1 + (may_halve and starts >= _FEWEST_HALVED_STARTS))
             branches, grafting = self._grafting(*self._narrow_grafting(effort))
         if self.elastic:
             busiest = max(max(starts, branches) * parts, self.grafts_at_once * bool(grafting))
             colonies = min(max(colonies, self.filling(busiest)), self._room)
         starts, branches = (max(min(tours, colonies // parts), 1) for tours in (starts, branches))
         starts = int(min(starts, most_starts))
-        cold_half = long_routes and starts >= _FEWEST_HALVED_STARTS
+        cold_half = may_halve and starts >= _FEWEST_HALVED_STARTS
         survivors = min(
             parameters.survivors or max(starts // (16 if cold_half else 8), 1 + cold_half), starts
         )

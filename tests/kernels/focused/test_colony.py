@@ -25,14 +25,18 @@ def totals(problem, locations):
     )
 
 
-def change_in_value(problem, old, new):
+def change_in_value(problem, status, old, new):
     trips = sum(min(int(totals(problem, [location])[0]), LONGEST_TRIP) for location in old)
     remoteness = (trips << layout.FRACTION_BITS) // max(len(old) * problem.capacity, 1)
     limits = np.array([0, problem.capacity, problem.max_duration])
     before, after = (np.maximum(totals(problem, route) - limits, 0).tolist() for route in (old, new))
     load_penalty = (LOAD_PENALTY + remoteness) * (256 + (before[1] > 0)) // 256  # one step of surcharge
     weights = 1 << layout.FRACTION_BITS, load_penalty, DURATION_PENALTY
-    return sum(weight * (b - a) for weight, a, b in zip(weights, before, after, strict=True))
+    shares = (
+        min(each[1], problem.capacity) * int(status[memory.PER_CAPACITY]) >> 32 for each in (before, after)
+    )
+    was, now = (2 * share**2 * int(status[memory.ROUTE_LENGTH]) * 256 // 4096**2 for share in shares)
+    return sum(weight * (b - a) for weight, a, b in zip(weights, before, after, strict=True)) + now - was
 
 
 def test_an_ants_claim_equals_a_recomputation():
@@ -59,7 +63,7 @@ def test_an_ants_claim_equals_a_recomputation():
             claimed[entries[:, memory.SENTINEL] - instance.customers] = entries[:, :2]
             assert after != before or notes[memory.REVERSED]
             assert claimed.tolist() == changes[:, 1:].tolist()
-            value = sum(change_in_value(problem, *pair) for pair in pairs)
+            value = sum(change_in_value(problem, table(launch, "status", np.int64), *pair) for pair in pairs)
             assert notes[memory.BID] == np.clip(value, -LARGEST_BID, LARGEST_BID) * layout.MOST_ANTS
             moved = notes[memory.ROUTE_A] >= 0
             kinds_seen.add((moved, notes[memory.REVERSED], packed.reversible))
@@ -128,6 +132,42 @@ def test_an_evicted_customer_leaves_its_route_where_another_would_go_back(evict)
         launch = run(packed, routes, 0, seed, 1, SCALDING, ants=1, exchange=0, removed=1, evict=evict)
         moved += {frozenset(route) for route in final_routes(launch)} != before
     assert moved == 20 * evict
+
+
+def steered_penalty(capacity, first, deficit=0):
+    """After many rounds on one route of 40 customers."""
+    packed = pack(gpuaco.generate(40).replace(demands=1, capacity=capacity), False)
+    job = {
+        layout.LOAD_PENALTY: first * packed.problem.relief,
+        layout.DEFICIT: deficit * packed.problem.demands[1],
+    }
+    launch = run(packed, [list(range(1, 41))], 0, 0, 1500, 0, job=job)
+    return launch.scores[0, layout.LAST_LOAD_PENALTY] / packed.problem.relief
+
+
+def test_the_penalty_for_load_falls_to_a_floor_and_no_further():
+    assert steered_penalty(50, 1) == pytest.approx(1 / 3, rel=0.01)
+
+
+def test_a_deficit_does_not_drive_up_the_penalty():
+    assert steered_penalty(38, 1, deficit=2) < 1 < 100 < steered_penalty(38, 1)
+
+
+def test_two_full_routes_do_not_merge_to_save_a_trip():
+    points = np.concatenate([[(0, 0)], 1000 + np.random.default_rng(0).random((20, 2)) * 100])
+    packed = pack(gpuaco.Instance(coordinates=points, demands=[0] + [1] * 20, capacity=10), False)
+    heat, routes = packed.problem.spacing << layout.FRACTION_BITS, [list(range(1, 11)), list(range(11, 21))]
+    for seed in range(5):
+        launch = run(packed, routes, 0, seed, 20, 5 * heat, job={layout.LOAD_PENALTY: 1})
+        assert min(map(len, final_routes(launch))) >= 5
+
+
+def test_an_exchange_that_is_good_enough_goes_without_a_ruin():
+    packed = pack(gpuaco.generate(60).replace(demands=1, capacity=60), False)
+    launches = [
+        run(packed, [list(range(1, 61))], 0, seed, 1, SCALDING, ants=1, exchange=1) for seed in range(8)
+    ]
+    assert {table(launch, "notes", np.int64)[memory.EDGES] for launch in launches} == {2}
 
 
 def test_a_town_is_searched_colder_than_the_country_around_it():

@@ -42,7 +42,9 @@ def launch():
     instance = gpuaco.generate(CUSTOMERS, seed=3)
     routes = [list(range(first, first + 10)) for first in range(1, CUSTOMERS, 10)]
     instance = instance.replace(capacity=instance.demands.sum() // 6)
-    return run(pack(instance, False), routes, 0, 0, 1, 0, ants=1)
+    launch = run(pack(instance, False), routes, 0, 0, 1, 0, ants=1)
+    table(launch, "status", np.int64)[memory.ROUTE_LENGTH] = 0  # an estimate leaves out an overload's square
+    return launch
 
 
 def probed(launch, steps):

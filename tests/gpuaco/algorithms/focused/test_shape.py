@@ -67,6 +67,15 @@ def test_half_of_the_starts_stay_cold_where_one_part_has_long_routes(customers, 
     assert schedule.temperatures(0.1, 0, 5).tolist() == [hot] * 3 + [Parameters().cold if cold else hot] * 2
 
 
+@pytest.mark.parametrize(
+    ("customers", "halves", "expected"), [(600, 1, True), (600, 0, False), (3000, 1, False)]
+)
+def test_long_routes_get_a_cold_half_unless_the_instance_is_large(customers, halves, expected):
+    parameters = Parameters(halves=halves, part=4000)
+    sizing = Sizing(problem_of(customers), 10, CpuDevice(1), Settings(time_limit=2), parameters)
+    assert sizing.shape(rounds=10**7).cold_half == expected
+
+
 def test_a_hot_solution_does_not_compete_with_the_cold_half():
     scores = np.array([13.0, 11, 12, 14, 4, 3, 1, 2])
     population = Population.of([np.array([-1])] * 8, (1, 1))._replace(scores=scores)
