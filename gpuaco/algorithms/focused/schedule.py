@@ -137,7 +137,8 @@ class Schedule:
 
     def healing_rounds(self, budget: Budget, sizes: np.ndarray) -> np.ndarray:
         """On a full card all get the same, since it waits for the last."""
-        rounds = sizes * _HEALING_ANTS // self.sizing.ants
+        ants = _HEALING_ANTS if self.sizing.wide or self.sizing.is_rich else _PLAIN_HEALING_ANTS
+        rounds = sizes * ants // self.sizing.ants
         if self.sizing.wide:
             rounds[:] = max(
                 rounds.mean(), _WIDE_RICH_HEALING_ROUNDS if self.sizing.is_rich else _WIDE_HEALING_ROUNDS

@@ -21,6 +21,7 @@ _COLONIES_FOR_A_BRANCH, _FEWEST_SURPLUS, _MOST_BRANCHES = 4, 4, 128
 _LONGEST_GRAFTED_ROUTE = 45  # customers; a site of longer routes is most of its tour
 _LONG_ROUTE = 25  # customers; annealing rarely changes the shape of longer routes
 _FEWEST_HALVED_STARTS = 8
+_FEWEST_PLAIN_GRAFTS = 24  # at once; they heal so fast that the host's step would weigh on fewer
 
 
 class Shape(NamedTuple):
