@@ -1,4 +1,4 @@
-"""Route quality of `focused`: against its peers, on each public set, by colony count and by mechanism.
+"""Route quality of `focused`: against its peers, on each public set, in long runs and by colony count.
 
     python -m benchmarks.quality [--data DIR] [--jobs N] [STUDY ...]
 
@@ -10,7 +10,7 @@ import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
 from typing import Any
 
 from benchmarks.instances import Known, catalogue, parser_with_data
@@ -19,30 +19,14 @@ from benchmarks.peers import PEERS
 from benchmarks.runs import Outcome, Trial, caption, outcomes
 
 Catalogue = dict[str, Known]
-Ablations = Mapping[int, Sequence[Mapping[str, int]]]
 
 PAGE = "benchmarks.md"
 SOLVERS, BUDGETS, LARGE_SETS = ("gpuaco", *PEERS), (2, 20), ("Golden", "Li", "X")
 SETS = (("CMT", 10), ("classic", 10), ("Open C", 20), ("Open O", 20), ("Golden", 60))
-SAMPLE = (
-    "Golden_4",
-    "Golden_12",
-    "Golden_15",
-    "Li_22",
-    "X-n351-k40",
-    "X-n599-k92",
-    "X-n716-k35",
-    "X-n1001-k43",
+LONG_RUNS = (  # spread over 200 to 600 customers
+    *("X-n204-k19", "X-n233-k16", "X-n261-k13", "X-n289-k60", "X-n317-k53"),
+    *("X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n524-k153", "X-n599-k92"),
 )
-# The parameters that turn a mechanism off, by time limit. The shorter one is too short for grafting.
-ABLATIONS: Ablations = {
-    20: ({}, {"trail": 0}),
-    3: ({}, {"trail": 0}, {"exchange": 0}, {"starts": 1}, {"recombine": 0}),
-}
-# Instances whose solutions are cut into several parts, which none of SAMPLE is.
-LARGE_SAMPLE = ("Leuven1", "Antwerp1")
-LARGE_ABLATIONS: Ablations = {8: ({}, {"trail": 0}, {"recombine": 0})}
-SEEDS = (1, 2, 3)
 _HEADLINE = 0, 1, 5, 2, 3, 4  # the columns of the peers' table that the README repeats
 WIDTHS, WIDE_SAMPLE = (1, 8, 64, 256), ("Golden_12", "X-n599-k92", "Leuven1")
 
@@ -57,6 +41,15 @@ def mean_gap(runs: Iterable[Outcome]) -> str:
     gaps = [run.gap for run in runs if run.feasible]
     failed = f" ({len(runs) - len(gaps)} infeasible)" if len(gaps) < len(runs) else ""
     return (f"{mean(gaps):.2f}%" if gaps else "-") + failed
+
+
+def ratio(pairs: Sequence[tuple[float, float]]) -> str:
+    """The mean of the second gaps over that of the first, with its standard error."""
+    if len(pairs) < 2 or (base := mean(one for one, _ in pairs)) <= 0:
+        return "-"
+    share = mean(other for _, other in pairs) / base
+    error = stdev(other - share * one for one, other in pairs) / len(pairs) ** 0.5 / base
+    return f"{share:.2f} ± {error:.2f}"
 
 
 def where(runs: Sequence[Outcome], **wanted: Any) -> list[Outcome]:
@@ -171,36 +164,15 @@ def large(known: Catalogue, jobs: int) -> None:
         publish("../README.md", "large", headline)
 
 
-def ablation(known: Catalogue, jobs: int) -> None:
-    publish(PAGE, "ablation", _ablated([known[name] for name in SAMPLE], ABLATIONS, jobs))
-    publish(PAGE, "ablation-large", _ablated([known[name] for name in LARGE_SAMPLE], LARGE_ABLATIONS, jobs))
-
-
-def _ablated(sample: Sequence[Known], ablations: Ablations, jobs: int) -> str:
-    groups = list(dict.fromkeys(each.group for each in sample))
-    cases = [
-        (seconds, " ".join(f"{name}={value}" for name, value in parameters.items()) or "default", parameters)
-        for seconds, settings in ablations.items()
-        for parameters in settings
+def long(known: Catalogue, jobs: int) -> None:
+    instances = [known[name] for name in reversed(LONG_RUNS)]
+    trials = [Trial(each, "gpuaco", {"time_limit": each.customers / 2, "seed": 1}) for each in instances]
+    runs = outcomes("long", trials, jobs)[::-1]
+    rows = [
+        [run.trial.known.name, f"{run.trial.options['time_limit']:.0f} s", mean_gap([run])] for run in runs
     ]
-    trials = [
-        Trial(each, label, {"time_limit": seconds, "seed": seed, "set": parameters})
-        for seed in SEEDS
-        for each in sample
-        for seconds, label, parameters in cases
-    ]
-    runs, rows = outcomes("ablation", trials, jobs), []
-    for seconds, label, _ in cases:
-        found = where(runs, label=label, time_limit=seconds)
-        cells = [
-            *(where(found, group=group) for group in groups),
-            *(where(found, seed=seed) for seed in SEEDS),
-        ]
-        rows.append([f"`{label}`", f"{seconds} s", *map(mean_gap, [*cells, found])])
-    return (
-        table(["Setting", "Limit", *groups, *(f"Seed {seed}" for seed in SEEDS), "Mean"], rows)
-        + f"\n\n{caption(runs)}"
-    )
+    rows.append(["Mean", "", mean_gap(runs)])
+    publish(PAGE, "long", table(["Instance", "Limit", "Gap"], rows), caption(runs))
 
 
 def breadth(known: Catalogue, jobs: int) -> None:
@@ -219,7 +191,7 @@ def breadth(known: Catalogue, jobs: int) -> None:
 
 
 STUDIES: dict[str, Callable[[Catalogue, int], None]] = {
-    study.__name__: study for study in (peers, sets, large, ablation, breadth)
+    study.__name__: study for study in (peers, sets, large, long, breadth)
 }
 
 

@@ -7,11 +7,10 @@ benchmarks.quality are. The table goes into docs/benchmarks.md.
 """
 
 from collections.abc import Sequence
-from statistics import mean, stdev
 
 from benchmarks.instances import Known, catalogue, parser_with_data
 from benchmarks.manual import publish, table
-from benchmarks.quality import PAGE, in_turns, mean_gap, where
+from benchmarks.quality import PAGE, in_turns, mean_gap, ratio, where
 from benchmarks.runs import Outcome, Trial, caption, outcomes
 
 RELEASE, SEEDS = "0.1.0", (1, 2, 3)
@@ -32,12 +31,7 @@ def paired(before: Sequence[Outcome], after: Sequence[Outcome]) -> list[str]:
         if (key := (run.trial.known.name, run.trial.options["seed"])) in earlier
     ]
     gaps = [(one.gap, other.gap) for one, other in pairs if one.feasible and other.feasible]
-    ratio = "-"
-    if len(gaps) > 1 and (base := mean(one for one, _ in gaps)) > 0:
-        share = mean(other for _, other in gaps) / base
-        error = stdev(other - share * one for one, other in gaps) / len(gaps) ** 0.5 / base
-        ratio = f"{share:.2f} ± {error:.2f}"
-    return [str(len(pairs)), *(mean_gap(pair[side] for pair in pairs) for side in range(2)), ratio]
+    return [str(len(pairs)), *(mean_gap(pair[side] for pair in pairs) for side in range(2)), ratio(gaps)]
 
 
 def main() -> None:

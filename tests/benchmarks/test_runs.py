@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks import instances, provenance, records, release, runs
+from benchmarks import ablation, instances, provenance, records, release, runs
 from gpuaco import generate
 from gpuaco.formats.writing.vrp import write_generated
 
@@ -58,3 +58,12 @@ def test_a_run_is_reused_only_if_todays_code_made_it(known, tmp_path, monkeypatc
     kept, repeated = runs.outcomes("study", trials, jobs=1)
     assert (kept.cost, repeated.cost > 100) == (1, True)
     assert [run.code for run in runs.outcomes("study", trials, jobs=0)] == [code, code]
+
+
+@pytest.mark.parametrize("study", ablation.STUDIES.values())
+def test_an_ablation_is_balanced(study):
+    designs = [ablation.settings(study.mechanisms, run) for run in range(study.runs)]
+    for one in study.mechanisms:
+        for other in study.mechanisms:
+            both = sum(one in design and other in design for design in designs)
+            assert both * (2 if one == other else 4) == study.runs
