@@ -1,7 +1,6 @@
 """Compiling every kernel before any search needs it."""
 
 import importlib
-import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from gpuaco.algorithms import find_algorithm
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
+from gpuaco.algorithms.focused.parameters import MOST_RACED
 from gpuaco.devices import discovery
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.devices.cpu import CpuDevice
@@ -58,7 +58,9 @@ def focused_cases() -> Iterator[tuple[str, Instance]]:
 
 def rehearse(algorithm: str, device: Device) -> None:
     """One iteration of a small search loads all that any search on this device will need."""
-    for _, instance in itertools.islice(focused_cases(), None if algorithm == "focused" else 1):
+    instances = [instance for _, instance in focused_cases()]
+    instances.append(generate(MOST_RACED + 1))  # for the host's ejection chains on a matrix
+    for instance in instances if algorithm == "focused" else instances[:1]:
         with using(device):
             search = find_algorithm(algorithm)(instance, device, Settings(colonies=1, iterations=1))
             search.iterate(RunBudget(time.monotonic()))

@@ -50,7 +50,10 @@ def test_after_compiling_ahead_no_search_needs_anything_else():
     ahead = (
         f"from gpuaco.engine.ahead import compile_ahead; compile_ahead({NAMES}, [], print); loads.clear()\n"
     )
-    large = 'gpuaco.solve(gpuaco.generate(2100), iterations=2, device="cpu"); assert not loads, loads'
+    large = (
+        'for size in 1600, 2100: gpuaco.solve(gpuaco.generate(size), iterations=2, device="cpu")\n'
+        "assert not loads, loads"
+    )
     run(WATCH + ahead + SEARCHES.format(names=NAMES, only_mid_search=False) + large)
 
 
