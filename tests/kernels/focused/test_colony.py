@@ -153,12 +153,12 @@ def test_a_deficit_does_not_drive_up_the_penalty():
     assert steered_penalty(38, 1, deficit=2) < 1 < 100 < steered_penalty(38, 1)
 
 
-def test_two_full_routes_do_not_merge_to_save_a_trip():
-    points = np.concatenate([[(0, 0)], 1000 + np.random.default_rng(0).random((20, 2)) * 100])
-    packed = pack(gpuaco.Instance(coordinates=points, demands=[0] + [1] * 20, capacity=10), False)
-    heat, routes = packed.problem.spacing << layout.FRACTION_BITS, [list(range(1, 11)), list(range(11, 21))]
+def test_two_nearly_full_routes_do_not_merge_to_save_a_trip():
+    points = np.concatenate([[(0, 0)], 1000 + np.random.default_rng(0).random((16, 2)) * 100])
+    packed = pack(gpuaco.Instance(coordinates=points, demands=[0] + [1] * 16, capacity=10), False)
+    heat, routes = packed.problem.spacing << layout.FRACTION_BITS, [list(range(1, 9)), list(range(9, 17))]
     for seed in range(5):
-        launch = run(packed, routes, 0, seed, 20, 5 * heat, job={layout.LOAD_PENALTY: 1})
+        launch = run(packed, routes, 0, seed, 20, heat, job={layout.LOAD_PENALTY: 1})
         assert min(map(len, final_routes(launch))) >= 5
 
 
