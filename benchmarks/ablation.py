@@ -38,6 +38,8 @@ _HELD_OUT = (
 _PLAIN = "trail", "exchange", "walk", "evict", "loose", "starts", "recombine", "graft", "local"
 STUDIES = {
     "plain": Study("9 X, 3 Golden", _HELD_OUT, 4, 16, _PLAIN),
+    "longer": Study("9 X, 3 Golden", _HELD_OUT, 12, 4, ("recombine", "graft")),
+    "towns": Study("AGS", ("AGS",), 10, 4, ("local",)),
     "rings": Study("Li, Golden 1-8", ("Li", *(f"Golden_{k}" for k in range(1, 9))), 4, 4, ("halves",)),
     "windows": Study("VRPTW", ("VRPTW",), 6, 6, ("trail",)),
 }
