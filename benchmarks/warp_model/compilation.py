@@ -47,6 +47,7 @@ def _build(kernel: Kernel, kind: Any) -> Compiled:
     from gpuaco.kernels.cuda import compiler
 
     dispatcher: Any = importlib.import_module("numba.cuda.dispatcher")
+    lowering = importlib.import_module("numba.cuda.lowering")
     compile_cuda = dispatcher.compile_cuda
 
     def compile_with_lines(*args: Any, **options: Any) -> Any:
@@ -56,6 +57,8 @@ def _build(kernel: Kernel, kind: Any) -> Compiled:
     with (
         mock.patch.object(dispatcher, "compile_cuda", compile_with_lines),
         mock.patch.object(compiler.cuda, "compile_ptx", ptx_with_lines),
+        # numba-cuda's own search for this line fails on a function that is only a docstring.
+        mock.patch.object(lowering, "get_func_def_lineno", lambda function: function.__code__.co_firstlineno),
     ):
         ptx, _ = compiler.compile_to_ptx(kernel, kind, CAPABILITY)
     _, report = compiler.assemble(ptx, CAPABILITY)

@@ -45,6 +45,16 @@ def count_lanes(args, block, lane, lanes, shared):
     args.target[block, 0] = lanes
 
 
+@inline
+def hook(args):
+    """For a richer kernel to replace."""
+
+
+def write_after_a_hook(args, block, lane, lanes, shared):
+    hook(args)
+    args.target[block, 0] = 7
+
+
 @pytest.fixture
 def modelled():
     return model_block(Kernel(mirror, 64, ITEMS), rows(), 1)
@@ -55,6 +65,10 @@ def test_a_block_runs_on_a_copy():
     outputs = model_block(Kernel(mirror, 64, ITEMS), args, 1).outputs
     assert outputs.target.tolist() == [[0] * ITEMS, args.source[::8][::-1].tolist()]
     assert not args.target.any()
+
+
+def test_a_kernel_may_call_a_function_that_is_only_a_docstring():
+    assert model_block(Kernel(write_after_a_hook, 64), rows(), 1).outputs.target[1, 0] == 7
 
 
 def test_counts(modelled):
