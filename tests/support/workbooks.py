@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 import xlsxwriter
@@ -39,8 +40,19 @@ def xls(sheets):
     return file.getvalue()
 
 
+class Merged(NamedTuple):
+    """A cell of an .ods file that spans rows. Those below it are `...`."""
+
+    value: object
+    rows: int
+
+
 def ods(sheets, repeats=1):
     def cell(value):
+        if value is ...:
+            return "<table:covered-table-cell/>"
+        if isinstance(value, Merged):
+            return cell(value.value).replace(" ", f' table:number-rows-spanned="{value.rows}" ', 1)
         if value is None:
             return "<table:table-cell/>"
         if isinstance(value, datetime.time):

@@ -4,6 +4,7 @@ It runs in a process of its own, under a cap on memory. The library that reads w
 rectangle between a sheet's corners, and ends the process if that cannot be had.
 """
 
+import functools
 import io
 import pickle
 import sys
@@ -11,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 _MOST_MERGED_ROWS = 1000
+Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, by row and column
 
 
 def _cap_memory(size: int) -> None:
@@ -22,10 +24,42 @@ def _cap_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def _values(sheet: Any) -> list[list[Any]]:
+@functools.cache
+def _merged_in_ods(data: bytes) -> dict[str, list[Merged]]:
+    """By sheet. The library does not tell for this format."""
+    import zipfile
+    from xml.parsers import expat
+
+    merged: dict[str, list[Merged]] = {}
+    sheet, row, next_row, column = "", 0, 0, 0
+
+    def meet(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal sheet, row, next_row, column
+        if tag == "table:table":
+            sheet, next_row = attributes.get("table:name", ""), 0
+        elif tag == "table:table-row":
+            row, next_row, column = (
+                next_row,
+                next_row + int(attributes.get("table:number-rows-repeated", 1)),
+                0,
+            )
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            if (rows := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+                merged.setdefault(sheet, []).append(((row, column), (row + rows - 1, column)))
+            column += int(attributes.get("table:number-columns-repeated", 1))
+
+    content = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    if b"number-rows-spanned" in content:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = meet
+        parser.Parse(content, True)
+    return merged
+
+
+def _values(sheet: Any, merged: list[Merged]) -> list[list[Any]]:
     """A cell that is merged down a column holds for each of its rows."""
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, _) in merged:
         for row in rows[top + 1 : min(bottom, top + _MOST_MERGED_ROWS) + 1]:
             row[left : left + 1] = rows[top][left : left + 1]
     return rows
@@ -33,7 +67,7 @@ def _values(sheet: Any) -> list[list[Any]]:
 
 def _unpack(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]]]] | str:
     """Each sheet's name, whether it is visible, and its rows; or what is wrong."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), [], 0
     for own in (own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet):
@@ -44,7 +78,11 @@ def _unpack(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any
                 f"its sheet {own.name!r} reaches to row {bottom + 1:,} and column {right + 1:,}, "
                 f"which brings it past the limit of {most_cells:,} cells"
             )
-        sheets.append((own.name, own.visible == SheetVisibleEnum.Visible, _values(sheet)))
+        try:
+            merged = sheet.merged_cell_ranges
+        except MergedCellsNotSupported:
+            merged = _merged_in_ods(data).get(own.name, [])
+        sheets.append((own.name, own.visible == SheetVisibleEnum.Visible, _values(sheet, merged)))
     return sheets
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading import read, workbooks
-from tests.support.workbooks import ods, xls, xlsx, zipped
+from tests.support.workbooks import Merged, ods, xls, xlsx, zipped
 
 HEADER = ["id", "lat", "lon", "demand", "opens", "closes"]
 ROWS = [
@@ -183,6 +183,13 @@ def test_settings_beside_a_table_are_honoured_or_refused(load, refusal):
     vehicles = [{"name": "van", "capacity": 7}]
     assert load(json.dumps({"stops": RECORDS, "vehicles": vehicles})).capacity == 7
     assert load(TEXT, fleet=vehicles).capacity == load(TEXT, fleet=pd.DataFrame(vehicles)).capacity == 7
+
+
+def test_a_merged_cell_of_an_ods_file_holds_for_its_rows(load):
+    header, depot, first, second = STOPS
+    stops = [header, depot, [*first[:5], Merged("11:00", 2)], [*second[:5], ...]]
+    instance = load(ods({"Stops": stops, "Notes": [[Merged("a", 2)], [...]]}), capacity=5)
+    assert instance.time_windows[1:, 1].tolist() == [660, 660]
 
 
 def test_what_a_workbook_shows_is_what_is_read(load, refusal):
