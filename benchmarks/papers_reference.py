@@ -1,72 +1,94 @@
-"""The engine beside the plain reference: feasibility and costs over ten seeds, and the reference's pace.
+"""Each published algorithm's engine beside its plain reference, on runs too short to reach the optimum.
 
-python -m benchmarks.papers_reference [--data DIR]
+    python -m benchmarks.papers_reference [--data DIR] [ALGORITHM ...]
+
+It takes about 15 minutes of one core, nearly all of it for the reference. The costs are stored in
+benchmarks/results/reference.json, and those that today's code made are used again. The status is 1 if two
+means lie over three standard errors apart.
 """
 
-import time
-from statistics import fmean, stdev
-from typing import Any
+import json
+import math
+import sys
+from pathlib import Path
+from statistics import fmean, variance
+from typing import Any, NamedTuple
 
 import gpuaco
 from benchmarks.instances import Known, catalogue, parser_with_data
-from benchmarks.manual import hardware, publish, table
-from gpuaco.devices.cpu import CpuDevice
-from gpuaco.engine.ahead import rehearse
+from benchmarks.manual import publish, table
+from benchmarks.provenance import ROOT, digest, own_code
 
-SEEDS, TIMED_ITERATIONS = 10, 10
-# An instance of each paper with 50 customers and one with 75, and a run that is short but has every phase.
-RUNS: dict[str, tuple[str, str, int, dict[str, int]]] = {
-    "paco": ("CMT1", "CMT2", 20, {"period": 5}),
-    "e2aca": ("CMT1", "CMT2", 8, {"cycle": 6, "final": 2}),
-    "haco": ("C1", "C2", 16, {"colony_iterations": 10, "swarm_iterations": 6}),
-    "iacs": ("CMT1", "CMT2", 100, {}),
-}
+STORE = Path(__file__).parent / "results" / "reference.json"
+SEEDS, TOLERATED_ERRORS = 12, 3
 
 
-def cell(known: Known, device: str, **work: Any) -> str:
+class Run(NamedTuple):
+    algorithm: str
+    instance: str
+    iterations: int
+    parameters: dict[str, int] = {}  # noqa: RUF012
+
+
+_SWARM = {"colony_iterations": 6, "swarm_iterations": 2, "particles": 20}
+RUNS = [
+    *(Run("paco", name, 6, {"period": 2}) for name in ("CMT1", "CMT2", "CMT6")),
+    *(Run(baseline, name, 6) for baseline in ("acs", "ps-aco") for name in ("CMT1", "CMT2", "CMT6")),
+    Run("e2aca", "CMT2", 10),
+    Run("e2aca", "CMT7", 4, {"cycle": 3, "final": 1}),
+    Run("e2aca", "CMT3", 3),
+    *(Run("haco", name, 8, _SWARM) for name in ("C2", "C3", "C7")),
+    *(Run("iacs", name, 20) for name in ("CMT2", "CMT3", "CMT7")),
+]
+
+
+def costs_on(device: str, run: Run, known: Known) -> list[float]:
+    work: dict[str, Any] = {"algorithm": run.algorithm, "iterations": run.iterations, "set": run.parameters}
     results = [
         gpuaco.solve(known.read(), device=device, seed=seed, threads=1, **work) for seed in range(SEEDS)
     ]
-    costs = [result.cost for result in results if result.feasible]
-    error = stdev(costs) / len(costs) ** 0.5
-    return f"{len(costs)} feasible; {min(costs):.1f}, {fmean(costs):.1f} ± {error:.1f}"
+    if not all(result.feasible for result in results):
+        sys.exit(f"{run} ended infeasible on {device}")
+    return [round(result.cost, 2) for result in results]
 
 
-def reference_seconds(known: Known, name: str, parameters: dict[str, int]) -> str:
-    began = time.thread_time()
-    gpuaco.solve(
-        known.read(), algorithm=name, device="reference", iterations=TIMED_ITERATIONS, set=parameters
-    )
-    return f"{time.thread_time() - began:.1f}"
+def stored_costs(device: str, run: Run, known: Known) -> list[float]:
+    sources = sorted((ROOT / "cpu_reference").glob("*.py"))
+    code = f"reference (code {digest(sources)})" if device == "reference" else own_code("published")
+    key, stored = json.dumps([*run, device]), json.loads(STORE.read_text()) if STORE.exists() else {}
+    if stored.get(key, [None])[0] != code:
+        stored[key] = [code, *costs_on(device, run, known)]
+        STORE.write_text(
+            "{\n" + ",\n".join(json.dumps(dict([row]))[1:-1] for row in stored.items()) + "\n}\n"
+        )
+    return list(stored[key][1:])
+
+
+def standard_error(*samples: list[float]) -> float:
+    """Of one mean, or of the difference between two."""
+    return math.sqrt(sum(variance(costs) / len(costs) for costs in samples))
 
 
 def main() -> None:
-    known, rows = catalogue(parser_with_data(__doc__).parse_args().data), []
-    for name, (small, larger, iterations, parameters) in RUNS.items():
-        rehearse(name, CpuDevice(1))
-        seconds = reference_seconds(known[larger], name, {})
-        if name == "haco":
-            seconds += f"; the swarm {reference_seconds(known[larger], name, {'colony_iterations': 1})}"
-        work = {"algorithm": name, "iterations": iterations, "set": parameters}
-        run = ", ".join(
-            [f"{small}, {iterations} iterations", *(f"`{key}={value}`" for key, value in parameters.items())]
+    parser = parser_with_data(__doc__)
+    parser.add_argument("algorithms", nargs="*", metavar="ALGORITHM", help="default: all, and then the table")
+    given = parser.parse_args()
+    known, rows, widest = catalogue(given.data), [], 0.0
+    for run in (run for run in RUNS if run.algorithm in (given.algorithms or [run.algorithm])):
+        sides = [stored_costs(device, run, known[run.instance]) for device in ("cpu", "reference")]
+        apart = (fmean(sides[0]) - fmean(sides[1])) / standard_error(*sides)
+        work = ", ".join(
+            [str(run.iterations), *(f"`{key}={value}`" for key, value in run.parameters.items())]
         )
-        rows.append(
-            [
-                f"`{name}`",
-                run,
-                *(cell(known[small], device, **work) for device in ("cpu", "reference")),
-                seconds,
-            ]
-        )
-    header = [
-        "Algorithm",
-        "Run",
-        "Engine",
-        "Reference",
-        f"Reference's seconds for {TIMED_ITERATIONS} iterations on 75 customers",
-    ]
-    publish("algorithms/README.md", "reference", table(header, rows), f"On {hardware()}.")
+        means = (f"{fmean(costs):.1f} ± {standard_error(costs):.1f}" for costs in sides)
+        best = f"{known[run.instance].cost:.1f}"
+        rows.append([f"`{run.algorithm}`", run.instance, work, best, *means, f"{apart:+.1f}"])
+        widest = max(widest, abs(apart))
+        print(*rows[-1], flush=True)
+    if not given.algorithms:
+        header = "Algorithm", "Instance", "Iterations", "Best known", "Engine", "Reference", "Errors apart"
+        publish("algorithms/README.md", "reference", table(header, rows))
+    sys.exit(widest > TOLERATED_ERRORS)
 
 
 if __name__ == "__main__":

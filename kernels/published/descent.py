@@ -38,7 +38,7 @@ from .warps import first_of, least_of
 GROUP_SIZE = 4
 _LOOKS = 2 * GROUP_SIZE
 _AT_ONCE = WARP // _LOOKS
-_ROW_BITS = 16
+ROW_BITS = 16
 
 
 class Neighbours(NamedTuple):
@@ -91,7 +91,7 @@ def put_all_to_sleep(solution: Solution) -> None:
 
 
 @inline
-def _waiting(solution: Solution, place: int) -> int:
+def waiting(solution: Solution, place: int) -> int:
     return wide(solution.queue[(solution.tally[FRONT] + place) & solution.queue_mask])
 
 
@@ -100,15 +100,15 @@ def _first_paying(solution: Solution, near: Neighbours, places: int, moves: int)
     """Among this lane's looks: the place in the queue, v, the side and the move, in one number. Or 0."""
     stops, empty = start_of(near.stops), solution.tally[EMPTY_ROUTE]
     for place in range(solution.lane // _LOOKS, places, max(warp() // _LOOKS, 1)):
-        u = _waiting(solution, place)
+        u = waiting(solution, place)
         group = u * near.stops.shape[1] + cell(solution, u, GROUP) * GROUP_SIZE
         for look in range(solution.lane % _LOOKS, _LOOKS, min(warp(), _LOOKS)):
             v, behind = wide(stops[group + (look >> 1)]), look & 1 == 0
             if v == 0 and behind and empty < solution.fleet:
                 v = solution.nodes + empty
-            move = paying_move(solution, u, v, behind, moves) if v > 0 else 0
+            move = paying_move(solution, u, v, behind, moves, False)[0] if v > 0 else 0
             if move:
-                return ((place << _ROW_BITS | v) << 1 | behind) << MOVE_BITS | move
+                return ((place << ROW_BITS | v) << 1 | behind) << MOVE_BITS | move
     return 0
 
 
@@ -119,7 +119,7 @@ def _pass_over(solution: Solution, near: Neighbours, places: int, thorough: bool
     for first in range(0, places, warp()):
         u, goes_on = 0, False
         if first + solution.lane < places:
-            u = _waiting(solution, first + solution.lane)
+            u = waiting(solution, first + solution.lane)
             group = cell(solution, u, GROUP) + 1
             horizon = max(cell(solution, u, LEG_IN), cell(solution, u, LEG_OUT))
             horizon += total(solution, cell(solution, u, ROUTE), PENALTY)
@@ -128,6 +128,17 @@ def _pass_over(solution: Solution, near: Neighbours, places: int, thorough: bool
             solution.rows[u * ROW + GROUP] = group if goes_on else ASLEEP
         enqueue(solution, u, goes_on)
     solution.tally[FRONT] += places
+
+
+@inline
+def make_move(solution: Solution, u: int, found: int) -> None:
+    """The low bits of `found` hold v, the side and the move."""
+    move, behind = found & ((1 << MOVE_BITS) - 1), (found >> MOVE_BITS) & 1 == 1
+    v = (found >> (MOVE_BITS + 1)) & ((1 << ROW_BITS) - 1)
+    one, other = segments_of(solution, u, v, behind, move)
+    exchange(solution, one, other, move == TWO_OPT)
+    if v >= solution.nodes or min(end_rank(solution, one.route), end_rank(solution, other.route)) == 1:
+        find_empty_route(solution)
 
 
 @inline
@@ -142,17 +153,9 @@ def descend(solution: Solution, near: Neighbours, moves: int, thorough: bool) ->
         places = min(tally[BACK] - tally[FRONT], _AT_ONCE)
         found = first_of(_first_paying(solution, near, places, moves))
         barrier()
-        _pass_over(solution, near, found >> (_ROW_BITS + 1 + MOVE_BITS) if found else places, thorough)
+        _pass_over(solution, near, found >> (ROW_BITS + 1 + MOVE_BITS) if found else places, thorough)
         barrier()
         if found:
-            move, behind = found & ((1 << MOVE_BITS) - 1), (found >> MOVE_BITS) & 1 == 1
-            v = (found >> (MOVE_BITS + 1)) & ((1 << _ROW_BITS) - 1)
-            one, other = segments_of(solution, _waiting(solution, 0), v, behind, move)
-            exchange(solution, one, other, move == TWO_OPT)
-            if (
-                v >= solution.nodes
-                or min(end_rank(solution, one.route), end_rank(solution, other.route)) == 1
-            ):
-                find_empty_route(solution)
+            make_move(solution, waiting(solution, 0), found)
             moved = True
     return moved

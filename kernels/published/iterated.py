@@ -33,6 +33,7 @@ from .solution import (
     total,
     write_tour,
 )
+from .steepest import descend_steeply
 from .warps import copy_words, sum_of
 
 _PENALTY_STEP_BITS = 7
@@ -45,6 +46,7 @@ class Iterating(NamedTuple):
     tolerances: np.ndarray  # int64 [TOLERANCES]: quantiles of -log(u)
     stages: int  # the moves of each descent in MOVE_BITS, the first lowest. The steps use the last.
     thorough: int  # whether those try every neighbour, again and again until no move pays
+    steepest: int  # whether all descents are steepest ones instead, which end in a local optimum
     first_step: int  # 0 is the descents
     end_step: int
     kicks: int  # exchanges of runs in a step; 0 for ruin and recreate
@@ -124,6 +126,15 @@ def _go_back(solution: Solution) -> None:
 
 
 @inline
+def _to_local_optimum(solution: Solution, moves: int, known: int) -> None:
+    """Many a kick is simply undone. That leads back to the `known` fitness, and needs no review."""
+    for reviews in range(2):
+        descend_steeply(solution, moves, reviews != 0)
+        if _fitness(solution, _add_up(solution)) == known:
+            return
+
+
+@inline
 def _search(args: Iterating, solution: Solution, item: int) -> None:
     problem, tally, key = args.problem, solution.tally, stream_of(args.crew, item)
     kept, step, stages = _add_up(solution), args.first_step, args.stages
@@ -145,7 +156,11 @@ def _search(args: Iterating, solution: Solution, item: int) -> None:
                 ruin_and_recreate(solution, args.near)
         find_empty_route(solution)
         thorough = args.thorough != 0 and step == 0
-        moved = descend(solution, args.near, moves, thorough)
+        if args.steepest:
+            moved = False
+            _to_local_optimum(solution, moves, _fitness(solution, kept))
+        else:
+            moved = descend(solution, args.near, moves, thorough)
         found = _add_up(solution)
         if _merit(problem, found) < best:
             best = _merit(problem, found)

@@ -1,7 +1,7 @@
 """The moves that make customer u adjacent to a neighbour v: whether one pays, and what it exchanges.
 
 A *look* is u, v and a side. It names the arc from y to z that leaves v, if u is to come behind v, or else the
-one that enters v. v may also be the start of an empty route.
+one that enters v. v may also be the start of a route.
 """
 
 from ..pointers import wide
@@ -40,21 +40,21 @@ MOVE_BITS = 8
 
 
 @inline
-def _pays(solution: Solution, route_u: int, route_v: int, change: int, load: int, length: int) -> bool:
-    """`change` is that in distance. u's route gains `load` and `length`, at the expense of v's."""
+def _gain(solution: Solution, route_u: int, route_v: int, change: int, load: int, length: int) -> int:
+    """`change` is that in distance. u's route gets `load` and `length`, at the expense of v's."""
     if route_u == route_v:
-        return change < 0
+        return -change
     penalties = penalty_change(solution, route_u, load, length)
-    return change + penalties + penalty_change(solution, route_v, -load, change - length) < 0
+    return -(change + penalties + penalty_change(solution, route_v, -load, change - length))
 
 
 @inline
-def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) -> int:
-    """The first of `moves` that lowers the penalised length, or 0."""
+def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int, best: bool) -> tuple[int, int]:
+    """The first of `moves` that lowers the penalised length, or the `best`, or else 0; and by how much."""
     route_u, route_v = cell(solution, u, ROUTE), cell(solution, v, ROUTE)
     apart = route_u != route_v
     if apart and moves & WITHIN_ROUTES:
-        return 0
+        return 0, 0
     onward, backward = (AFTER, BEFORE) if behind else (BEFORE, AFTER)
     far_leg, near_leg = (LEG_OUT, LEG_IN) if behind else (LEG_IN, LEG_OUT)
     # w follows v, and `mate` follows u, as seen from v's side. u parts from `left`.
@@ -66,7 +66,7 @@ def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) ->
     before, after = (left, mate) if behind else (mate, left)
     # Distance alone rules out most moves: they cannot win back more than the penalties there are.
     slack = total(solution, route_u, PENALTY) + total(solution, route_v, PENALTY) if apart else 0
-    strict, found = moves & NO_EMPTYING != 0, 0
+    strict, found, highest = moves & NO_EMPTYING != 0, 0, 0
 
     if moves & OR_OPT:
         beyond = cell(solution, mate, onward)
@@ -76,8 +76,9 @@ def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) ->
         if (change < slack) & (mate != 0) & (v != mate) & (w != u) & (w != mate):
             load = cell(solution, u, DEMAND) + cell(solution, mate, DEMAND)
             at_u -= to_mate + cell(solution, u, SERVICE) + cell(solution, mate, SERVICE)
-            if _pays(solution, route_u, route_v, change, -load, at_u) & (not strict or ahead + past != 0):
-                found = OR_OPT
+            gain = _gain(solution, route_u, route_v, change, -load, at_u)
+            if (gain > highest * best) & (not strict or ahead + past != 0):
+                found, highest = OR_OPT, gain
 
     if moves & SWAP:
         beyond = cell(solution, w, onward)
@@ -87,16 +88,18 @@ def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) ->
         if (change < slack) & (w != 0) & (w != u) & (w != before) & (w != after):
             load = cell(solution, w, DEMAND) - cell(solution, u, DEMAND)
             at_u += cell(solution, w, SERVICE) - cell(solution, u, SERVICE)
-            if _pays(solution, route_u, route_v, change, load, at_u):
-                found = SWAP
+            gain = _gain(solution, route_u, route_v, change, load, at_u)
+            if gain > highest * best:
+                found, highest = SWAP, gain
 
     if moves & RELOCATE:
         at_u = arc(solution, before, after) - to_left - to_mate
         change = at_u + arc(solution, y, u) + arc(solution, u, z) - gap
         if (change < slack) & (w != u):
             load, at_u = -cell(solution, u, DEMAND), at_u - cell(solution, u, SERVICE)
-            if _pays(solution, route_u, route_v, change, load, at_u) & (not strict or before + after != 0):
-                found = RELOCATE
+            gain = _gain(solution, route_u, route_v, change, load, at_u)
+            if (gain > highest * best) & (not strict or before + after != 0):
+                found, highest = RELOCATE, gain
 
     if moves & TAILS:
         x, head = (left, u) if behind else (u, left)
@@ -107,8 +110,9 @@ def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) ->
             load += total(solution, route_v, LOAD) - total(solution, route_u, LOAD)
             at_u = sum_to(solution, x, LENGTH_TO) + joint - gap - sum_to(solution, y, LENGTH_TO)
             at_u += total(solution, route_v, LENGTH) - total(solution, route_u, LENGTH)
-            if _pays(solution, route_u, route_v, change, load, at_u) & (not strict or left + w != 0):
-                found = TAILS
+            gain = _gain(solution, route_u, route_v, change, load, at_u)
+            if (gain > highest * best) & (not strict or left + w != 0):
+                found, highest = TAILS, gain
 
     if moves & TWO_OPT:
         x, head = (u, mate) if behind else (mate, u)
@@ -126,9 +130,10 @@ def paying_move(solution: Solution, u: int, v: int, behind: bool, moves: int) ->
             )
             at_u = sum_to(solution, x, LENGTH_TO) + joint - total(solution, route_u, LENGTH)
             at_u += sum_to(solution, y, LENGTH_TO) + sum_to(solution, y, SKEW_TO)
-            if _pays(solution, route_u, route_v, change, load, at_u) & (not strict or mate + w != 0):
-                found = TWO_OPT
-    return found
+            gain = _gain(solution, route_u, route_v, change, load, at_u)
+            if (gain > highest * best) & (not strict or mate + w != 0):
+                found, highest = TWO_OPT, gain
+    return found, highest
 
 
 @inline

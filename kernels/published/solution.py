@@ -15,8 +15,9 @@ from .problem import Problem, penalty_for
 from .warps import copy_words, last_of, line_up, running_sum
 
 # `rows`: one of zeros for the depot, one for each customer, then one for the start of each route. RANK counts
-# from the route's start. GROUP is the group of neighbours that a descent will try next.
-BEFORE, AFTER, LEG_IN, LEG_OUT, ROUTE, RANK, DEMAND, SERVICE, GROUP = range(9)
+# from the route's start. GROUP is the group of neighbours that a descent will try next, and GAIN
+# what a steepest descent last found for the customer.
+BEFORE, AFTER, LEG_IN, LEG_OUT, ROUTE, RANK, DEMAND, SERVICE, GROUP, GAIN = range(10)
 ROW = 16
 ASLEEP = -1  # as a GROUP: the customer is not in the queue
 # `sums`: the same rows as int64, from the route's start up to and including the customer. Length counts

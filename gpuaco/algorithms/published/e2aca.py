@@ -34,6 +34,7 @@ class E2acaParameters(WalkParameters):
     cycle: int | None = parameter(None, 1, 1e9, whole=True)
     final: int = parameter(50, 0, 1e9)
     steps: int = parameter(20, 0, 1e9)
+    steepest: int = parameter(1, 0, 1)
 
     STRENGTHENED = {"steps": 100}  # noqa: RUF012
 
@@ -79,10 +80,7 @@ class E2aca(Walking):
             walk = self.walk_on(memory | restart, summit, progress)
             leader = walk["walk_best"]
         elif age < cycle:
-            leader = best_of(
-                xp,
-                self.iterate_locally(self.construct(weights, greed).tours, ALL_MOVES, self.steps(progress)),
-            )
+            leader = best_of(xp, self.improve(self.construct(weights, greed).tours, ALL_MOVES, progress))
         else:
             leader = self.solve_each_route(best, weights, greed)
         # Step 6: the best so far.
@@ -111,16 +109,17 @@ class E2aca(Walking):
     def construct(self, weights: Any, greed: Any) -> Scored:
         return self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
 
-    def steps(self, progress: float) -> Steps:
-        """One is kept if it is no worse, unless a temperature was given."""
+    def improve(self, tours: Any, moves: int, progress: float) -> Scored:
+        """Section 3.1. A step is kept if it is no worse, unless a temperature was given."""
         given = self.parameters
-        return Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
+        steps = Steps(given.steps, _KICKS, given.temperature(progress) if given.hot or given.cold else 0)
+        return self.iterate_locally(tours, moves, steps, bool(given.steepest))
 
     def solve_each_route(self, best: Scored, weights: Any, greed: Any) -> Scored:
         """The final stage: ants and local search reorder each route of the best, and the shortest wins."""
         routes = IsolatedRoutes(self.xp, best.tours, self.customers + 1)
         tours = self.operators.construct(routes.within(weights), greed, self.fleet, REACHABLE).tours
         versions = self.xp.concatenate(
-            [best.tours, self.iterate_locally(tours, ALL_MOVES | WITHIN_ROUTES, self.steps(1)).tours], axis=1
+            [best.tours, self.improve(tours, ALL_MOVES | WITHIN_ROUTES, 1).tours], axis=1
         )
         return self.score(routes.shortest(versions, self.operators.arcs))

@@ -31,6 +31,7 @@ from gpuaco.kernels.runtime import Kernel
 _TOLERANCES = np.rint(-np.log((np.arange(TOLERANCES) + 0.5) / TOLERANCES) * 2**FRACTION_BITS).astype(np.int64)
 _LOWEST_PENALTY_SHARE = 16
 _WORK_PER_STEP, _WORK_PER_DESCENDING_CUSTOMER, _WORK_PER_BUILT_CUSTOMER = 1024, 256, 32
+_STEEPEST_WORK, _STEEPEST_CUSTOMERS = 4, 40  # times a quick descent's, and once more for each so many
 _CONSTRUCTING, _LOADING, _ANNEALING, _SEARCHING, _FLYING, _DRAWING = range(6)
 
 
@@ -186,13 +187,15 @@ class Operators:
         penalties: Any = None,
         fleets: Any = None,
         thorough: bool = False,
+        steepest: bool = False,
     ) -> Searched:
         """A descent with each stage's moves in turn, and then the steps, whose descents use the last.
 
         `penalties` are by default the highest, and `fleets` [colony] all of a tour's routes.
         """
         xp, problem, shape = self.xp, self._for(tours), tours.shape[:2]
-        work = self._nodes * _WORK_PER_DESCENDING_CUSTOMER + steps.count * _WORK_PER_STEP
+        dearer = _STEEPEST_WORK + self._nodes // _STEEPEST_CUSTOMERS if steepest else 1
+        work = dearer * (self._nodes * _WORK_PER_DESCENDING_CUSTOMER + steps.count * _WORK_PER_STEP)
         crew = self.crews.seeded(self.crews.of(shape, work, warp_each=True), _SEARCHING)
         penalties = (
             self.highest_penalties if penalties is None else xp.minimum(penalties, self.highest_penalties)
@@ -205,6 +208,7 @@ class Operators:
             tolerances=self._tolerances,
             stages=sum(moves << MOVE_BITS * stage for stage, moves in enumerate(stages)),
             thorough=int(thorough),
+            steepest=int(steepest),
             first_step=0,
             end_step=0,
             kicks=steps.kicks,
@@ -218,7 +222,7 @@ class Operators:
             merits=xp.zeros(crew.items, np.int64),
             work=self._solutions(crew, tours),
         )
-        slices = self.crews.slices(crew, 0, 1 + steps.count, _WORK_PER_STEP + self._nodes)
+        slices = self.crews.slices(crew, 0, 1 + steps.count, dearer * (_WORK_PER_STEP + self._nodes))
         passes = (args._replace(first_step=first, end_step=end) for first, end in slices)
         self.crews.run(iterated.ITERATE, *passes, salvage=found.bests)
         return found

@@ -149,10 +149,12 @@ class PublishedSearch(ABC):
         """Local optima, by `Operators.search`."""
         return self.score(self.operators.search(tours, stages, **options).bests)
 
-    def iterate_locally(self, tours: Any, moves: int, steps: Steps) -> Scored:
+    def iterate_locally(self, tours: Any, moves: int, steps: Steps, steepest: bool = False) -> Scored:
         """Penalties are mild, so that a kick may overload a route. A last descent mends what is left."""
-        found = self.operators.search(tours, [moves], steps, penalties=self.operators.fair_penalties * _MILD)
-        return better_of(self.xp, self.score(found.bests), self.search(found.ends, [moves]))[0]
+        mild = self.operators.fair_penalties * _MILD
+        found = self.operators.search(tours, [moves], steps, penalties=mild, steepest=steepest)
+        mended = self.search(found.ends, [moves], steepest=steepest)
+        return better_of(self.xp, self.score(found.bests), mended)[0]
 
     def fetch(self, flags: Any) -> np.ndarray:
         """A flag for each colony, on the host. It is the iteration's one wait, so no scoring may follow."""
