@@ -35,11 +35,13 @@ def paced_run(
 ) -> dict[str, Any]:
     """The routes and the figures. `threads` only shortens the wait for them."""
     gpuaco.solve(instance, device="cpu", iterations=6, set=_EVERY_STEP)  # loads the host's code
-    device = PacedCard(card, seconds, threads)
+    gpuaco.solve(instance, device="cpu", iterations=1, set={"team": 2, "rounds": 1})
+    device, ends = PacedCard(card, seconds, threads), list[float]()
     with (
         mock.patch("gpuaco.devices.selection.local_device", return_value=(device, None)),
         mock.patch("time.monotonic", device.now),
     ):
+        work["callback"] = lambda progress: ends.append(progress.seconds)
         result = gpuaco.solve(instance, device="cpu", time_limit=seconds, seed=seed, set=parameters, **work)
     return {
         "instance": instance.name,
@@ -54,6 +56,9 @@ def paced_run(
         "launches": device.launches,
         "ants": device.ants,
         "busy_share": device.busy_seconds / result.seconds,
+        "launch_share": device.launch_seconds / result.seconds,
+        "first_seconds": min(ends, default=None),
+        "memory_bytes": device.most_bytes,
         **_kernel_figures(device),
         "routes": result.routes,
     }
@@ -81,7 +86,9 @@ def summary(run: Mapping[str, Any]) -> str:
     ]
     paced = "busy_share" in run
     if paced:
-        lines.append(f"Card      busy for {run['busy_share']:.0%} of the time")
+        lines.append(
+            f"Card      busy for {run['busy_share']:.0%} of the time, in {run['memory_bytes'] / 1e6:,.0f} MB"
+        )
     if run["ants"]:
         lines += [
             f"Pace      {_rates(run, 1e6)} M ants a second{' in a launch' * paced}",

@@ -15,7 +15,7 @@ from benchmarks.runs import Outcome, Trial, caption, outcomes
 from benchmarks.warp_model import CARDS
 
 X = "X-n599-k92", "X-n351-k40", "X-n480-k70", "X-n716-k35", "X-n1001-k43"
-OTHERS = "Golden_12", "Li_32", "Golden_4", "Golden_15", "Leuven1"
+OTHERS = "Golden_12", "Li_32", "Golden_4", "Golden_15"
 SEEDS, CARD_SECONDS, BRIEF_SECONDS = (1, 2), 2, 0.5
 COLUMNS = ("A100", CARD_SECONDS), ("one core", 30), ("one core", 60)
 
@@ -85,9 +85,8 @@ def main() -> None:
     trials = [
         Trial(known[name], label, {"time_limit": seconds, "seed": seed})
         for seed in SEEDS
-        for pair in zip(X, OTHERS, strict=True)
+        for name in (*X, *OTHERS)
         for label, seconds in COLUMNS
-        for name in pair
     ]
     runs = outcomes("cards", trials, arguments.jobs)
     if infeasible := [run.trial.key() for run in runs if not run.feasible]:

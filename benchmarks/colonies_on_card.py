@@ -20,7 +20,7 @@ from benchmarks.warp_model.arrays import named_arrays
 from gpuaco.algorithms.base import Settings, State
 from gpuaco.algorithms.published import ALGORITHMS
 from gpuaco.algorithms.published.crews import blocks_of
-from gpuaco.devices.base import Stop
+from gpuaco.devices.base import QUEUED_LAUNCHES, Stop
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.lanes import WARP
 from gpuaco.kernels.runtime import Kernel
@@ -64,7 +64,14 @@ class ModelledCard(CpuDevice):
         self._transferred += arrays.nbytes if self.is_charging else 0
         return plain(arrays)
 
-    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+    def enqueue(
+        self,
+        kernel: Kernel,
+        blocks: int,
+        passes: Sequence[Any],
+        stop: Stop = None,
+        ahead: int = QUEUED_LAUNCHES,
+    ) -> bool:
         for args in map(plain, passes):
             if self.is_charging:
                 self._charge(kernel, blocks, args)

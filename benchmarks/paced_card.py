@@ -1,18 +1,23 @@
 """A GPU played by the CPU. Its launches really run, and its clock charges them as the model times them."""
 
+import collections
 import heapq
 import math
 import time
+import weakref
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.warp_model import Card, model_block
+from benchmarks.warp_model.arrays import named_arrays
 from gpuaco.algorithms.focused.workspace import seats
-from gpuaco.devices.base import Idle, Multiprocessors, Stop
+from gpuaco.devices.base import QUEUED_LAUNCHES, STATIC_SHARED_BYTES, Idle, Multiprocessors, Stop
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.layout import Launch
+from gpuaco.kernels.focused.teams import DEAL, Deal
 from gpuaco.kernels.runtime import Kernel
 
 _CARD_MEMORY = 16 << 30
@@ -20,6 +25,7 @@ _SAMPLED_ROUNDS = 24
 _FRESH_SHARE = 0.08  # of the run, after which a kind of launch is sampled again, as the search has cooled
 CALL_SECONDS = 30e-6  # allowed for each launch and each transfer, on top of the bytes
 TRANSFER_BYTES_PER_SECOND = 6e9
+_SECONDS_BETWEEN_LAUNCHES = 5e-6  # on the card, where the next is queued already
 
 
 class Sample(NamedTuple):
@@ -41,14 +47,18 @@ class PacedCard(CpuDevice):
         super().__init__(threads)
         shared_bytes = card.carve_outs[-1] << 10
         self.multiprocessors = Multiprocessors(
-            card.multiprocessors, shared_bytes, shared_bytes - card.shared_reserve
+            card.multiprocessors, shared_bytes, shared_bytes - card.shared_reserve - STATIC_SHARED_BYTES
         )
         self.name, self.width, self._card = f"modelled {card.name}", card.multiprocessors, card
         self._fresh_seconds = _FRESH_SHARE * run_seconds
         self._samples: dict[tuple[int, ...], Sample] = {}
-        self._offset = 0.0
-        self.launches = self.ants = self.registers = self.spill_bytes = 0
+        self._deals: dict[tuple[int, ...], float] = {}
+        self._offset = self._idle_from = 0.0
+        self._queued = collections.deque[float]()  # when each launch ends
+        self._held = weakref.WeakValueDictionary[int, np.ndarray]()  # the arrays that would be on the card
+        self.launches = self.ants = self.registers = self.spill_bytes = self.most_bytes = 0
         self.busy_seconds = 0.0  # each colony's time, as a share of the card
+        self.launch_seconds = 0.0  # in which any block is at work
         self.kernel_seconds = np.zeros(2)
         self.counts = np.zeros(3)
 
@@ -62,6 +72,7 @@ class PacedCard(CpuDevice):
         return min(super().free_memory(), _CARD_MEMORY)
 
     def upload(self, arrays: Any) -> Any:
+        self._wait_until(self._idle_from)
         if isinstance(arrays, np.ndarray):
             self._offset += CALL_SECONDS + arrays.nbytes / TRANSFER_BYTES_PER_SECOND
         elif isinstance(arrays, tuple):
@@ -71,22 +82,63 @@ class PacedCard(CpuDevice):
 
     download = upload
 
-    def launch(self, kernel: Kernel, blocks: int, args: Launch, stop: Stop = None, idle: Idle = None) -> bool:
-        if stop is not None and stop():
+    def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
+        if not self.enqueue(kernel, blocks, [args], stop):
             return False
-        began = self.now()
-        sample, phases = self._sample(kernel, blocks, args, began), args.scores[:, layout.PHASE].copy()
+        if idle is not None:
+            idle()
+        self._wait_until(self._idle_from)
+        return True
+
+    def enqueue(
+        self,
+        kernel: Kernel,
+        blocks: int,
+        passes: Sequence[Any],
+        stop: Stop = None,
+        ahead: int = QUEUED_LAUNCHES,
+    ) -> bool:
+        for args in passes:
+            while len(self._queued) >= ahead:
+                self._wait_until(self._queued.popleft())
+            if stop is not None and stop():
+                return False
+            began = self.now()
+            seconds = (self._deal if kernel == DEAL else self._search)(kernel, blocks, args, began)
+            self._note_memory(args)
+            self.launch_seconds += seconds
+            self._offset += began + CALL_SECONDS - self.now()
+            self._idle_from = max(self._idle_from + _SECONDS_BETWEEN_LAUNCHES, began + CALL_SECONDS) + seconds
+            self._queued.append(self._idle_from)
+        return True
+
+    def _wait_until(self, moment: float) -> None:
+        self._offset += max(moment - self.now(), 0)
+
+    def _note_memory(self, args: Any) -> None:
+        owners = (each if each.base is None else each.base for each in named_arrays(args).values())
+        for owner in owners:
+            if isinstance(owner, np.ndarray):
+                self._held[id(owner)] = owner
+        self.most_bytes = max(self.most_bytes, sum(owner.nbytes for owner in self._held.values()))
+
+    def _deal(self, kernel: Kernel, blocks: int, args: Deal, now: float) -> float:
+        """The launch's seconds, in which the card does not count as busy."""
+        kind = blocks, args.turn > 0, args.turn < args.turns
+        if kind not in self._deals:
+            modelled = model_block(kernel, args, cases=[(self._card, blocks)], own=["results", "tours"])
+            self._deals[kind] = math.sqrt(math.prod(modelled.seconds(self._card, blocks)))
+        self._run(kernel, blocks, [args], None, None)
+        return self._deals[kind]
+
+    def _search(self, kernel: Kernel, blocks: int, args: Launch, now: float) -> float:
+        sample, phases = self._sample(kernel, blocks, args, now), args.scores[:, layout.PHASE].copy()
         rounds = -args.scores[:, layout.ROUNDS_RUN]
-        super().launch(kernel, blocks, args)
+        self._run(kernel, blocks, [args], None, None)
         rounds += args.scores[:, layout.ROUNDS_RUN]
         # Taking up a paused colony costs less than loading a new one, but is charged the same.
         ants, running = args.knobs.ants, rounds[phases != layout.FINISHED]
-        ends = began + CALL_SECONDS + self._charge(sample, running, ants, seats(self, args.problem, ants))
-        self._offset += began - self.now()
-        if idle is not None:
-            idle()
-        self._offset += max(ends - self.now(), 0)
-        return True
+        return self._charge(sample, running, ants, seats(self, args.problem, ants))
 
     def _charge(self, sample: Sample, rounds: np.ndarray, ants: int, places: int) -> float:
         """The launch's seconds. A colony takes the first seat that is free."""
@@ -104,7 +156,8 @@ class PacedCard(CpuDevice):
             int(args.jobs[:, layout.SIZE].argmax()),
             min(blocks, seats(self, args.problem, args.knobs.ants)),
         )
-        size_class = round(3 * math.log2(args.jobs[block, layout.SIZE]))
+        # A team's parts change with each deal, but the room for them does not.
+        size_class = round(3 * math.log2(args.results.shape[2]))
         crowd, in_shared = math.ceil(wave / self._card.multiprocessors), args.offsets[0] < kernel.shared_words
         kind = kernel.lanes, crowd, size_class, bool(args.jobs[block, layout.COOLING]), *in_shared.tolist()
         if kind not in self._samples or now - self._samples[kind].taken > self._fresh_seconds:

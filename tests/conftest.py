@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
 
 from gpuaco.kernels import host_compiler
 from tests.support import cuda_builds
@@ -18,16 +17,29 @@ DATA = Path(os.environ.get("GPUACO_TEST_DATA") or Path(__file__).resolve().paren
 # The compilers leave millions of objects, which the collector would look through again and again.
 gc.set_threshold(100_000)
 
-# No deadline: a test's first example may include compilation.
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=50,
-    suppress_health_check=[HealthCheck.too_slow],
-)
-settings.load_profile("seeded")
+
+def pytest_configure(config):
+    if config.option.markexpr == "gpu":
+        return
+    from hypothesis import HealthCheck, settings
+
+    # No deadline: a test's first example may include compilation.
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=50,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+    settings.load_profile("seeded")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """`-m gpu` needs only pytest and what the GPU path needs, so it imports no other tests."""
+    if config.option.markexpr == "gpu" and collection_path.match("test_*.py"):
+        return "mark.gpu" not in collection_path.read_text(encoding="utf-8") or None
+    return None
 
 
 @pytest.fixture(scope="session")

@@ -106,8 +106,8 @@ CARDS = {
         ),
         Card(
             name="H100",
-            multiprocessors=114,
-            hertz=1.755e9,
+            multiprocessors=132,  # the SXM card
+            hertz=1.98e9,
             latencies=Latencies(shared=30, l1=34, l2=265, dram=657),
             l1_bytes=256 * KB,
             carve_outs=(8, 16, 32, 64, 100, 132, 164, 196, 228),
@@ -115,7 +115,7 @@ CARDS = {
             l2_bytes=50 * MB,
             l2_copies=2,
             l2_bandwidth=6.9e12,
-            dram_bandwidth=1988e9,
+            dram_bandwidth=3.0e12,
             most_blocks=32,
             most_warps=64,
         ),

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import importlib.metadata
 import inspect
 import json
 import re
@@ -12,6 +11,7 @@ from unittest import mock
 
 from gpuaco.kernels.cache import KERNELS, source_stamp
 from gpuaco.kernels.cuda.arguments import argument_type
+from gpuaco.kernels.cuda.toolkit import version_of
 from gpuaco.kernels.runtime import Kernel
 
 from .arrays import named_arrays
@@ -34,7 +34,7 @@ def compile_kernel(kernel: Kernel, args: Any) -> Compiled:
     source = Path(inspect.getfile(body))
     if body.__closure__ or not source.is_file():  # its code depends on what no file shows
         return _build(kernel, kind)
-    tools = [importlib.metadata.version(package) for package in ("numba", "numba-cuda", "cuda-toolkit")]
+    tools = [version_of(package) for package in ("numba", "numba-cuda", "cuda-toolkit")]
     sources = _STAMPS, source_stamp(source), KERNELS, source  # the PTX names its files by path
     key = sources, tools, body.__qualname__, kernel[1:], str(kind), list(named_arrays(args))
     path = cached(

@@ -11,7 +11,8 @@ from gpuaco.cli.console import answer, say
 def doctor(context: click.Context, as_json: bool) -> None:
     """Show what is installed, which device a search uses and why, and test each GPU.
 
-    The test runs one small search on the CPU and on the GPU. The status is 1 if a GPU fails or differs.
+    The test runs a small search with each ant at its widest launch, on the CPU and on the GPU. The status
+    is 1 if a GPU fails or differs.
     """
     import json
 

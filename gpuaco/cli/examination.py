@@ -1,10 +1,9 @@
 """What is installed, which device a search would use and why, and whether each GPU agrees with the CPU."""
 
-import contextlib
-import importlib.metadata
+import dataclasses
 import platform
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from gpuaco.algorithms.base import Settings
 from gpuaco.cli.comparison import measure
@@ -12,8 +11,12 @@ from gpuaco.devices import discovery
 from gpuaco.devices.base import Device
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.devices.faults import cause
+from gpuaco.instance import Instance
 from gpuaco.instance.generation import generate
 from gpuaco.kernels.cache import writable_cache_folder
+from gpuaco.kernels.cuda.toolkit import version_of
+from gpuaco.kernels.focused.layout import FINISHED, MOST_ANTS, Launch
+from gpuaco.kernels.runtime import Kernel
 from gpuaco.version import __version__
 
 _PACKAGES = {
@@ -21,11 +24,12 @@ _PACKAGES = {
     "scipy": ["scipy"],
     "numba": ["numba"],
     "numba-cuda": ["numba-cuda"],
+    "cuda-core": ["cuda-core"],
+    "cuda-bindings": ["cuda-bindings"],
     "cupy": ["cupy-cuda13x", "cupy-cuda12x", "cupy"],
     "distributed": ["distributed"],
 }
-_SELF_CHECK = Settings(seed=1, colonies=4, iterations=3)
-_SELF_CHECK_CUSTOMERS = 60
+_SELF_CHECK_CUSTOMERS = 80
 
 
 def examine(log: Callable[[str], None]) -> dict[str, Any]:
@@ -48,7 +52,7 @@ def examine(log: Callable[[str], None]) -> dict[str, Any]:
         gpus = discovery.survey_gpus()
     except discovery.CudaUnavailableError as error:
         return findings | {"reason": error.reason, "remedy": error.remedy}
-    log("Running a small search on the CPU and on each GPU.")
+    log("Running a small search with each ant on the CPU and on each GPU. At first they compile for minutes.")
     findings["gpus"] = [
         _failed(name, f"{cause(gpu.__cause__ or gpu)}. {gpu.remedy}")
         if isinstance(gpu, Exception)
@@ -79,10 +83,7 @@ def describe(findings: dict[str, Any]) -> str:
 
 
 def _version(spellings: list[str]) -> str | None:
-    for name in spellings:
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            return importlib.metadata.version(name)
-    return None
+    return next(filter(None, map(version_of, spellings)), None)
 
 
 def _failed(device: str, why: str) -> dict[str, Any]:
@@ -90,16 +91,47 @@ def _failed(device: str, why: str) -> dict[str, Any]:
 
 
 def _self_check(gpu: Device, cpu: Device) -> dict[str, Any]:
-    instance = generate(_SELF_CHECK_CUSTOMERS)
-    expected = measure(instance, "focused", cpu, _SELF_CHECK)
-    try:
-        found = measure(instance, "focused", gpu, _SELF_CHECK)
-    except Exception as error:  # the failure is the finding
-        return _failed(str(gpu), cause(error))
-    agrees = found.routes == expected.routes
-    differs = f"DIFFERS from the CPU, with cost {found.cost:g} against {expected.cost:g}"
+    for name, (instance, settings) in _trials().items():
+        expected = measure(instance, "focused", cpu, settings)
+        try:
+            found = measure(instance, "focused", cast(Device, _AtItsWidest(gpu)), settings)
+        except Exception as error:  # the failure is the finding
+            return _failed(str(gpu), f"{cause(error)}, with {name}")
+        if found.routes != expected.routes:
+            differs = f"DIFFERS from the CPU with {name}, at cost {found.cost:g} against {expected.cost:g}"
+            return {"device": str(gpu), "agrees": False, "self_check": differs}
+    return {"device": str(gpu), "agrees": True, "self_check": "same routes as the CPU"}
+
+
+def _trials() -> dict[str, tuple[Instance, Settings]]:
+    """Each ant, with all the lanes that its blocks may have."""
+    widest = Settings(seed=1, colonies=2, iterations=2, parameters={"ants": MOST_ANTS, "rounds": 3})
+    plain = generate(_SELF_CHECK_CUSTOMERS)
+    in_teams = dataclasses.replace(widest, parameters={**widest.parameters, "team": 2, "deal": 2})
     return {
-        "device": str(gpu),
-        "agrees": agrees,
-        "self_check": "same routes as the CPU" if agrees else differs,
+        "the plain ant": (plain, widest),
+        "a team of colonies": (plain, in_teams),
+        "the rich ant": (plain.replace(allow_unserved=True), widest),
+        "the intricate ant": (plain.replace(shipments=[(1, 2)]), widest),
     }
+
+
+class _AtItsWidest:
+    """Before each launch it tries one with all the shared memory that any may ask for."""
+
+    def __init__(self, gpu: Any) -> None:
+        self._gpu = gpu
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._gpu, name)
+
+    def __enter__(self) -> None:
+        self._gpu.__enter__()
+
+    def __exit__(self, *exception: object) -> None:
+        self._gpu.__exit__(*exception)
+
+    def launch(self, kernel: Kernel, blocks: int, args: Launch, *callbacks: Any) -> bool:
+        widest = kernel._replace(shared_words=self._gpu.multiprocessors.block_shared_bytes // 4)
+        ended = args._replace(scores=self._gpu.xp.full(args.scores.shape, FINISHED, args.scores.dtype))
+        return bool(self._gpu.launch(widest, 1, ended) and self._gpu.launch(kernel, blocks, args, *callbacks))

@@ -8,6 +8,8 @@ from gpuaco.kernels.runtime import Kernel
 Arrays = TypeVar("Arrays")
 Stop = Callable[[], bool] | None
 Idle = Callable[[], None] | None
+QUEUED_LAUNCHES = 16
+STATIC_SHARED_BYTES = 1024  # the most that a kernel's machine code takes, beside what its launch asks for
 
 
 class Multiprocessors(NamedTuple):
@@ -15,7 +17,8 @@ class Multiprocessors(NamedTuple):
 
     number: int = 0
     shared_bytes: int = 0  # in each
-    block_shared_bytes: int = 0  # the most of that for one block
+    block_shared_bytes: int = 0  # the most of that which a launch may ask for, for each block
+    cards: int = 1  # that they are on
 
 
 class Device(Protocol):
@@ -43,8 +46,16 @@ class Device(Protocol):
         thread that finds no block left, and on a GPU once the first blocks are on their way.
         """
 
-    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+    def enqueue(
+        self,
+        kernel: Kernel,
+        blocks: int,
+        passes: Sequence[Any],
+        stop: Stop = None,
+        ahead: int = QUEUED_LAUNCHES,
+    ) -> bool:
         """Run each block with each of these arguments in turn. False if `stop` kept some from running.
 
-        A GPU may still be at work afterwards; what is asked of it next comes after that.
+        A GPU may still be at work afterwards; what is asked of it next comes after that. The host waits only
+        to stay within so many launches `ahead` of it.
         """

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.devices.base import Arrays, Idle, Multiprocessors, Stop
+from gpuaco.devices.base import QUEUED_LAUNCHES, Arrays, Idle, Multiprocessors, Stop
 from gpuaco.kernels.runtime import Kernel, compiled
 
 _CGROUP = Path("/sys/fs/cgroup")
@@ -56,7 +56,14 @@ class CpuDevice:
     def launch(self, kernel: Kernel, blocks: int, args: Any, stop: Stop = None, idle: Idle = None) -> bool:
         return self._run(kernel, blocks, [args], stop, idle)
 
-    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+    def enqueue(
+        self,
+        kernel: Kernel,
+        blocks: int,
+        passes: Sequence[Any],
+        stop: Stop = None,
+        ahead: int = QUEUED_LAUNCHES,
+    ) -> bool:
         return self._run(kernel, blocks, passes, stop, None)
 
     def _run(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop, idle: Idle) -> bool:

@@ -11,7 +11,7 @@ import cupy
 import numpy as np
 
 from gpuaco.devices import faults
-from gpuaco.devices.base import Arrays, Idle, Multiprocessors, Stop
+from gpuaco.devices.base import QUEUED_LAUNCHES, STATIC_SHARED_BYTES, Arrays, Idle, Multiprocessors, Stop
 from gpuaco.kernels.compilation import off_the_clock
 from gpuaco.kernels.cuda import probe
 from gpuaco.kernels.cuda.arguments import argument_type, flatten
@@ -19,7 +19,7 @@ from gpuaco.kernels.cuda.binaries import binary_for
 from gpuaco.kernels.runtime import Kernel
 
 LAUNCH_SECONDS = 0.1  # keeps deadlines and Ctrl-C prompt, and a display's watchdog quiet
-QUEUED_WAVES, QUEUED_LAUNCHES = 4, 16  # in each launch that is not waited for, and how many of those
+QUEUED_WAVES = 4  # in each launch that is not waited for
 _BLOCKS_PER_MULTIPROCESSOR = 8  # one-warp blocks fit this often, however many registers they take
 _SHARED_BYTES_PER_BLOCK = 16 << 10
 _UNASKED_SHARED_BYTES = 48 << 10  # a kernel must ask before a block may have more
@@ -55,7 +55,7 @@ class CudaDevice:
         self.multiprocessors = Multiprocessors(
             card["multiProcessorCount"],
             card["sharedMemPerMultiprocessor"],
-            max(card["sharedMemPerBlockOptin"], _UNASKED_SHARED_BYTES),
+            max(card["sharedMemPerBlockOptin"], _UNASKED_SHARED_BYTES) - STATIC_SHARED_BYTES,
         )
         room = self.multiprocessors.shared_bytes // _SHARED_BYTES_PER_BLOCK
         self.width: int = self.multiprocessors.number * min(_BLOCKS_PER_MULTIPROCESSOR, room)
@@ -113,13 +113,20 @@ class CudaDevice:
                 done, waves = done + count, max(1, int(waves * min(speed_up, 8)))
         return True
 
-    def enqueue(self, kernel: Kernel, blocks: int, passes: Sequence[Any], stop: Stop = None) -> bool:
+    def enqueue(
+        self,
+        kernel: Kernel,
+        blocks: int,
+        passes: Sequence[Any],
+        stop: Stop = None,
+        ahead: int = QUEUED_LAUNCHES,
+    ) -> bool:
         """The host keeps from running far ahead, so that `stop` is heard. The card never runs dry."""
         with self:
             for args in passes:
                 start, wave = self._starter(kernel, args)
                 for done in range(0, blocks, QUEUED_WAVES * wave):
-                    if len(self._queued) >= QUEUED_LAUNCHES:
+                    if len(self._queued) >= ahead:
                         self._queued.popleft().synchronize()
                     if stop is not None and stop():
                         return False

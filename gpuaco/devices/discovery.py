@@ -3,6 +3,7 @@
 import ctypes
 import importlib.metadata
 import importlib.util
+import re
 import sys
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -142,6 +143,8 @@ def _open(index: int, driver: Driver) -> "CudaDevice":
         remedy = _reinstall(driver)
         if isinstance(error, MemoryError) or getattr(error, "status", None) in _FAULTS_OF_A_CARD:
             remedy = "See in nvidia-smi whether it is full, taken or faulty"
+        elif re.search("nvvm|libdevice", str(error), re.IGNORECASE):
+            remedy += ". Or set CUDA_HOME to a CUDA toolkit that has the folder nvvm"
         raise CudaUnavailableError(f"cuda:{index} does not work ({cause(error)})", remedy) from error
     return gpu
 

@@ -45,7 +45,9 @@ class GpuGroup(Group):
         super().__init__(threads)
         self.members = members
         self.width = sum(member.width for member in members)
-        self.multiprocessors = Multiprocessors(sum(member.multiprocessors.number for member in members))
+        self.multiprocessors = Multiprocessors(
+            sum(member.multiprocessors.number for member in members), cards=len(members)
+        )
 
     def __str__(self) -> str:
         return ", ".join(map(str, self.members))

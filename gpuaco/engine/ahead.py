@@ -27,6 +27,16 @@ from gpuaco.kernels.cuda.binaries import binary_for
 from gpuaco.kernels.runtime import Kernel
 
 Capability = tuple[int, int]
+_STAGNANT, _PHASES = 40, 8  # iterations, in which a tiny search stalls or meets every phase
+# Parameters that bring every phase of a published algorithm into its first few iterations.
+BRIEF_PHASES: dict[str, dict[str, float]] = {
+    "paco": {"cooling": 0.5, "period": 1},
+    "e2aca": {"cycle": 2, "steps": 4},
+    "haco": {"colony_iterations": 1, "swarm_iterations": 3, "particles": 8, "archive": 2, "descents": 2},
+    "iacs": {"patience": 1},
+    "acs": {"cooling": 0.5},
+    "ps-aco": {"cooling": 0.5},
+}
 
 
 def compile_ahead(
@@ -48,22 +58,33 @@ def compile_ahead(
     return [device.name for device in devices]
 
 
-def focused_cases() -> Iterator[tuple[str, Instance]]:
-    """A small instance for each machine code of the focused kernels, with the words that tell it apart."""
+def focused_cases(customers: int = 12) -> Iterator[tuple[str, Instance]]:
+    """An instance for each machine code of the focused kernels, with the words that tell it apart."""
     for words, is_rich in (("", False), (" for rich problems", True)):
-        yield words, generate(12, allow_unserved=is_rich)
+        yield words, generate(customers, allow_unserved=is_rich)
         yield f"{words} without a matrix", generate(LARGEST_MATRIX + 1, allow_unserved=is_rich)
-    yield " for intricate problems", generate(12).replace(shipments=[(1, 2)])
+    yield " for intricate problems", generate(customers).replace(shipments=[(1, 2)])
 
 
 def rehearse(algorithm: str, device: Device) -> None:
-    """One iteration of a small search loads all that any search on this device will need."""
-    instances = [instance for _, instance in focused_cases()]
-    instances.append(generate(MOST_RACED + 1))  # for the host's ejection chains on a matrix
-    for instance in instances if algorithm == "focused" else instances[:1]:
+    """Small searches that load all that any search on this device will need, CuPy's operations included."""
+    if algorithm == "focused":
+        searches = [(instance, Settings(colonies=1, iterations=1)) for _, instance in focused_cases()]
+        in_teams = Settings(colonies=2, parameters={"team": 2, "rounds": 1}, iterations=1)
+        searches.append((generate(MOST_RACED + 1), in_teams))  # also for ejection chains on a matrix
+        searches.append((generate(12), Settings(colonies=3, parameters={"rounds": 1}, iterations=_STAGNANT)))
+    else:
+        searches = [
+            (generate(12), Settings(colonies=2, parameters=BRIEF_PHASES[algorithm], iterations=_PHASES))
+        ]
+    for instance, settings in searches:
         with using(device):
-            search = find_algorithm(algorithm)(instance, device, Settings(colonies=1, iterations=1))
-            search.iterate(RunBudget(time.monotonic()))
+            search, budget = (
+                find_algorithm(algorithm)(instance, device, settings),
+                RunBudget(time.monotonic()),
+            )
+            for budget.iteration in range(settings.iterations or 0):
+                search.iterate(budget)
 
 
 class _StandIn(CpuDevice):

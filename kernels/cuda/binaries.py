@@ -1,6 +1,5 @@
 """A kernel's machine code for one architecture, from the disk cache if it is there."""
 
-import importlib.metadata
 import pickle
 import threading
 from pathlib import Path
@@ -9,17 +8,11 @@ from typing import Any, NamedTuple
 from ..cache import Store, source_stamp
 from ..compilation import compiling
 from ..runtime import Kernel
+from .toolkit import NVVM_WHEELS, toolkit_in_use, version_of
 
 _COMPILER_STAMP = source_stamp(Path(__file__))
 # Asked of the packages, since NVVM itself answers 2.0 in release after release.
-_TOOLS = (
-    "numba-cuda",
-    "cuda-core",
-    "nvidia-cuda-nvcc-cu12",  # holds CUDA 12's NVVM
-    "nvidia-nvjitlink-cu12",
-    "nvidia-nvvm",
-    "nvidia-nvjitlink",
-)
+_TOOLS = "numba-cuda", "cuda-core", *NVVM_WHEELS, "nvidia-nvjitlink-cu12", "nvidia-nvjitlink"
 _one_at_a_time = threading.Lock()  # a second GPU of the same kind then finds the first one's work
 
 
@@ -31,20 +24,14 @@ class Binary(NamedTuple):
 
 def binary_for(kernel: Kernel, argument_type: Any, capability: tuple[int, int], toolkit: int) -> Binary:
     store = Store(kernel.body)
-    target = capability, toolkit, kernel[1:], _COMPILER_STAMP, [_version(tool) for tool in _TOOLS]
+    tools = [*map(version_of, _TOOLS), str(toolkit_in_use())]
+    target = capability, toolkit, kernel[1:], _COMPILER_STAMP, tools
     with _one_at_a_time:
         binary = store.load(argument_type, target)
         if binary is None:
             binary = build(kernel, argument_type, capability)
             store.save(argument_type, target, pickle.dumps(binary))
     return binary
-
-
-def _version(package: str) -> str | None:
-    try:
-        return importlib.metadata.version(package)
-    except importlib.metadata.PackageNotFoundError:
-        return None
 
 
 @compiling()

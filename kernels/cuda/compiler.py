@@ -3,10 +3,12 @@
 import contextlib
 import functools
 import importlib
+import os
 import re
 from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from cuda.core import Linker, LinkerOptions, ObjectCode
@@ -15,10 +17,21 @@ from numba import types
 from ..compilation import note_function
 from ..helpers import HELPERS, variant_for
 from ..runtime import Kernel, barrier
+from .toolkit import toolkit_in_use
 
-# numba-cuda replaces these modules at run time, so a type checker would read Numba's older ones.
-cuda: Any = importlib.import_module("numba.cuda")
-extending: Any = importlib.import_module("numba.cuda.extending")
+
+def _import_numba_cuda() -> tuple[Any, Any]:
+    """It replaces Numba's modules at run time, so a type checker would read the older ones."""
+    # It registers np.row_stack, which NumPy 2.5 has dropped. No kernel calls that.
+    with mock.patch.object(np, "row_stack", np.vstack, create=True):
+        modules = importlib.import_module("numba.cuda"), importlib.import_module("numba.cuda.extending")
+        importlib.import_module("numba.cuda.np.arrayobj")
+    return modules
+
+
+if (toolkit := toolkit_in_use()) is not None:
+    os.environ.setdefault("CUDA_HOME", str(toolkit))
+cuda, extending = _import_numba_cuda()
 
 
 @extending.overload(barrier, target="cuda")

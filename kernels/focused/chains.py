@@ -17,7 +17,6 @@ from .layout import FRACTION_BITS, NEAR, NEVER, Problem
 # A *step* is a customer and its anchor's place among its nearest, or NEAR for a new route.
 _PLACES, _STEP_BITS = 2 * NEAR, 30
 _DEAREST = 1 << 32
-_CHAINS_IN_A_CALL = 8
 
 
 class Chains(NamedTuple):
@@ -181,25 +180,33 @@ def _cheapest_chain(
                     return ejector, route
 
 
-def relieve(problem: Problem, tour: np.ndarray, fleet: int, stop: Callable[[], bool]) -> np.ndarray:
-    """The tour without its overloads, as far as there are chains within the fleet, and time to find them."""
+def relieve(
+    problem: Problem, tour: np.ndarray, fleet: int, stop: Callable[[], bool], at_once: int = 8
+) -> np.ndarray:
+    """The tour without its overloads, as far as there are chains within the fleet, and time to find them.
+
+    `stop` is asked after each `at_once` chains.
+    """
     relieved, queue = tour.copy(), np.empty(4 * len(tour) + NEAR, np.int64)
     while True:
         tables = np.zeros((len(Chains._fields) - 1, len(tour) + 1), np.int64)
-        if _relieve(problem, Chains._make([*tables, queue]), relieved, min(fleet, len(tour))) or stop():
+        if (
+            _relieve(problem, Chains._make([*tables, queue]), relieved, min(fleet, len(tour)), at_once)
+            or stop()
+        ):
             return relieved
 
 
 @compiled
-def _relieve(problem: Problem, chains: Chains, tour: np.ndarray, fleet: int) -> bool:
-    """In place. False if it has made as many chains as one call may."""
+def _relieve(problem: Problem, chains: Chains, tour: np.ndarray, fleet: int, most: int) -> bool:
+    """In place. False if it has made the `most` chains."""
     routes = last = search = written = 0
     for entry in tour:
         routes, last = routes + (entry < 0), 0 if entry < 0 else last
         _place(problem, chains, routes - 1, last, abs(wide(entry)), 0)
         last = abs(wide(entry))
     origin = 0
-    while origin < routes and search < _CHAINS_IN_A_CALL:
+    while origin < routes and search < most:
         if chains.loads[origin] <= problem.capacity:
             origin += 1
             continue
@@ -220,4 +227,4 @@ def _relieve(problem: Problem, chains: Chains, tour: np.ndarray, fleet: int) -> 
         while location:
             tour[written] = sign * location
             written, location, sign = written + 1, chains.succ[location], 1
-    return search < _CHAINS_IN_A_CALL
+    return search < most

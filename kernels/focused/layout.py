@@ -18,6 +18,7 @@ NEAR = 32  # nearest customers that each one knows
 TRAIL_EDGES = 8  # edges of each customer that carry pheromone
 CANDIDATES = 16  # the heaviest of both, among which an ant chooses
 MAX_REMOVED = 32
+MAP_BITS = 15  # of a coordinate on the rough maps by which routes are grouped
 FRACTION_BITS = 8  # penalties and values are fixed-point numbers
 CHANCE_BITS = 10
 CHANCE = 1 << CHANCE_BITS  # probabilities are whole numbers out of this
@@ -34,6 +35,7 @@ TOUR, BEGIN, SIZE, SLOTS, KEY = range(5)
 ROUNDS, SETTLING, TEMPERATURE, COOLING, LOAD_PENALTY, DURATION_PENALTY, OVERTIME = range(5, 12)
 # Its DEFICIT is the overload that only another part has room for, and that its penalties therefore let be.
 DEFICIT, JOB = 12, 13
+NO_DEFICITS = -NEVER  # as a team's, so that its colonies get none
 # What it reports. BEST_COST is NEVER if no round was feasible.
 COST, OVERLOAD, OVERRUN, BEST_COST, MEAN_VALUE = range(5)
 LAST_LOAD_PENALTY, LAST_DURATION_PENALTY, ROUNDS_RUN, PHASE, SCORE = range(5, 10)

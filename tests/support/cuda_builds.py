@@ -14,13 +14,12 @@ from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.base import Settings
 from gpuaco.cli.comparison import measure
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.engine.ahead import focused_cases
+from gpuaco.engine.ahead import BRIEF_PHASES, focused_cases
 from gpuaco.instance.generation import generate
 from gpuaco.kernels.cache import Store, source_stamp
 from gpuaco.kernels.cuda import binaries
 from gpuaco.kernels.cuda.arguments import argument_type
 from gpuaco.kernels.runtime import Kernel
-from tests.support.problem_kinds import HURRIED
 
 ARCHITECTURES = {"sm_75": (7, 5), "sm_90": (9, 0), "sm_120": (12, 0)}
 _STAMP = source_stamp(Path(__file__)), source_stamp(Path(binaries.__file__))
@@ -132,7 +131,10 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
 
     device = Recorder(1)
     for algorithm in NAMES:
-        measure(generate(12), algorithm, device, Settings(0, 1, HURRIED.get(algorithm, {}), iterations=3))
+        measure(
+            generate(12), algorithm, device, Settings(0, 1, BRIEF_PHASES.get(algorithm, {}), iterations=3)
+        )
+    measure(generate(40), "focused", device, Settings(0, 2, {"team": 2, "rounds": 1}, iterations=1))
     for device.variant, instance in focused_cases():
         measure(instance, "focused", device, Settings(colonies=1, parameters={"rounds": 1}, iterations=1))
     return found

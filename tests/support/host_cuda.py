@@ -7,6 +7,7 @@ import contextlib
 import pickle
 import random
 import threading
+import time
 import zlib
 from pathlib import Path
 from types import SimpleNamespace
@@ -105,6 +106,8 @@ class Machine:
             Module=self._module,
             compiler=_like(cupy.cuda.compiler, _compile_module_with_cache=lambda: self.wait("compile")),
             Event=self._event,
+            get_elapsed_time=lambda start, end: 1000 * (end.moments[0] - start.moments[0]),
+            set_allocator=lambda allocator: None,
             runtime=_like(
                 cupy.cuda.runtime,
                 getDevice=lambda: selected_gpus()[-1],
@@ -123,7 +126,13 @@ class Machine:
 
     def _event(self, **options):
         assert options.keys() <= {"block", "disable_timing"}
-        return _like(cupy.cuda.Event, record=lambda: None, synchronize=self._synchronize)
+        moments = []
+        event = _like(
+            cupy.cuda.Event, record=lambda: moments.append(time.perf_counter()), synchronize=self._synchronize
+        )
+        if not options.get("disable_timing"):
+            event.moments = moments
+        return event
 
     def _synchronize(self):
         WAITS.append("synchronize")
@@ -153,6 +162,11 @@ class Machine:
         return _like(cupy.cuda.Module, load=loaded.append, get_function=get_function)
 
 
+def one_gpu():
+    """For the processes of `benchmarks.on_card`."""
+    return Machine().installed()
+
+
 class _CompilingCupy(StrictCupy):
     def __init__(self):
         self._compiled = set()
@@ -169,6 +183,7 @@ class _Gpu:
     def __init__(self, index, machine):
         self.id, self._machine, self._previous = index, machine, []
         self.mem_info = _like(cupy.cuda.Device, mem_info=(machine.free_memory,) * 2).mem_info
+        self.attributes = _like(cupy.cuda.Device, attributes={"ClockRate": 1_500_000}).attributes
 
     def use(self):
         self._machine.select(self.id)

@@ -25,9 +25,3 @@ def kinds(customers=24):
 
 
 KINDS = kinds()
-# Parameters that bring every phase of an algorithm into its first few iterations.
-HURRIED = {
-    "haco": {"colony_iterations": 1, "swarm_iterations": 3, "particles": 8, "archive": 2, "descents": 2},
-    "e2aca": {"cycle": 2, "steps": 4},
-    **{name: {"cooling": 0.5} for name in ("paco", "acs", "ps-aco")},
-}

@@ -29,6 +29,7 @@ _WAITING = {
 }
 _WAITING |= {"argpartition", "item", "tolist", "__bool__", "__int__", "__float__"}
 WAITS = collections.deque(maxlen=1000)  # the latest such calls, and transfers either way
+OBSERVERS = []  # each is called with an operation's NumPy function, its arguments, options and result
 _current = threading.local()
 
 
@@ -76,11 +77,13 @@ class DeviceArray:
             for part in (index if isinstance(index, tuple) else (index,))
         ):
             WAITS.append("mask")
-        return DeviceArray(_on_host(self)[_on_host(index, lists=False)])
+        return DeviceArray(
+            _observed(np.ndarray.__getitem__, (_on_host(self), _on_host(index, lists=False)), {})
+        )
 
     def __setitem__(self, index, value):
         values, index, value = _on_host(self), _on_host(index, lists=False), _on_host(value, lists=False)
-        values[index] = value
+        _observed(np.ndarray.__setitem__, (values, index, value), {})
         parts = index if isinstance(index, tuple) else (index,)
         if any(isinstance(part, np.ndarray) for part in parts):
             written = values[index]
@@ -114,6 +117,13 @@ def _on_device(value):
     return DeviceArray(value) if isinstance(value, np.ndarray | np.generic) else value
 
 
+def _observed(function, args, options):
+    result = function(*args, **options)
+    for observer in OBSERVERS:
+        observer(function, args, options, result)
+    return result
+
+
 def _strict(function, real=None, lists=True):
     def call(*args, **options):
         if function.__name__ in _WAITING:
@@ -123,7 +133,7 @@ def _strict(function, real=None, lists=True):
         elif isinstance(real, cupy.ufunc) and not options.keys() <= {"out", "dtype", "casting"}:
             raise TypeError(f"CuPy's ufuncs do not take {sorted(options)}")
         options = {name: _on_host(value) for name, value in options.items()}
-        return _on_device(function(*_on_host(args, lists), **options))
+        return _on_device(_observed(function, _on_host(args, lists), options))
 
     return call
 

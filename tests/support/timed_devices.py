@@ -20,10 +20,21 @@ class Timed(CpuDevice):
             [],
             False,
         )
+        self.queued = 0  # launches that the host has not waited for
         if multiprocessors:
             self.is_gpu, self.multiprocessors = True, Multiprocessors(multiprocessors, 64 << 10, 64 << 10)
         monkeypatch.setattr("gpuaco.algorithms.focused.colonies.time", self.clock)
         monkeypatch.setattr("gpuaco.devices.selection.local_device", lambda *_: (self, None))
+
+    def enqueue(self, kernel, blocks, passes, stop=None, ahead=0):
+        self.queued += 1
+        if isinstance(passes[0], layout.Launch):
+            return self.launch(kernel, blocks, *passes, stop)
+        return super().enqueue(kernel, blocks, passes, stop)
+
+    def download(self, arrays):
+        self.queued = 0
+        return arrays
 
     def launch(self, kernel, blocks, args, stop=None, idle=None):
         before = args.scores[:, layout.ROUNDS_RUN].copy()

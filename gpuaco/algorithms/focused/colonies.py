@@ -19,6 +19,13 @@ LONGEST_LAUNCH = 0.25  # seconds on a GPU, where a display's watchdog strikes af
 _UNTIMED_ROUNDS = 2  # in a launch, until one has been timed
 
 
+class Teaming(NamedTuple):
+    members: int  # colonies in a team
+    rounds: int  # after which they get new parts
+    key: int
+    maps: np.ndarray  # by which a team groups its routes
+
+
 class Batch(NamedTuple):
     """One iteration's work. Colonies with the same task search the same part, with their own streams."""
 
@@ -30,6 +37,7 @@ class Batch(NamedTuple):
     tasks: np.ndarray  # each colony's task, in ascending order
     hurried: bool = False  # whether colonies may end early, so that no thread waits for a slower one
     doubts: Any = None  # like the trail; without them, all stops are equally likely seeds
+    teams: Any = None  # a Teaming, where each job is that of a whole team
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -57,7 +65,7 @@ class Outcome(NamedTuple):
 
         rows = [(*outcome[:3], padded(outcome.last), padded(outcome.best)) for outcome in outcomes]
         tasks, values, scores, last, best = map(np.concatenate, zip(*rows, strict=True))
-        leaders, holders, scores = _winners(tasks, values, scores)
+        leaders, holders, scores = winners(tasks, values, scores)
         return Outcome(tasks[leaders], values[leaders], scores, last[leaders], best[holders])
 
 
@@ -94,7 +102,7 @@ class Colonies:
         penalties = scores[:, layout.OVERLOAD] * jobs[:, layout.LOAD_PENALTY].astype(float)
         penalties += scores[:, layout.OVERRUN] * jobs[:, layout.DURATION_PENALTY].astype(float)
         values = scores[:, layout.COST] + penalties / (1 << layout.FRACTION_BITS)
-        leaders, holders, scores = _winners(batch.tasks, values, scores)
+        leaders, holders, scores = winners(batch.tasks, values, scores)
         parts = launch.results.reshape(2 * len(jobs), -1)
         chosen = device.download(parts[device.upload(np.concatenate([2 * leaders, 2 * holders + 1]))])
         return Outcome(
@@ -102,11 +110,17 @@ class Colonies:
         )
 
     def prepare(self, batch: Batch) -> tuple[Kernel, Launch]:
-        device, problem, colonies, xp = self._device, self._problem, len(batch.jobs), self._device.xp
         size, slots = batch.jobs[:, [layout.SIZE, layout.SLOTS]].max(axis=0).tolist()
+        return self._launch(batch, batch.tours, batch.jobs, size, slots)
+
+    def _launch(
+        self, batch: Batch, tours: np.ndarray, jobs: np.ndarray, size: int, slots: int
+    ) -> tuple[Kernel, Launch]:
+        """For parts of up to `size` customers and `slots` routes."""
+        device, problem, colonies, xp = self._device, self._problem, len(jobs), self._device.xp
         block = lay_out(device, problem, batch.knobs, colonies, size, slots)
         offsets = np.array([block.offsets, block.sizes], np.int64)
-        tours, jobs, offsets = device.upload((batch.tours, batch.jobs, offsets))
+        tours, jobs, offsets = device.upload((tours, jobs, offsets))
         launch = Launch(
             problem=problem,
             knobs=batch.knobs,
@@ -158,7 +172,7 @@ class Colonies:
         return max(int(LONGEST_LAUNCH / max(seconds, 1e-6)), 1)
 
 
-def _winners(
+def winners(
     tasks: np.ndarray, values: np.ndarray, scores: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each task's row of lowest value, its row of best feasible cost, and its merged scores."""

@@ -2,23 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from gpuaco.algorithms.focused.colonies import Batch, Outcome
+from gpuaco.algorithms.focused.colonies import Batch, Outcome, Teaming
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.shape import Sizing
 from gpuaco.algorithms.focused.trail import Trail
 from gpuaco.devices.base import Device, Stop
-from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING, Problem
+from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING
 
 
 class Dispatcher:
     def __init__(
-        self, problem: Problem, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
+        self, packed: Any, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
     ) -> None:
-        self._runner, self._trail, self._sizing = runner_for(problem, device), trail, sizing
+        self._runner, self._trail, self._sizing = runner_for(packed.problem, device), trail, sizing
+        self._maps = np.stack([packed.points, packed.bearings])
         self._parameters, self._trail_weight = parameters, parameters.trail
         self._chores: deque[tuple[Callable[[], None], bool]] = deque()
 
@@ -41,8 +43,12 @@ class Dispatcher:
         stop: Stop,
         hurried: bool = False,
         broken: float | None = None,
+        in_teams: bool = True,
     ) -> Outcome | None:
-        """Where there are more colonies than tasks, several try the same one and the best of them counts."""
+        """Where there are more colonies than tasks, several try the same one and the best of them counts.
+
+        Where the search has teams, each of the `colonies` is one, unless they are not wanted.
+        """
         shares = np.arange(colonies) * len(tasks) // colonies
         jobs = tasks[shares]
         jobs[:, KEY] = rng.integers(1 << 62, size=colonies)
@@ -51,6 +57,11 @@ class Dispatcher:
         knobs = self._parameters.knobs(self._sizing.ants, broken)
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
         batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
+        if in_teams and self._sizing.members > 1:
+            teams = Teaming(
+                self._sizing.members, self._parameters.deal, int(rng.integers(1 << 62)), self._maps
+            )
+            batch = batch._replace(teams=teams)
         outcome = self._runner.run(batch, stop, self._catch_up)
         if outcome is not None:
             self._catch_up()

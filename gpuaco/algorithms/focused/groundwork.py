@@ -42,8 +42,8 @@ class Groundwork(abc.ABC):
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Without end. With `cold_half`, the first and then every other one suits a cold search."""
 
-    def defaults(self, *, narrow: bool) -> dict[str, float]:
-        """The parameters that differ for this problem. A `narrow` search is one on CPU cores by the clock."""
+    def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
+        """Those that differ for this problem. By the clock, cores are `narrow` and a GPU is `wide`."""
         return {}
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:

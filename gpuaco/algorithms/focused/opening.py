@@ -77,6 +77,10 @@ class Opening:
         shape, users = self._schedule.shape, self._given[:-1]
         if self.is_warm:
             return users * shape.starts
+        if (
+            self._schedule.sizing.members > 1
+        ):  # no other kind of start is as good, and a card would wait for them
+            return self._given[-1:] * shape.starts
         further = self._groundwork.further_starts(bool(shape.cold_half), self._rng)
         wanted = itertools.islice(further, max(shape.starts - len(self._given), 0))
         share = _BUILDING_SHARE * (1 + shape.cold_half)
@@ -106,7 +110,10 @@ class Opening:
     def _polish(self, budget: Budget, rounds: int) -> float | None:
         """The seconds that one wave of colonies takes, or None if the budget ran out."""
         began, groundwork, sizing = budget.elapsed(), self._groundwork, self._schedule.sizing
-        colonies, parts = min(sizing.seats, sizing.colonies), self._schedule.division(1)[1]
+        colonies, parts = (
+            max(min(sizing.seats, sizing.colonies) // sizing.members, 1),
+            self._schedule.division(1)[1],
+        )
         population, tasks = self._polished.cut(
             groundwork.random_map(self._rng), parts, groundwork.fleet, self._rng, groundwork.packed.counts
         )

@@ -10,12 +10,11 @@ from gpuaco.algorithms.base import Routes
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC, LONGEST_ARC, NO_LIMIT, scale_lengths, scale_loads
 from gpuaco.instance import Instance, metrics
 from gpuaco.kernels.focused import layout
-from gpuaco.kernels.focused.layout import CHANCE, FRACTION_BITS, NEAR, Arcs, Problem
+from gpuaco.kernels.focused.layout import CHANCE, FRACTION_BITS, MAP_BITS, NEAR, Arcs, Problem
 from gpuaco.kernels.focused.tours import arc_costs
 
 # Past this size a matrix takes longer to build, and to fetch from, than distances take to compute.
 LARGEST_MATRIX = 2000
-_GRID_BITS = 15
 _NEAREST_FEW, _WIDEST_SPACING = 4, 4  # customers; mean spacings
 _BLOCK_ROWS, _BLOCK_POINTS = 256, 1 << 15
 
@@ -157,13 +156,13 @@ def unfold(arcs: np.ndarray) -> np.ndarray:
 
 def on_grid(points: np.ndarray) -> np.ndarray:
     points = points - points.min(axis=0)
-    return np.rint(points / (points.max() or 1) * ((1 << _GRID_BITS) - 1)).astype(np.int32)
+    return np.rint(points / (points.max() or 1) * ((1 << MAP_BITS) - 1)).astype(np.int32)
 
 
 def curve_order(points: np.ndarray) -> np.ndarray:
     """The depot, then the customers along a Z-order curve."""
     code = np.zeros(len(points), np.int32)
-    for bit in range(_GRID_BITS):
+    for bit in range(MAP_BITS):
         code |= (points[:, 0] >> bit & 1) << 2 * bit | (points[:, 1] >> bit & 1) << 2 * bit + 1
     code[0] = -1
     return np.argsort(code, kind="stable")

@@ -40,6 +40,8 @@ class Parameters:
     survivors: int | None = parameter(None, 1, 10_000, whole=True)
     race: float = parameter(0.2, 0.01, 1)
     part: int = parameter(MOST_RACED, 10, 1e9)
+    team: int | None = parameter(None, 1, 10_000, whole=True)
+    deal: int = parameter(12, 1, 2000)
     graft: float | None = parameter(None, 0, 0.9)
     branches: int | None = parameter(None, 2, 10_000, whole=True)
     halves: int = parameter(1, 0, 1)

@@ -47,11 +47,13 @@ class PlainGroundwork(Groundwork):
             return self._starts.savings(1)
         return self._starts.savings(1.5 + self._reach, 0.35 + 0.45 * self._reach)
 
-    def defaults(self, *, narrow: bool) -> dict[str, float]:
+    def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
         """A part needs many routes for load to pass among them, though a large one misses the cache more."""
         if not self._is_large:
             return {}
         reach = self._reach
+        if wide:  # a team's rounds are few, and a small part of long routes needs new neighbours often
+            return {"hot": 0.95 + 1.45 * reach, "exchange": 0.5 + 0.2 * reach, "deal": round(24 - 12 * reach)}
         on_cores = {"part": MOST_RACED + round(2500 * reach), "exchange": 0.6 - 0.15 * reach}
         return {"hot": 1.3 + 1.7 * reach} | (on_cores if narrow else {})
 

@@ -21,6 +21,11 @@ def _kept(ranking: np.ndarray, size: int, replace: bool) -> np.ndarray:
     return kept
 
 
+def _unused_for(routes: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The vehicles that parts of so many routes may open."""
+    return np.asarray(np.minimum(room, 2 + routes // 8))
+
+
 class Population(NamedTuple):
     tours: np.ndarray  # int32 [tour, customers]
     penalties: np.ndarray  # int64 [tour, location, 2]: those that each customer's last colony reached
@@ -65,7 +70,7 @@ class Population(NamedTuple):
         turn = (np.arange(len(tasks)) + rng.integers(parts)) % sharers
         room = (fleet - route_counts(tours)[owners] + turn) // sharers
         if counts is None:
-            tasks[:, layout.SLOTS] += np.minimum(room, 2 + tasks[:, layout.SLOTS] // 8)
+            tasks[:, layout.SLOTS] += _unused_for(tasks[:, layout.SLOTS], room)
             return self._replace(tours=tours), tasks
         firsts, used = np.flatnonzero(tours < 0), np.zeros((len(tasks), len(counts)), np.int64)
         holders = np.searchsorted(tasks[:, layout.SIZE].cumsum(), firsts, "right")
@@ -73,6 +78,23 @@ class Population(NamedTuple):
         turns = (turn[:, None] + rng.integers(parts, size=len(counts))) % sharers[:, None]
         unused = (counts - routes_by_tag(tours, len(counts))[owners] + turns) // sharers[:, None]
         return self._replace(tours=tours), with_vehicles(tasks, used, unused, room)
+
+    def whole(self, fleet: int) -> np.ndarray:
+        """A task for each plain tour as it stands. With `after_whole`, it spares a card's wait."""
+        tasks, routes = np.zeros((len(self.tours), layout.JOB), np.int64), (self.tours < 0).sum(axis=1)
+        tasks[:, layout.TOUR], tasks[:, layout.SIZE] = np.arange(len(tasks)), self.tours.shape[1]
+        tasks[:, layout.SLOTS] = routes + _unused_for(routes, fleet - routes)
+        tasks[:, [layout.LOAD_PENALTY, layout.DURATION_PENALTY]] = self.penalties[:, 1]
+        return tasks
+
+    def after_whole(self, outcome: Outcome) -> "Population":
+        """Where a team has had each tour, and has left one pair of penalties for it."""
+        reached = outcome.scores[:, None, [layout.LAST_LOAD_PENALTY, layout.LAST_DURATION_PENALTY]]
+        scores = self._averaged(outcome.scores[:, layout.MEAN_VALUE])
+        return Population(outcome.last, reached.repeat(self.penalties.shape[1], axis=1), scores)
+
+    def _averaged(self, latest: np.ndarray) -> np.ndarray:
+        return np.where(np.isnan(self.scores), latest, (self.scores + latest) / 2)
 
     def after(self, tasks: np.ndarray, outcome: Outcome, final: bool) -> tuple["Population", np.ndarray]:
         """The population that the colonies left, and each tour with the best feasible parts that they saw.
@@ -86,5 +108,4 @@ class Population(NamedTuple):
             tours, records, penalties, tasks, outcome.scores, outcome.last, outcome.best, some_rest or final
         )
         latest = np.bincount(tasks[:, layout.TOUR], outcome.scores[:, layout.MEAN_VALUE], len(tours))
-        scores = np.where(np.isnan(self.scores), latest, (self.scores + latest) / 2)
-        return Population(tours, penalties, scores), records
+        return Population(tours, penalties, self._averaged(latest)), records

@@ -1,15 +1,14 @@
 """Where a batch of colonies runs: on one device, or divided among several."""
 
-from gpuaco.algorithms.focused.colonies import Batch, Colonies, Outcome, Runner
+from gpuaco.algorithms.focused.colonies import Batch, Outcome, Runner
+from gpuaco.algorithms.focused.teams import Teams
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.devices.group import Group, Team
 from gpuaco.kernels.focused.layout import ROUNDS, Problem
 
 
 def runner_for(problem: Problem, device: Device) -> Runner:
-    return (
-        _Divided(device.team(runner_for, problem)) if isinstance(device, Group) else Colonies(problem, device)
-    )
+    return _Divided(device.team(runner_for, problem)) if isinstance(device, Group) else Teams(problem, device)
 
 
 class _Divided:

@@ -15,13 +15,13 @@ from gpuaco.kernels.focused.penalties import WIDEST_SETTLING
 _FIRST_CYCLE = 40  # iterations, in a run without a known end
 _SHORTEST_ITERATION, _LONGEST_WAVE = 0.015, 0.15  # seconds
 _ITERATIONS = 60  # in a timed run, unless that makes them too short or too long
-_AMPLE_ROUNDS, _AMPLE_RICH_ROUNDS, _FEWEST_ITERATIONS = 170, 40, 20
+_AMPLE_ROUNDS, _AMPLE_RICH_ROUNDS, _AMPLE_TEAM_ROUNDS, _FEWEST_ITERATIONS = 170, 40, 260, 20
 _QUENCH = 0.4
 _AMPLE_EFFORT = 800
 _LATENCIES = 20  # that an iteration on a cluster should last
 # The shares of the cooling's time, and of its fall, before the branches part.
 _FORK, _FORK_COOLING = 0.4, 0.45
-_CHAINED, _TIGHT, _FINAL = 0.85, 0.9, 0.93  # of the cooling
+_MENDED, _CHAINED, _TIGHT, _FINAL = 0.7, 0.85, 0.9, 0.93  # of the cooling
 _SETTLING_ANTS = 3072
 _HEALING_ANTS, _PLAIN_HEALING_ANTS = 60, 28  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
@@ -92,15 +92,25 @@ class Schedule:
     def healing_temperature(self) -> float:
         return _HEALING_TEMPERATURE * self._cold
 
-    @staticmethod
-    def settles(budget: Budget, cooling: float) -> bool:
+    def settles(self, budget: Budget, cooling: float) -> bool:
         """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
+        if self.sizing.members > 1:  # a team goes on from what it was forced into
+            return cooling > _TIGHT
         return cooling > 0.7 or budget.iteration % 4 == 0
 
     @staticmethod
     def chains(cooling: float) -> bool:
         """Whether the overloads that parts leave are passed on at once. Until then they keep load moving."""
         return cooling > _CHAINED
+
+    def lets_deficits_be(self, cooling: float) -> bool:
+        """A team's deals pass overloads on, once the penalties press for it."""
+        return self.sizing.members == 1 or not self.chains(cooling)
+
+    @staticmethod
+    def restarts_from_mended(cooling: float) -> bool:
+        """Whether teams go back to a solution that was dear to mend, while they can still heal it."""
+        return cooling > _MENDED
 
     def has_forked(self, cooling: float) -> bool:
         """Whether the solutions have become branches, which must be left to drift apart."""
@@ -146,25 +156,30 @@ class Schedule:
         return np.clip(rounds, 1, self.rounds(budget, 1))
 
     def division(self, tours: int) -> tuple[int, int]:
-        """How many colonies run, and into how many parts each tour is cut."""
+        """How many colonies run, and into how many parts each tour is cut. Or teams, and districts."""
         colonies, sizing = self.shape.colonies, self.sizing
         if self.shape.elastic:
             colonies = min(colonies, sizing.filling(tours * sizing.fewest_parts))
-        return colonies, min(max(colonies // tours, sizing.fewest_parts), sizing.most_parts)
+        parts = min(max(colonies // tours, sizing.fewest_parts), sizing.most_parts)
+        return colonies // sizing.members, parts // sizing.members
 
     def rounds(self, budget: Budget, colonies: int) -> int:
         time_limit = self._settings.time_limit
         if time_limit is None or not self.sizing.by_the_clock:
             return self._parameters.rounds
-        waves = math.ceil(colonies / self.sizing.seats)
+        waves = self._waves(colonies)
         seconds = min(max(time_limit / _ITERATIONS, _SHORTEST_ITERATION), _LONGEST_WAVE * waves)
         # With many parts, a few rounds each would not repay loading and settling them, nor the network.
         rounds = _AMPLE_RICH_ROUNDS if self.sizing.is_rich else _AMPLE_ROUNDS
+        rounds = _AMPLE_TEAM_ROUNDS if self.sizing.members > 1 else rounds
         ample = max(rounds * waves * self.round_seconds, _LATENCIES * self._device.latency)
         seconds = max(seconds, min(ample, time_limit / _FEWEST_ITERATIONS))
         seconds = min(seconds, 0.8 * (time_limit - budget.elapsed()))
         return max(int(seconds / waves / self.round_seconds), 1)
 
+    def _waves(self, colonies: int) -> int:
+        return math.ceil(colonies * self.sizing.members / self.sizing.seats)
+
     def measure(self, seconds: float, colonies: int, rounds: int) -> None:
-        measured = seconds / math.ceil(colonies / self.sizing.seats) / rounds
+        measured = seconds / self._waves(colonies) / rounds
         self.round_seconds = max(measured, self.round_seconds / 4)

@@ -16,6 +16,7 @@ from gpuaco.algorithms.focused.fleet import deficits
 from gpuaco.algorithms.focused.grafting import Grafter, Grafts
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.incumbent import Incumbent
+from gpuaco.algorithms.focused.mending import Mender
 from gpuaco.algorithms.focused.opening import Opening
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.plain import PlainGroundwork
@@ -34,6 +35,7 @@ _ELITE = 4
 _REPLACEMENT_PERIOD = 3  # iterations
 _STAGNATION = 10  # iterations without a better solution before the pheromone is disturbed
 _PROPOSING_SHARE = 0.55  # of a launch, in which the host looks for the next grafts
+_MENDING_SHARE = 0.4  # likewise, in which it follows ejection chains
 
 
 class Focused:
@@ -48,15 +50,17 @@ class Focused:
         self._seed, self._timed, self._latency = settings.seed, settings.iterations is None, device.latency
         kind = RichGroundwork if instance.features else PlainGroundwork
         self._groundwork = ground = groundwork or kind(instance)
+        by_the_clock = self._timed and settings.time_limit is not None
         defaults = ground.defaults(
-            narrow=self._timed and settings.time_limit is not None and not device.is_gpu
+            narrow=by_the_clock and not device.is_gpu, wide=by_the_clock and device.is_gpu
         )
         self._parameters = parameters = read_parameters(Parameters, {**defaults, **settings.parameters})
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         self._trail = Trail(device, ground.customers + 1)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
-        self._dispatcher = Dispatcher(ground.problem, device, self._trail, schedule.sizing, parameters)
+        self._dispatcher = Dispatcher(ground.packed, device, self._trail, schedule.sizing, parameters)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
+        self._mender = Mender(ground.problem, self._best)
         self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best)
         # A warm start keeps its shape by entering the cooling halfway.
         self._course = Course(ground.fleet, ground.fewest_first, -1.0 if self._opening.is_warm else 0.0)
@@ -115,35 +119,63 @@ class Focused:
         course, population = steer_fleet(self._course, self._population, self._best, ground, cooling)
         population = self._select(population, course, cooling, budget.iteration)
         colonies, parts = schedule.division(len(population.tours))
-        population, tasks = population.cut(
-            ground.random_map(rng), parts, course.fleet, rng, ground.packed.counts
-        )
+        members, fleet = schedule.sizing.members, course.fleet
+        if members > 1 and schedule.sizing.has_long_routes:
+            # Heat splits a long route, and no part of a team has enough of the others to empty it again.
+            fleet = min(fleet, max(ground.routes, (population.tours < 0).sum(axis=1).max()))
+        if are_whole := members > 1 and parts == 1 and colonies >= len(population.tours):
+            tasks = population.whole(fleet)
+        else:
+            population, tasks = population.cut(
+                ground.random_map(rng), parts, fleet, rng, ground.packed.counts
+            )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
-        passes_overloads = schedule.sizing.passes_overloads and parts > 1 and not course.shrinking
-        if passes_overloads:
+        passes_overloads = schedule.sizing.passes_overloads and parts * members > 1 and not course.shrinking
+        if not (passes_overloads and schedule.lets_deficits_be(cooling)):
+            tasks[:, layout.DEFICIT] = layout.NO_DEFICITS * (members > 1)
+        elif parts > 1:
             tasks[:, layout.DEFICIT] = deficits(ground.problem, population.tours, tasks)
         hurried = schedule.sizing.by_the_clock
         # A smaller fleet is only proved by a feasible solution, so that search is never loose.
-        broken = None if course.shrinking else schedule.broken(cooling, tasks[:, layout.SLOTS].mean())
+        routes = tasks[:, layout.SLOTS].mean() / members
+        broken = None if course.shrinking else schedule.broken(cooling, routes)
         outcome = self._dispatcher.run(
             population.tours, tasks, colonies, rng, budget.expired, hurried, broken
         )
         if outcome is None:
             return False
         self._course = course._replace(stagnant=self._course.stagnant)
-        self._population, records = population.after(tasks, outcome, schedule.is_final(cooling))
-        if passes_overloads and schedule.chains(cooling):
-            tours = [
-                relieve(ground.problem, tour, course.fleet, budget.expired) for tour in self._population.tours
-            ]
-            self._population, records = (
-                self._population._replace(tours=np.stack(tours)),
-                np.vstack([records, *tours]),
-            )
+        if are_whole:
+            self._population, records = population.after_whole(outcome), outcome.last
+        else:
+            self._population, records = population.after(tasks, outcome, schedule.is_final(cooling))
+        if passes_overloads:
+            records = self._pass_overloads_on(records, cooling, budget)
         self._learn(records, outcome)
         if compile_seconds() == compiled:  # or else the clock has stood still
             schedule.measure(budget.elapsed() - began, colonies, int(tasks[0, layout.ROUNDS]))
         return True
+
+    def _pass_overloads_on(self, records: np.ndarray, cooling: float, budget: Budget) -> np.ndarray:
+        """Returns the records, with any solutions that the chains have made."""
+        schedule, population, fleet = self._schedule, self._population, self._course.fleet
+        if schedule.sizing.wide and not schedule.is_final(cooling):
+            if self._mender.dearly_mended is not None and schedule.restarts_from_mended(cooling):
+                tours = np.tile(self._mender.dearly_mended, (len(population.tours), 1))
+                self._population = population = population._replace(tours=tours)
+            leader, seconds = (
+                population.tours[population.ranking()[0]],
+                _MENDING_SHARE * schedule.rounds(budget, 1) * schedule.round_seconds,
+            )
+            mend = functools.partial(self._mender.work, leader, fleet, budget, seconds)
+            self._dispatcher.when_free(mend, essential=True)
+        elif schedule.chains(cooling):
+            relieved = [
+                relieve(self._groundwork.problem, tour, fleet, budget.expired) for tour in population.tours
+            ]
+            self._population = population._replace(tours=np.stack(relieved))
+            return np.vstack([records, *relieved])
+        return records
 
     def _heal(self, grafts: Grafts, budget: Budget, rng: np.random.Generator) -> bool:
         schedule, tasks = self._schedule, grafts.tasks
@@ -153,7 +185,9 @@ class Focused:
         if schedule.sizing.wide:
             until = budget.elapsed() + _PROPOSING_SHARE * rounds.max() * schedule.round_seconds
             self._dispatcher.when_free(functools.partial(self._propose, budget, rng, grafts, until))
-        outcome = self._dispatcher.run(grafts.parts, tasks, schedule.grafting_colonies(), rng, budget.expired)
+        outcome = self._dispatcher.run(
+            grafts.parts, tasks, schedule.grafting_colonies(), rng, budget.expired, in_teams=False
+        )
         if outcome is None:
             return False
         self._population = self._grafter.after(self._population, grafts, outcome, self._course.fleet)
@@ -171,6 +205,9 @@ class Focused:
             return population.selected(min(schedule.tours(cooling), schedule.deep_tours), replace=False)
         if iteration == 0:
             return population
+        if schedule.sizing.members > 1 and not schedule.has_forked(cooling):
+            tours = schedule.tours(cooling)  # the best oust the worst quarter, or else the worst one
+            return population.selected(max(tours - max(tours // 4, 1), 1), False).selected(tours, False)
         replace = iteration % _REPLACEMENT_PERIOD == 0 and not schedule.has_forked(cooling)
         return population.selected(schedule.tours(cooling), replace, bool(schedule.shape.cold_half))
 

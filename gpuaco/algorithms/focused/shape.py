@@ -10,12 +10,15 @@ from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
 from gpuaco.kernels.focused.layout import Problem
 
-_WIDE_ROUND = 256  # ants
+_WIDE_ROUND, _WIDEST_ROUND = 256, 512  # ants
+_CUSTOMERS_FOR_A_WIDEST_ROUND = 180  # in the fewest routes that a team's part may have
 _SMALLEST_PART, _FEWEST_ROUTES_IN_A_PART, _FEWEST_ROUTES_IN_A_WIDE_PART = 100, 6, 3
 # An effort is the ants that a budget holds for each customer.
 _EFFORT_FOR_A_START = 90  # in the race, before it can be judged
 _GRAFTING_EFFORT = 9000  # below this, one long cooling does better than several short ones and their grafts
 _GRAFTING_DEPTH, _WIDE_GRAFTING = 1500, 0.5  # the same for each of a GPU's solutions, and the grafts' share
+_TEAMS_GRAFTING_DEPTH = 100_000  # their one cooling gains for longer
+_IDLENESS = 10  # weighs the share of seats that teams leave empty against a size that is off
 _FRUITFUL_PART = 300  # customers; cutting a solution finer than this gains little
 _COLONIES_FOR_A_BRANCH, _FEWEST_SURPLUS, _MOST_BRANCHES = 4, 4, 128
 _LONGEST_GRAFTED_ROUTE = 45  # customers; a site of longer routes is most of its tour
@@ -46,13 +49,18 @@ class Sizing:
         self._problem, customers = problem, len(problem.near) - 1
         self._customers, self._route_size = customers, customers / routes
         self._device, self._parameters = device, parameters
+        self.has_long_routes = self._route_size > _LONGEST_GRAFTED_ROUTE
         # Time alone sets the work, so the routes need not be repeatable, and the sizes may suit the device.
         self.by_the_clock = settings.iterations is None and settings.time_limit is not None
         self.is_rich = not isinstance(problem, Problem)
         self.wide = self.by_the_clock and device.is_gpu
-        self.passes_overloads = customers > MOST_RACED and not (self.is_rich or self.wide)
+        is_large = customers > MOST_RACED and not self.is_rich
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
+        wants_teams = self.wide and is_large if parameters.team is None else parameters.team > 1
+        wants_teams &= not self.is_rich and routes >= 2 * _FEWEST_ROUTES_IN_A_WIDE_PART
+        if wants_teams and _FEWEST_ROUTES_IN_A_WIDE_PART * self._route_size >= _CUSTOMERS_FOR_A_WIDEST_ROUND:
+            an_ant_each = _WIDEST_ROUND
         self.ants = parameters.ants or (an_ant_each if self.wide else NARROW_ROUND)
         self.seats = seats(device, problem, self.ants)
         self.fewest_parts = math.ceil(customers / parameters.part)
@@ -70,6 +78,27 @@ class Sizing:
                 f"{settings.colonies:,} colonies do not fit in the free memory, which holds {self._room:,}"
             )
         self.colonies = settings.colonies or min(self.filling(max(8, self.fewest_parts)), self._room)
+        self.members = 1  # of a team
+        if wants_teams:
+            self._form_teams(routes)
+        self.passes_overloads = self.members > 1 or (is_large and not self.wide)
+
+    def _form_teams(self, routes: int) -> None:
+        """Teams that fill each card, of about as many colonies as a solution can keep busy."""
+        cards = self._device.multiprocessors.cards if self.wide else 1
+        crowded = math.ceil(self._customers / max(self.ants, _SMALLEST_PART))  # more ants would only clash
+        finest = max(min(crowded, routes // _FEWEST_ROUTES_IN_A_WIDE_PART), self.fewest_parts)
+        on_a_card = max(min(self.seats, self.colonies) // cards, 1)
+        members = self._parameters.team or min(
+            (on_a_card // teams for teams in range(1, on_a_card + 1)),
+            key=lambda size: abs(math.log(size / finest)) + _IDLENESS * (on_a_card % size) / on_a_card,
+        )
+        self.members = min(members, self.colonies, routes // 2)
+        if self.members > 1:
+            districts = max(
+                math.ceil(self.fewest_parts / self.members), min(round(finest / self.members), cards)
+            )
+            self.fewest_parts = self.most_parts = districts * self.members
 
     def filling(self, colonies: int) -> int:
         """Rounded up to whole waves."""
@@ -102,8 +131,9 @@ class Sizing:
             tours = max(colonies // self.most_parts, 1)
             effort //= tours
             starts = parameters.starts or tours
+            depth = _TEAMS_GRAFTING_DEPTH if self.members > 1 else _GRAFTING_DEPTH
             branches, grafting = self._grafting(
-                min(tours, _MOST_BRANCHES), _WIDE_GRAFTING * (effort >= _GRAFTING_DEPTH)
+                min(tours, _MOST_BRANCHES), _WIDE_GRAFTING * (effort >= depth)
             )
         else:
             # Over many regions, good and bad luck cancel out, and one start is as good as another.
@@ -120,6 +150,8 @@ class Sizing:
         survivors = min(
             parameters.survivors or max(starts // (16 if cold_half else 8), 1 + cold_half), starts
         )
+        if self.members > 1 and not parameters.survivors:  # a race would be decided by heat alone
+            survivors = starts
         grafting = grafting if branches > 1 else 0.0
         return Shape(colonies, self.elastic, starts, survivors, effort, branches, grafting, cold_half)
 
@@ -137,11 +169,7 @@ class Sizing:
     def _grafting(self, branches: int, share: float) -> tuple[int, float]:
         """The same, unless the routes are too long or the user has chosen."""
         parameters = self._parameters
-        share = (
-            share * (self._route_size <= _LONGEST_GRAFTED_ROUTE)
-            if parameters.graft is None
-            else parameters.graft
-        )
+        share = share * (not self.has_long_routes) if parameters.graft is None else parameters.graft
         return (parameters.branches or branches, share) if share else (1, 0.0)
 
     def _colonies_in_memory(self) -> int:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from gpuaco.devices.base import Device
+from gpuaco.devices.base import STATIC_SHARED_BYTES, Device
 from gpuaco.kernels.focused.colony import kernel_for
 from gpuaco.kernels.focused.layout import Knobs, Tables
 from gpuaco.kernels.focused.memory import table_words
@@ -58,5 +58,6 @@ def _shared_room(device: Device, resident: int, colonies: int) -> int:
     if not multiprocessors.shared_bytes:
         return 0
     together = min(resident, math.ceil(colonies / multiprocessors.number))
-    share = multiprocessors.shared_bytes // together // 256 * 256 - _RESERVED_SHARED_BYTES
+    share = multiprocessors.shared_bytes // together // 256 * 256
+    share -= _RESERVED_SHARED_BYTES + STATIC_SHARED_BYTES
     return min(share, multiprocessors.block_shared_bytes) // 4

@@ -61,7 +61,9 @@ class Roster(Group):
         members = self.members.values()
         self.width = sum(member.width for member in members)
         self.is_gpu = any(member.is_gpu for member in members)
-        self.multiprocessors = Multiprocessors(sum(member.multiprocessors for member in members))
+        self.multiprocessors = Multiprocessors(
+            sum(member.multiprocessors for member in members), cards=len(members)
+        )
         self._free_memory = self.width * min(member.free_memory // member.width for member in members)
 
     def call_roll(self) -> dict[str, str]:

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from gpuaco.cli import comparison
+from gpuaco.cli import comparison, examination
 from gpuaco.cli.group import gpuaco
 from gpuaco.devices import discovery
 from tests.support.scripted import BEST, FAIR, LINE, POOR, Clock, script
@@ -42,10 +42,26 @@ def test_doctor_says_why_the_cpu_is_used(no_driver):
     assert "auto uses cpu, because no NVIDIA driver is installed" in outcome.stdout
 
 
-def test_doctor_checks_each_gpu(host_cuda):
+def test_doctor_checks_each_gpu(host_cuda, monkeypatch):
     host_cuda.gpus = 2
+    monkeypatch.setattr(examination, "_trials", dict([*examination._trials().items()][:1]).copy)
     findings = json.loads(run("doctor", "--json").stdout)
     assert (findings["device"], [gpu["agrees"] for gpu in findings["gpus"]]) == ("cuda:0", [True, True])
+
+
+def test_doctor_tries_each_ant_at_its_widest(host_cuda, monkeypatch):
+    from gpuaco.devices.cuda import CudaDevice
+
+    tried, launch = set(), CudaDevice.launch
+
+    def noting(gpu, kernel, blocks, args, *callbacks):
+        if kernel.dynamic_shared_bytes == gpu.multiprocessors.block_shared_bytes:
+            tried.add((type(args.problem), kernel.lanes == kernel.most_lanes))
+        return launch(gpu, kernel, blocks, args, *callbacks)
+
+    monkeypatch.setattr(CudaDevice, "launch", noting)
+    assert run("doctor").exit_code == 0
+    assert [is_widest for _, is_widest in tried] == [True] * 3
 
 
 def test_a_gpu_with_other_routes_is_reported(faulty_gpu):

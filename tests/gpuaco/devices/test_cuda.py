@@ -10,9 +10,11 @@ import gpuaco
 from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
 from gpuaco.devices.discovery import open_gpus
+from gpuaco.engine.ahead import BRIEF_PHASES
 from gpuaco.kernels.compilation import compile_seconds
+from gpuaco.kernels.focused.teams import DEAL
 from gpuaco.kernels.runtime import Kernel
-from tests.support.problem_kinds import HURRIED, KINDS
+from tests.support.problem_kinds import KINDS, kinds
 from tests.support.rich_problems import everything, everything_intricate, random_mix
 from tests.support.scripted import Clock
 
@@ -83,7 +85,7 @@ def test_a_host_array_is_refused(gpu):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("algorithm", NAMES)
 def test_a_whole_solve_equals_the_cpus(gpu, algorithm, kind):
-    assert_same_as_cpu(KINDS[kind], algorithm=algorithm, set=HURRIED.get(algorithm))
+    assert_same_as_cpu(KINDS[kind], algorithm=algorithm, set=BRIEF_PHASES.get(algorithm))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -147,6 +149,24 @@ def test_a_pause_after_every_round_changes_nothing(gpu, monkeypatch):
     assert_same_as_cpu(gpuaco.generate(80), iterations=2, set={"ants": 64, "rounds": 15})
 
 
+@pytest.mark.parametrize("kind", ["capacity", "length", "open", "asymmetric"])
+def test_teams_equal_the_cpus(gpu, kind):
+    assert_same_as_cpu(kinds(60)[kind], iterations=6, colonies=6, set={"team": 3, "rounds": 6, "deal": 2})
+
+
+def test_a_team_with_more_routes_than_a_deal_has_lanes_equals_the_cpus(gpu):
+    instance = gpuaco.generate(LARGEST_MATRIX + 1, capacity=30)
+    assert_same_as_cpu(instance, iterations=1, colonies=20, set={"team": 20, "rounds": 2, "deal": 1})
+
+
+def test_a_timed_search_of_a_large_instance_runs_in_teams(gpu, monkeypatch):
+    kernels, enqueue = set(), type(gpu).enqueue
+    monkeypatch.setattr(type(gpu), "enqueue", lambda *given: kernels.add(given[1]) or enqueue(*given))
+    result = gpuaco.solve(gpuaco.generate(LARGEST_MATRIX + 1), time_limit=1.5, device="cuda", threads=1)
+    assert DEAL in kernels
+    assert (result.feasible, result.stopped_by) == (True, "time_limit")
+
+
 def test_a_timed_search_runs_through_cuda(gpu):
     options = {"time_limit": 1.5, "device": "cuda", "threads": 1, "set": {"graft": 0.5}}
     result = gpuaco.solve(gpuaco.generate(200), **options)
@@ -188,6 +208,7 @@ def test_two_gpus_share_one_search(host_cuda):
     blocks = [sum(count for owner, count in host_cuda.launches[2:] if owner == gpu) for gpu in (0, 1)]
     assert min(blocks) >= 6
     assert_same_as_cpu(everything(), "cuda:all", colonies=5, set={"rounds": 10})
+    assert_same_as_cpu(gpuaco.generate(80), "cuda:all", colonies=6, set={"team": 2, "rounds": 6, "deal": 3})
 
 
 @pytest.mark.parametrize("slow", ["open", "load", "compile"])

@@ -144,6 +144,15 @@ def test_a_gpu_that_computes_nonsense_is_not_used(host_cuda):
     assert "wrong answer" in reason
 
 
+def test_a_missing_compiler_has_its_own_remedy(host_cuda, monkeypatch):
+    def fail(*_):
+        raise RuntimeError("libNVVM cannot be found")
+
+    monkeypatch.setattr("gpuaco.devices.cuda.binary_for", fail)
+    with pytest.raises(gpuaco.InputError, match="set CUDA_HOME"):
+        local_device("cuda", 1)
+
+
 def test_the_cpu_needs_no_optional_package():
     program = (
         "import sys, gpuaco; gpuaco.solve(gpuaco.generate(9), iterations=1, device='cpu');"

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import gpuaco
 from gpuaco.cli.group import gpuaco as commands
-from tests.support.problem_kinds import HURRIED
+from gpuaco.engine.ahead import BRIEF_PHASES
 from tests.support.scripted import BEST, FAIR, LINE, POOR, script
 
 INSTANCE = gpuaco.generate(40)
@@ -25,7 +25,7 @@ def raising(error, iteration):
 @pytest.mark.parametrize(("algorithm", "device"), [("focused", 0), ("iacs", 0), ("focused", "all")])
 def test_a_cuda_error_returns_the_best_routes_and_names_the_gpu(host_cuda, algorithm, device):
     host_cuda.gpus, broken = 2, int(device == "all")
-    options = WORK | {"algorithm": algorithm, "set": HURRIED.get(algorithm)}
+    options = WORK | {"algorithm": algorithm, "set": BRIEF_PHASES.get(algorithm)}
     expected = gpuaco.solve(INSTANCE, **options, device="cpu", callback=lambda now: now.iteration == 2)
     fail = lambda now: host_cuda.fail(broken) if now.iteration == 2 else None  # noqa: E731
     with pytest.warns(UserWarning, match=f"on cuda:{broken} after 2 iterations.*IllegalAddress") as warned:

@@ -16,13 +16,14 @@ from tests.support.scripted import Clock
 WATCH = """
 import sys, gpuaco
 from gpuaco.kernels.cache import HostCache
-from tests.support.problem_kinds import HURRIED, kinds
+from gpuaco.engine.ahead import BRIEF_PHASES
+from tests.support.problem_kinds import kinds
 loads, load = [], HostCache.load_overload
 HostCache.load_overload = lambda self, *given: loads.append(self._store._name) or load(self, *given)
 """
 SEARCHES = """
 for algorithm in {names}:
-    settings = dict(graft=0.5, branches=3, rounds=20) if algorithm == "focused" else HURRIED.get(algorithm)
+    settings = BRIEF_PHASES.get(algorithm, dict(graft=0.5, branches=3, rounds=20))
     for instance in kinds().values():
         def forget_the_first(progress):
             if progress.iteration == 1 and {only_mid_search}:

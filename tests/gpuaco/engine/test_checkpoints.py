@@ -11,8 +11,9 @@ import pytest
 import gpuaco
 from gpuaco.algorithms import NAMES
 from gpuaco.engine import archive, checkpoints
+from gpuaco.engine.ahead import BRIEF_PHASES
 from tests.support import killed_runs
-from tests.support.problem_kinds import HURRIED, KINDS
+from tests.support.problem_kinds import KINDS
 from tests.support.scripted import BEST, FAIR, LINE, POOR, Clock, script
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -45,7 +46,7 @@ def saved(monkeypatch, path):
 @pytest.mark.parametrize("kind", ["length", "open", "asymmetric"])
 @pytest.mark.parametrize("algorithm", NAMES)
 def test_a_resumed_run_equals_an_unbroken_one(algorithm, kind, path):
-    instance, options = KINDS[kind], {"algorithm": algorithm, "seed": 3, "set": HURRIED.get(algorithm)}
+    instance, options = KINDS[kind], {"algorithm": algorithm, "seed": 3, "set": BRIEF_PHASES.get(algorithm)}
     unbroken = solve(instance, **options, iterations=8, colonies=2)
     solve(instance, **options, iterations=8, colonies=2, checkpoint=path, callback=stop_at(1))
     solve(instance, **options, resume=path, checkpoint=path, callback=stop_at(5), threads=2)

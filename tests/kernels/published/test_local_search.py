@@ -110,6 +110,20 @@ def test_a_thorough_descent_ends_where_the_reference_finds_no_such_move(kind, mo
     assert max(gains[1]) < 1e-5
 
 
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "forbidden"])
+@pytest.mark.parametrize("steps", [0, 8])
+def test_steepest_descents_end_where_no_move_of_the_reference_pays(kind, steps):
+    search, _ = prepared(kind, 45, 14, seed=3)
+
+    def highest_gain(**how):
+        ends = search.operators.search(random_tours(45, 14, 12), [ALL_MOVES], Steps(steps, 2), **how).ends
+        assert are_tours(ends, 45)
+        surveys = [local_search.Survey(search.model, tour) for tour in ends[0].tolist()]
+        return -min(moves(survey).changes.min() for survey in surveys for moves in NEIGHBOURHOODS.values())
+
+    assert highest_gain(steepest=True) < 1e-3 < highest_gain()
+
+
 @given(
     st.sampled_from(KINDS),
     st.integers(2, 14),

@@ -53,7 +53,7 @@ class RichGroundwork(Groundwork):
             self.problem, self.tour, nothing, self._hard, spare, self.fleet, self._weights(1)
         )  # likewise
 
-    def defaults(self, *, narrow: bool) -> dict[str, float]:
+    def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
         """Heat is what reshapes routes that are hemmed in by rules, and long ones with times above all.
 
         With prizes it would only lose routes, which are hard to open again.

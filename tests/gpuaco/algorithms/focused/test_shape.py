@@ -28,12 +28,31 @@ class Card(CpuDevice):
 
 @pytest.mark.parametrize(
     ("customers", "routes", "ants", "colonies", "solutions"),
-    [(50, 5, 64, 864, 864), (600, 90, 256, 216, 72), (1200, 11, 256, 216, 72), (30_000, 300, 256, 216, 2)],
+    [(50, 5, 64, 864, 864), (600, 90, 256, 216, 72), (1200, 11, 256, 216, 72)],
 )
 def test_a_card_gets_as_many_solutions_as_fill_it(customers, routes, ants, colonies, solutions):
     sizing = Sizing(problem_of(customers), routes, Card(1), Settings(time_limit=2), Parameters())
     shape = sizing.shape(rounds=7000 * colonies)
     assert (sizing.ants, shape.colonies, shape.starts) == (ants, colonies, solutions)
+
+
+@pytest.mark.parametrize(
+    ("customers", "routes", "cards", "ants", "members", "teams", "districts"),
+    [
+        (4000, 46, 1, 512, 9, 12, 1),
+        (8000, 360, 1, 256, 36, 6, 1),
+        (30_000, 256, 1, 512, 54, 2, 1),
+        (50_000, 2000, 4, 256, 216, 4, 1),
+        (1_000_000, 40_000, 1, 256, 216, 4, 4),
+        (3000, 2, 1, 256, 1, 216, 2),
+    ],
+)
+def test_teams_fill_each_card_on_a_large_instance(customers, routes, cards, ants, members, teams, districts):
+    device = Card(1)
+    device.multiprocessors = Card.multiprocessors._replace(number=108 * cards, cards=cards)
+    schedule = Schedule(problem_of(customers), routes, device, Settings(time_limit=2), Parameters())
+    assert (schedule.sizing.ants, schedule.sizing.members) == (ants, members)
+    assert schedule.division(schedule.shape.starts) == (teams, districts)
 
 
 def test_fixed_work_has_the_same_shape_on_every_device():
