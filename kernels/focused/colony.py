@@ -68,7 +68,7 @@ from .memory import (
 from .merge import merge_patches
 from .penalties import clear_survey, harden, prepare_routes, steer, survey
 from .rich import ant, bench, merge, penalties, solution  # noqa: F401 (for their variants)
-from .solution import read_solution, successors_of, write_part
+from .solution import leave_surcharges, read_solution, successors_of, write_part
 
 
 @inline
@@ -191,6 +191,7 @@ def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray
     while not status[ENDED] and status[NOW] < status[PAUSE]:
         _run_round(launch, status, lane, lanes)
     barrier()
+    leave_surcharges(colony_of(launch.problem, status), launch, lane, lanes)
     if not status[ENDED]:
         _copy(start_of(shared), row_of(launch.work, status[BLOCK]), len(shared), lane, lanes)
     elif lane == 0:

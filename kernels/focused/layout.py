@@ -35,7 +35,6 @@ TOUR, BEGIN, SIZE, SLOTS, KEY = range(5)
 ROUNDS, SETTLING, TEMPERATURE, COOLING, LOAD_PENALTY, DURATION_PENALTY, OVERTIME = range(5, 12)
 # Its DEFICIT is the overload that only another part has room for, and that its penalties therefore let be.
 DEFICIT, JOB = 12, 13
-NO_DEFICITS = -NEVER  # as a team's, so that its colonies get none
 # What it reports. BEST_COST is NEVER if no round was feasible.
 COST, OVERLOAD, OVERRUN, BEST_COST, MEAN_VALUE = range(5)
 LAST_LOAD_PENALTY, LAST_DURATION_PENALTY, ROUNDS_RUN, PHASE, SCORE = range(5, 10)
@@ -49,6 +48,11 @@ BEND_BITS = 18
 @inline
 def location_in(entry: int, customers: int) -> int:
     return entry + 0 if 0 <= entry <= customers else abs(entry) % (customers + 1)
+
+
+@inline
+def lowest_load_penalty(relief: int) -> int:
+    return relief // 3
 
 
 @inline
@@ -143,6 +147,8 @@ class Launch(NamedTuple):
     doubts: np.ndarray  # uint8 [location]: weights, from 1 on, in the roulette for a rich ant's seed
     tours: np.ndarray  # int32 [tour, entries]
     jobs: np.ndarray  # int64 [colony, JOB]
+    # int32 [team, location], or with no rows. There a team keeps each route's surcharge from deal to deal.
+    surcharges: np.ndarray
     pause_after: int  # rounds; a further launch with the same arrays goes on from there
     hurry: np.ndarray  # int64 [1]: set during a launch on a CPU, it ends the colonies that are past halfway
     work: np.ndarray  # int32, a row for each colony. Between launches it only matters to a PAUSED one.

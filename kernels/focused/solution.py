@@ -3,7 +3,17 @@
 from ..pointers import Pointer, advance, start_of, wide
 from ..runtime import barrier, inline
 from .arcs import arc
-from .layout import BEGIN, DURATION, FRACTION_BITS, LOAD, TOUR, Launch, Problem, highest_load_penalty
+from .layout import (
+    BEGIN,
+    DURATION,
+    FRACTION_BITS,
+    LOAD,
+    TOUR,
+    Launch,
+    Problem,
+    highest_load_penalty,
+    lowest_load_penalty,
+)
 from .memory import (
     BACKWARD,
     BASE_COST,
@@ -73,7 +83,7 @@ def _scale_load_penalty(colony: Colony, problem: Problem, trips: int, routes: in
     """Without a floor it would fall so far, while few routes are overloaded, that it came back too late."""
     status, length = colony.status, trips // colony.customers + problem.spacing * colony.customers // routes
     status[LOWEST_PENALTY], status[HIGHEST_PENALTY] = (
-        problem.relief // 3,
+        lowest_load_penalty(problem.relief),
         highest_load_penalty(colony.capacity),
     )
     status[ROUTE_LENGTH] = min(length, _LONGEST_ROUTE)
@@ -109,9 +119,20 @@ def read_solution(colony: Colony, launch: Launch, lane: int, lanes: int) -> None
         row(colony, node)[OUT] = cost_of(colony, node, wide(row(colony, node)[SUCC]))
     barrier()
     for route in range(lane, colony.slots, lanes):
-        colony.routes[route * TOTALS + LOCK] = colony.routes[route * TOTALS + SURCHARGE] = 0
+        totals, first = advance(colony.routes, route * TOTALS), row(colony, colony.customers + route)[SUCC]
+        totals[LOCK] = totals[SURCHARGE] = 0
+        if len(launch.surcharges):
+            totals[SURCHARGE] = row_of(launch.surcharges, job[TOUR] >> 1)[row(colony, wide(first))[LOCATION]]
         renumber(colony, route)
     barrier()
+
+
+@inline
+def leave_surcharges(colony: Colony, launch: Launch, lane: int, lanes: int) -> None:
+    """With every customer, since any may be its route's first in the part that goes back."""
+    for node in range(lane, colony.customers if len(launch.surcharges) else 0, lanes):
+        its, kept = row(colony, node), row_of(launch.surcharges, row_of(launch.jobs, colony.block)[TOUR] >> 1)
+        kept[its[LOCATION]] = colony.routes[its[ROUTE] * TOTALS + SURCHARGE]
 
 
 @inline

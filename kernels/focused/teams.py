@@ -20,6 +20,7 @@ from .layout import (
     DURATION_PENALTY,
     FINISHED,
     FRACTION_BITS,
+    HIGHEST_DURATION_PENALTY,
     JOB,
     KEY,
     LAST_DURATION_PENALTY,
@@ -39,13 +40,14 @@ from .layout import (
     SLOTS,
     TEMPERATURE,
     TOUR,
+    highest_load_penalty,
 )
 from .memory import row_of
 
 # A team's `tallies`: the rounds that its colonies have run, and the sum of their mean VALUES over the deals
 # in which no route rested, which are VALUED. Then what one step counts.
 TEAM_ROUNDS, VALUES, VALUED = range(3)
-_ROUTES, _BUSY, _SEARCHED, _VALUE, _LOAD_PENALTIES, _DURATION_PENALTIES, TALLIES = range(3, 10)
+_ROUTES, _BUSY, _SEARCHED, _VALUE, _LOAD_VOTES, _DURATION_VOTES, TALLIES = range(3, 10)
 # Its `work`, in rows: each route's place on the curve and in the district, then two pairs for running sums.
 _KEYS, _SIZES, _LOADS, WORK_ROWS = 0, 1, 2, 5
 _POSITION_BITS, _DIRECTIONS = 28, 1000
@@ -59,6 +61,8 @@ class Deal(NamedTuple):
     key: int  # of all colonies, so that they get the same orders and end together
     most_slots: int  # of a part; routes that do not fit into one rest until the next deal
     capacity: int
+    lowest_load_penalty: int  # to which the team's may fall
+    lowest_duration_penalty: int
     trip_price: int  # of a unit of overload, which a colony's values leave out
     demands: np.ndarray
     maps: np.ndarray  # int32 [map, location, 2], of MAP_BITS
@@ -100,16 +104,30 @@ def _put_back(deal: Deal, team: int, lane: int, lanes: int) -> None:
             atomic_add(
                 tally, _VALUE, score[MEAN_VALUE] + (score[OVERLOAD] * deal.trip_price >> FRACTION_BITS)
             )
-            atomic_add(tally, _LOAD_PENALTIES, score[LAST_LOAD_PENALTY])
-            atomic_add(tally, _DURATION_PENALTIES, score[LAST_DURATION_PENALTY])
+            atomic_add(tally, _LOAD_VOTES, score[LAST_LOAD_PENALTY] > job[LOAD_PENALTY])
+            atomic_add(tally, _DURATION_VOTES, score[LAST_DURATION_PENALTY] > job[DURATION_PENALTY])
 
 
 @inline
-def _take_stock(orders: Pointer, tally: Pointer) -> None:
-    """A team goes on with the mean of the penalties that its colonies have reached."""
+def _voted(penalty: int, raisers: int, voters: int) -> int:
+    """It rises if most colonies have raised it. Their mean would follow the few that cannot get feasible."""
+    lead = 2 * raisers - voters
+    return penalty + (
+        penalty * lead // (2 * voters) if lead < 0 else (penalty * lead + 2 * voters - 1) // (2 * voters)
+    )
+
+
+@inline
+def _take_stock(deal: Deal, orders: Pointer, tally: Pointer) -> None:
     if tally[_BUSY]:
-        orders[LOAD_PENALTY] = tally[_LOAD_PENALTIES] // tally[_BUSY]
-        orders[DURATION_PENALTY] = tally[_DURATION_PENALTIES] // tally[_BUSY]
+        for_load = _voted(orders[LOAD_PENALTY], tally[_LOAD_VOTES], tally[_BUSY])
+        for_duration = _voted(orders[DURATION_PENALTY], tally[_DURATION_VOTES], tally[_BUSY])
+        orders[LOAD_PENALTY] = min(
+            max(for_load, deal.lowest_load_penalty), highest_load_penalty(deal.capacity)
+        )
+        orders[DURATION_PENALTY] = min(
+            max(for_duration, deal.lowest_duration_penalty), HIGHEST_DURATION_PENALTY
+        )
     if tally[_SEARCHED] == orders[SIZE]:
         tally[VALUES], tally[VALUED] = tally[VALUES] + tally[_VALUE], tally[VALUED] + 1
     for column in range(_ROUTES, TALLIES):
@@ -246,7 +264,8 @@ def _give_job(
     job[TOUR], job[BEGIN], job[SIZE] = 2 * team + (~deal.turn & 1), sizes[first], sizes[end] - sizes[first]
     job[SLOTS], job[KEY] = min(end - first + unused, deal.most_slots), mix(deal.key, deal.turn) & NEVER - 1
     job[ROUNDS], job[TEMPERATURE] = orders[ROUNDS], orders[TEMPERATURE]
-    job[LOAD_PENALTY], job[DURATION_PENALTY] = orders[LOAD_PENALTY], orders[DURATION_PENALTY]
+    job[LOAD_PENALTY] = orders[LOAD_PENALTY]
+    job[DURATION_PENALTY] = orders[DURATION_PENALTY]
     if loads[routes] - orders[DEFICIT] <= routes * deal.capacity:
         job[DEFICIT] = max(loads[end] - loads[first] - (end - first) * deal.capacity, 0)
 
@@ -257,7 +276,7 @@ def deal_routes(deal: Deal, team: int, lane: int, lanes: int, shared: np.ndarray
         _put_back(deal, team, lane, lanes)
     barrier()
     if lane == 0:
-        _take_stock(orders, row_of(deal.tallies, team))
+        _take_stock(deal, orders, row_of(deal.tallies, team))
     barrier()
     if deal.turn < deal.turns:
         key = mix(orders[KEY], deal.turn)

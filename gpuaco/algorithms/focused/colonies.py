@@ -23,6 +23,7 @@ class Teaming(NamedTuple):
     members: int  # colonies in a team
     rounds: int  # after which they get new parts
     key: int
+    lowest_penalties: list[int]
     maps: np.ndarray  # by which a team groups its routes
 
 
@@ -129,6 +130,7 @@ class Colonies:
             doubts=xp.ones(len(problem.near), np.uint8) if batch.doubts is None else xp.asarray(batch.doubts),
             tours=tours,
             jobs=jobs,
+            surcharges=xp.zeros((len(batch.jobs) * (batch.teams is not None), len(problem.near)), np.int32),
             pause_after=layout.NEVER,
             hurry=xp.zeros(1, np.int64),
             work=self._work(colonies, block.words),

@@ -2,25 +2,32 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Batch, Outcome, Teaming
+from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.shape import Sizing
 from gpuaco.algorithms.focused.trail import Trail
 from gpuaco.devices.base import Device, Stop
-from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING
+from gpuaco.kernels.focused.layout import KEY, OVERTIME, SETTLING, lowest_load_penalty
+
+_TEAMS_RELIEF = 0.3  # in few and wide rounds, load must move more freely
 
 
 class Dispatcher:
     def __init__(
-        self, packed: Any, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
+        self, groundwork: Groundwork, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
     ) -> None:
-        self._runner, self._trail, self._sizing = runner_for(packed.problem, device), trail, sizing
-        self._maps = np.stack([packed.points, packed.bearings])
+        packed, problem = groundwork.packed, groundwork.problem
+        if sizing.members > 1:
+            problem = problem._replace(relief=int(_TEAMS_RELIEF * problem.relief))
+            self._maps = np.stack([packed.points, packed.bearings])
+            self._first_penalties = np.array(groundwork.penalties)
+            self._penalty_bounds = (max(lowest_load_penalty(problem.relief), 1), 1), packed.highest_penalties
+        self._runner, self._trail, self._sizing = runner_for(problem, device), trail, sizing
         self._parameters, self._trail_weight = parameters, parameters.trail
         self._chores: deque[tuple[Callable[[], None], bool]] = deque()
 
@@ -43,11 +50,12 @@ class Dispatcher:
         stop: Stop,
         hurried: bool = False,
         broken: float | None = None,
-        in_teams: bool = True,
+        pressure: float | None = 0,
     ) -> Outcome | None:
         """Where there are more colonies than tasks, several try the same one and the best of them counts.
 
-        Where the search has teams, each of the `colonies` is one, unless they are not wanted.
+        Where the search has teams, each of the `colonies` is one, and its penalties are at least `pressure`
+        times the first ones. With None it runs plain colonies all the same.
         """
         shares = np.arange(colonies) * len(tasks) // colonies
         jobs = tasks[shares]
@@ -57,11 +65,14 @@ class Dispatcher:
         knobs = self._parameters.knobs(self._sizing.ants, broken)
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
         batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
-        if in_teams and self._sizing.members > 1:
-            teams = Teaming(
-                self._sizing.members, self._parameters.deal, int(rng.integers(1 << 62)), self._maps
+        if pressure is not None and self._sizing.members > 1:
+            lowest = (
+                np.clip(pressure * self._first_penalties, *self._penalty_bounds).astype(np.int64).tolist()
             )
-            batch = batch._replace(teams=teams)
+            key = int(rng.integers(1 << 62))
+            batch = batch._replace(
+                teams=Teaming(self._sizing.members, self._parameters.deal, key, lowest, self._maps)
+            )
         outcome = self._runner.run(batch, stop, self._catch_up)
         if outcome is not None:
             self._catch_up()

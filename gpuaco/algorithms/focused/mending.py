@@ -1,4 +1,4 @@
-"""While a card's teams search on, the host passes the overloads of one of their solutions on by chains."""
+"""While a card's teams search on, the host passes the overloads of their best solution on by chains."""
 
 import numpy as np
 
@@ -6,32 +6,40 @@ from gpuaco.algorithms.base import Budget
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.kernels.focused.chains import relieve
 from gpuaco.kernels.focused.layout import Problem
-from gpuaco.kernels.focused.tours import LENGTH, appraise
+from gpuaco.kernels.focused.tours import EXCESS_LOAD, LENGTH, appraise
 
 _CHAINS_AT_ONCE = 1  # each may take milliseconds
-_DEAR = 1.003  # times the length
-_GRACE = 0.01  # of the run, for a solution that is not mended when it ends
+_DEAR = 1.002  # times the length
+_GRACE = 0.05  # of the run, for a solution that is still overloaded when it ends
 
 
 class Mender:
-    """The card does not wait for it, so one solution may take several iterations."""
+    """Its solutions serve the incumbent, and the teams where those are stuck with an overload."""
 
     def __init__(self, problem: Problem, best: Incumbent) -> None:
         self._problem, self._best = problem, best
-        self._unfinished: np.ndarray | None = None
-        self.dearly_mended: np.ndarray | None = None  # by the last call, from the solution that it was given
+        self._source = self._mended = np.empty(0, np.int32)
+        self._is_unfinished = False
 
-    def work(self, latest: np.ndarray, fleet: int, budget: Budget, seconds: float) -> None:
-        """For about so long. Once the budget has run out, it is the last call."""
+    def work(self, latest: np.ndarray, fleet: int, budget: Budget, seconds: float, persists: bool) -> None:
+        """For about so long. If it `persists`, a solution that takes longer goes on in the next call."""
         if budget.expired():
-            seconds = max(seconds, _GRACE * budget.elapsed())
-        until, self.dearly_mended = budget.elapsed() + seconds, None
-        for tour in (self._unfinished, latest):
-            if tour is None or budget.elapsed() > until:
-                continue
-            mended = relieve(self._problem, tour, fleet, lambda: budget.elapsed() > until, _CHAINS_AT_ONCE)
-            self._unfinished = mended if budget.elapsed() > until else None
-            self._best.consider(mended[None])
-            if tour is latest and self._unfinished is None:
-                before, after = appraise(self._problem, np.stack([tour, mended]))[:, LENGTH]
-                self.dearly_mended = mended if after > _DEAR * before else None
+            seconds, persists = max(seconds, _GRACE * budget.elapsed()), False
+        if not (persists and self._is_unfinished):
+            self._source = self._mended = latest
+        until = budget.elapsed() + seconds
+        self._mended = relieve(
+            self._problem, self._mended, fleet, lambda: budget.elapsed() > until, _CHAINS_AT_ONCE
+        )
+        self._is_unfinished = budget.elapsed() > until
+        self._best.consider(self._mended[None])
+        if not persists:
+            self._source, self._is_unfinished = self._source[:0], False
+
+    def way_out(self, latest: np.ndarray) -> np.ndarray | None:
+        """A solution that was dear to mend, if the teams have not halved its overload meanwhile."""
+        if self._is_unfinished or not len(self._source):
+            return None
+        before, after, now = appraise(self._problem, np.stack([self._source, self._mended, latest]))
+        is_stuck = 2 * now[EXCESS_LOAD] > before[EXCESS_LOAD] > after[EXCESS_LOAD]
+        return self._mended if is_stuck and after[LENGTH] > _DEAR * before[LENGTH] else None

@@ -53,7 +53,7 @@ class PlainGroundwork(Groundwork):
             return {}
         reach = self._reach
         if wide:  # a team's rounds are few, and a small part of long routes needs new neighbours often
-            return {"hot": 0.95 + 1.45 * reach, "exchange": 0.5 + 0.2 * reach, "deal": round(24 - 12 * reach)}
+            return {"hot": 0.95 + 1.25 * reach, "exchange": 0.5 + 0.2 * reach, "deal": round(24 - 12 * reach)}
         on_cores = {"part": MOST_RACED + round(2500 * reach), "exchange": 0.6 - 0.15 * reach}
         return {"hot": 1.3 + 1.7 * reach} | (on_cores if narrow else {})
 

@@ -21,7 +21,8 @@ _AMPLE_EFFORT = 800
 _LATENCIES = 20  # that an iteration on a cluster should last
 # The shares of the cooling's time, and of its fall, before the branches part.
 _FORK, _FORK_COOLING = 0.4, 0.45
-_MENDED, _CHAINED, _TIGHT, _FINAL = 0.7, 0.85, 0.9, 0.93  # of the cooling
+_CHAINED, _TIGHT, _FINAL = 0.85, 0.9, 0.93  # of the cooling
+_PRESSED, _PRESSURES = 0.7, (1 / 12, 24)  # from that share of the cooling to its end
 _SETTLING_ANTS = 3072
 _HEALING_ANTS, _PLAIN_HEALING_ANTS = 60, 28  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
@@ -103,14 +104,12 @@ class Schedule:
         """Whether the overloads that parts leave are passed on at once. Until then they keep load moving."""
         return cooling > _CHAINED
 
-    def lets_deficits_be(self, cooling: float) -> bool:
-        """A team's deals pass overloads on, once the penalties press for it."""
-        return self.sizing.members == 1 or not self.chains(cooling)
-
-    @staticmethod
-    def restarts_from_mended(cooling: float) -> bool:
-        """Whether teams go back to a solution that was dear to mend, while they can still heal it."""
-        return cooling > _MENDED
+    def pressure(self, cooling: float) -> float:
+        """Teams' lowest penalties, over the first ones. Chains alone would take too long to end feasible."""
+        if self.sizing.members == 1 or cooling < _PRESSED:
+            return 0
+        least, most = _PRESSURES
+        return least * math.pow(most / least, (cooling - _PRESSED) / (1 - _PRESSED))
 
     def has_forked(self, cooling: float) -> bool:
         """Whether the solutions have become branches, which must be left to drift apart."""

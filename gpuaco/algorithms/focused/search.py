@@ -35,7 +35,7 @@ _ELITE = 4
 _REPLACEMENT_PERIOD = 3  # iterations
 _STAGNATION = 10  # iterations without a better solution before the pheromone is disturbed
 _PROPOSING_SHARE = 0.55  # of a launch, in which the host looks for the next grafts
-_MENDING_SHARE = 0.4  # likewise, in which it follows ejection chains
+_MENDING_SHARE = 0.6  # likewise, in which it follows ejection chains
 
 
 class Focused:
@@ -58,7 +58,7 @@ class Focused:
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         self._trail = Trail(device, ground.customers + 1)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
-        self._dispatcher = Dispatcher(ground.packed, device, self._trail, schedule.sizing, parameters)
+        self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._mender = Mender(ground.problem, self._best)
         self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best)
@@ -131,16 +131,21 @@ class Focused:
             )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
         passes_overloads = schedule.sizing.passes_overloads and parts * members > 1 and not course.shrinking
-        if not (passes_overloads and schedule.lets_deficits_be(cooling)):
-            tasks[:, layout.DEFICIT] = layout.NO_DEFICITS * (members > 1)
-        elif parts > 1:
+        if passes_overloads and parts > 1:
             tasks[:, layout.DEFICIT] = deficits(ground.problem, population.tours, tasks)
         hurried = schedule.sizing.by_the_clock
         # A smaller fleet is only proved by a feasible solution, so that search is never loose.
         routes = tasks[:, layout.SLOTS].mean() / members
         broken = None if course.shrinking else schedule.broken(cooling, routes)
         outcome = self._dispatcher.run(
-            population.tours, tasks, colonies, rng, budget.expired, hurried, broken
+            population.tours,
+            tasks,
+            colonies,
+            rng,
+            budget.expired,
+            hurried,
+            broken,
+            schedule.pressure(cooling),
         )
         if outcome is None:
             return False
@@ -160,14 +165,16 @@ class Focused:
         """Returns the records, with any solutions that the chains have made."""
         schedule, population, fleet = self._schedule, self._population, self._course.fleet
         if schedule.sizing.wide and not schedule.is_final(cooling):
-            if self._mender.dearly_mended is not None and schedule.restarts_from_mended(cooling):
-                tours = np.tile(self._mender.dearly_mended, (len(population.tours), 1))
-                self._population = population = population._replace(tours=tours)
-            leader, seconds = (
-                population.tours[population.ranking()[0]],
-                _MENDING_SHARE * schedule.rounds(budget, 1) * schedule.round_seconds,
+            leader = population.tours[population.ranking()[0]]
+            if (mended := self._mender.way_out(leader)) is not None:
+                leader, self._population = (
+                    mended,
+                    population._replace(tours=np.tile(mended, (len(population.tours), 1))),
+                )
+            seconds = _MENDING_SHARE * schedule.rounds(budget, 1) * schedule.round_seconds
+            mend = functools.partial(
+                self._mender.work, leader, fleet, budget, seconds, bool(schedule.pressure(cooling))
             )
-            mend = functools.partial(self._mender.work, leader, fleet, budget, seconds)
             self._dispatcher.when_free(mend, essential=True)
         elif schedule.chains(cooling):
             relieved = [
@@ -186,7 +193,7 @@ class Focused:
             until = budget.elapsed() + _PROPOSING_SHARE * rounds.max() * schedule.round_seconds
             self._dispatcher.when_free(functools.partial(self._propose, budget, rng, grafts, until))
         outcome = self._dispatcher.run(
-            grafts.parts, tasks, schedule.grafting_colonies(), rng, budget.expired, in_teams=False
+            grafts.parts, tasks, schedule.grafting_colonies(), rng, budget.expired, pressure=None
         )
         if outcome is None:
             return False

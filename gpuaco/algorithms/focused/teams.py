@@ -70,6 +70,8 @@ class Teams(Colonies):
             key=batch.teams.key,
             most_slots=slots,
             capacity=self._problem.capacity,
+            lowest_load_penalty=batch.teams.lowest_penalties[layout.LOAD],
+            lowest_duration_penalty=batch.teams.lowest_penalties[layout.DURATION],
             trip_price=self._trip_price,
             demands=self._problem.demands,
             maps=self._maps,

@@ -162,3 +162,8 @@ def write_part(colony: RichColony, successors: Pointer, stride: int, part: Point
     for node in range(colony.customers if written < colony.customers else 0):
         if successors[node * stride] == UNROUTED and role_of(frame, node) >= 0:
             written = write_unserved(frame, node, part, written)
+
+
+@variant_of(plain.leave_surcharges)
+def _leave_no_surcharges(colony: RichColony, launch: Launch, lane: int, lanes: int) -> None:
+    """Rich colonies work in no teams."""

@@ -29,6 +29,8 @@ def dealt(lengths, members, size, most_slots, unused=0, key=0, points=None, dema
         key=key,
         most_slots=most_slots,
         capacity=CAPACITY,
+        lowest_load_penalty=0,
+        lowest_duration_penalty=0,
         trip_price=0,
         demands=np.ones(len(tour) + 1, np.int32) if demands is None else np.int32(demands),
         maps=np.int32([points]),
@@ -92,10 +94,11 @@ def test_a_part_has_a_deficit_only_where_the_others_have_room_for_it():
     assert (deficits([13, 7]), deficits([13, 8])) == ([0, 3], [0, 0])
 
 
-def test_the_colonies_parts_and_their_mean_penalty_come_back():
+def test_the_colonies_parts_and_their_vote_on_the_penalty_come_back():
     deal = dealt([2, 2], 2, 2, 2)
     deal.results[:, 0] = [-4, 1], [-2, -3]
-    deal.scores[:, layout.LAST_LOAD_PENALTY], deal.scores[:, layout.ROUNDS_RUN] = (100, 300), 5
+    deal.teams[0, layout.LOAD_PENALTY] = deal.jobs[:, layout.LOAD_PENALTY] = 100
+    deal.scores[:, layout.LAST_LOAD_PENALTY], deal.scores[:, layout.ROUNDS_RUN] = (101, 9000), 5
     CpuDevice(1).launch(DEAL, 1, deal._replace(turn=1, turns=1))
     assert routes_of(deal.tours[1]) == [(2,), (3,), (4, 1)]
-    assert (deal.teams[0, layout.LOAD_PENALTY], deal.tallies[0, teams.TEAM_ROUNDS]) == (200, 10)
+    assert (deal.teams[0, layout.LOAD_PENALTY], deal.tallies[0, teams.TEAM_ROUNDS]) == (150, 10)

@@ -78,6 +78,8 @@ def test_the_mending_of_one_solution_goes_on_over_several_calls():
     best = Incumbent(ground.packed, ground.fleet, False, crowded)
     mender, calls = mending.Mender(ground.problem, best), 0
     while not best.feasible and calls < 100:
-        mender.work(crowded, ground.fleet, Ticking(), seconds=1.5)
+        mender.work(crowded, ground.fleet, Ticking(), seconds=1.5, persists=True)
         calls += 1
     assert 1 < calls < 100
+    mender.work(crowded, ground.fleet, Ticking(), seconds=1.5, persists=True)
+    assert mender.way_out(ground.tour) is None
