@@ -43,6 +43,7 @@ nav:
       - output.md
       - checkpoints.md
       - gpu.md
+      - measuring.md
       - cluster.md
       - glossary.md
   - Algorithms:

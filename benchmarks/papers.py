@@ -62,7 +62,8 @@ class Study(NamedTuple):
         }
 
 
-STRENGTHENED, BLIND = {"strengthened": 1}, {"alpha": 0}
+STRENGTHENED, BLIND, QUICK = {"strengthened": 1}, {"alpha": 0}, {"steepest": 0}
+CMT = tuple(f"CMT{number}" for number in range(1, 15))
 ABLATED = ("CMT1",)
 TIGHT = "CMT5", "CMT9", "CMT10", "CMT13"  # where ours is well ahead of the paper's
 SWEPT = tuple(read_rows(SWEEPS)[0])[2:]
@@ -89,10 +90,13 @@ STUDIES = {
     "paco-no-redraws": Study("paco", "paco", 20, 0, {"redraws": 0}, (*ABLATED, *TIGHT)),
     "paco-acs": Study("acs", "paco", 20, instances=ABLATED),
     "paco-ps-aco": Study("ps-aco", "paco", 20, instances=ABLATED),
-    "e2aca": Study("e2aca", "e2aca", 10, 3),
+    "e2aca": Study("e2aca", "e2aca", 2, instances=CMT),
+    "e2aca-quick": Study("e2aca", "e2aca", 10, 3, QUICK),
     "e2aca-strengthened": Study("e2aca", "e2aca", 10, 3, STRENGTHENED),
-    "e2aca-blind": Study("e2aca", "e2aca", 3, 1, BLIND),
-    "e2aca-no-steps": Study("e2aca", "e2aca", 10, 0, {"steps": 0}, ("CMT1", "CMT3", "CMT5", "CMT10")),
+    "e2aca-quick-blind": Study("e2aca", "e2aca", 3, 1, QUICK | BLIND),
+    "e2aca-quick-no-steps": Study(
+        "e2aca", "e2aca", 10, 0, QUICK | {"steps": 0}, ("CMT1", "CMT3", "CMT5", "CMT10")
+    ),
     "haco": Study("haco", "haco", 10, 3),
     "haco-strengthened": Study("haco", "haco", 4, 2, STRENGTHENED),
     "haco-blind": Study("haco", "haco", 2, 1, BLIND),

@@ -14,7 +14,7 @@ COLONIES = {"CMT5": 2000, "Golden_12": 1000}  # both fit in 30 GB
 # Shortened runs that have every phase in the paper's proportions.
 RUNS = {
     "paco": (100, {}),
-    "e2aca": (60, {"cycle": 55, "final": 5}),
+    "e2aca": (60, {"cycle": 55, "final": 5, "steepest": 0}),
     "haco": (40, {"colony_iterations": 20, "swarm_iterations": 20}),
     "iacs": (100, {}),
 }
@@ -31,7 +31,7 @@ def main() -> None:
             low, high = (rate / core for rate in full["ants_per_second_range"])
             rows.append(
                 [
-                    f"`{name}`",
+                    f"`{name}`" + ", `steepest=0`" * ("steepest" in parameters),
                     instance,
                     f"{full['active_lanes']:.1f} ({full['fewest_active_lanes']:.1f})",
                     f"{core:,.0f}",

@@ -20,7 +20,8 @@ SETS = [
     ("paco", "A, B, E, F, M, P", r"[A-Z]-n"),
     ("paco", "CMT", "CMT"),
     ("e2aca", "CMT", "CMT"),
-    ("e2aca", "Golden", "Golden"),
+    ("e2aca-quick", "CMT, with `steepest=0`", "CMT"),
+    ("e2aca-quick", "Golden, with `steepest=0`", "Golden"),
     ("haco", "open C", "C"),
     ("haco", "open O", "O"),
     ("haco-distance", "open C, distance only", "C"),
@@ -36,7 +37,11 @@ VARIANTS = {
         "paco-acs": "`acs`",
     },
     ("paco", "redraws"): {"paco": "`paco`", "paco-no-redraws": "with invalid moves counted (`redraws=0`)"},
-    ("e2aca", "variants"): {"e2aca": "`e2aca`", "e2aca-no-steps": "with descents but no kicks (`steps=0`)"},
+    ("e2aca", "variants"): {
+        "e2aca": "`e2aca`",
+        "e2aca-quick": "with quick descents (`steepest=0`)",
+        "e2aca-quick-no-steps": "with those, but no kicks (`steps=0`)",
+    },
     ("haco", "variants"): {"haco": "`haco`", "haco-no-swarm": "the colony alone (`swarm_iterations=0`)"},
 }
 
@@ -101,19 +106,22 @@ def summary_row(study: str, title: str, pattern: str) -> list[str]:
         column for column in ("best", "average") if found and all(each.paper[column] for each in found)
     ]
     papers = [fmean(each.gap(each.paper[column]) for each in found) for column in columns]
-    cells = [summary_cell(study + form, pattern, papers) for form in ("", "-strengthened")]
+    cells = [
+        summary_cell(form, pattern, papers)
+        for form in (study, study.removesuffix("-quick") + "-strengthened")
+    ]
     return [
         f"`{STUDIES[study].algorithm}`",
         title,
         pair(papers),
         *cells,
-        summary_cell(f"{study}-blind", pattern, None),
+        summary_cell(f"{study}-blind", pattern, None) if f"{study}-blind" in STUDIES else "not run",
     ]
 
 
-def instance_table(study: str) -> str:
+def instance_table(study: str, pattern: str = "") -> str:
     """Each figure that the paper gives, as ours and then theirs."""
-    found = outcomes(study)
+    found = outcomes(study, pattern)
     ours: dict[str, Any] = {
         "best": lambda each: min(each.costs),
         "average": lambda each: fmean(each.costs),
@@ -211,6 +219,7 @@ def main() -> None:
         publish(f"algorithms/{study}.md", "instances", instance_table(study))
     for (page, section), variants in VARIANTS.items():
         publish(f"algorithms/{page}.md", section, variant_table(variants))
+    publish("algorithms/e2aca.md", "golden", instance_table("e2aca-quick", "Golden"))
     publish("algorithms/haco.md", "distance", instance_table("haco-distance"))
     publish("algorithms/haco.md", "records", records_table())
     publish("algorithms/iacs.md", "preliminary", instance_table("iacs-preliminary"))

@@ -16,6 +16,7 @@ from ..streams import draw, mix
 from .layout import (
     BEGIN,
     BEST_COST,
+    COOLING,
     DEFICIT,
     DURATION_PENALTY,
     FINISHED,
@@ -263,7 +264,8 @@ def _give_job(
     unused *= job[SETTLING] == 0  # or a part would open a route for what its neighbour has room for
     job[TOUR], job[BEGIN], job[SIZE] = 2 * team + (~deal.turn & 1), sizes[first], sizes[end] - sizes[first]
     job[SLOTS], job[KEY] = min(end - first + unused, deal.most_slots), mix(deal.key, deal.turn) & NEVER - 1
-    job[ROUNDS], job[TEMPERATURE] = orders[ROUNDS], orders[TEMPERATURE]
+    cooled = orders[COOLING] * (deal.turn + 1) // deal.turns
+    job[ROUNDS], job[TEMPERATURE] = orders[ROUNDS], orders[TEMPERATURE] - cooled
     job[LOAD_PENALTY] = orders[LOAD_PENALTY]
     job[DURATION_PENALTY] = orders[DURATION_PENALTY]
     if loads[routes] - orders[DEFICIT] <= routes * deal.capacity:

@@ -66,17 +66,16 @@ class Dispatcher:
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
         batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
         if pressure is not None and self._sizing.members > 1:
-            lowest = (
-                np.clip(pressure * self._first_penalties, *self._penalty_bounds).astype(np.int64).tolist()
-            )
-            key = int(rng.integers(1 << 62))
-            batch = batch._replace(
-                teams=Teaming(self._sizing.members, self._parameters.deal, key, lowest, self._maps)
-            )
+            batch = batch._replace(teams=self._teaming(pressure, rng))
         outcome = self._runner.run(batch, stop, self._catch_up)
         if outcome is not None:
             self._catch_up()
         return outcome
+
+    def _teaming(self, pressure: float, rng: np.random.Generator) -> Teaming:
+        lowest = np.clip(pressure * self._first_penalties, *self._penalty_bounds).astype(np.int64)
+        key = int(rng.integers(1 << 62))
+        return Teaming(self._sizing.members, self._parameters.deal, key, lowest.tolist(), self._maps)
 
     def _catch_up(self) -> None:
         while self._chores:

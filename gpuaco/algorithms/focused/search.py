@@ -130,7 +130,10 @@ class Focused:
                 ground.random_map(rng), parts, fleet, rng, ground.packed.counts
             )
         tasks = self._plan(tasks, colonies, cooling, course, budget, rng)
-        passes_overloads = schedule.sizing.passes_overloads and parts * members > 1 and not course.shrinking
+        # Teams are seldom feasible while hot, so only the chains can prove a smaller fleet for them.
+        passes_overloads = members > 1 or (
+            schedule.sizing.passes_overloads and parts > 1 and not course.shrinking
+        )
         if passes_overloads and parts > 1:
             tasks[:, layout.DEFICIT] = deficits(ground.problem, population.tours, tasks)
         hurried = schedule.sizing.by_the_clock
@@ -167,10 +170,8 @@ class Focused:
         if schedule.sizing.wide and not schedule.is_final(cooling):
             leader = population.tours[population.ranking()[0]]
             if (mended := self._mender.way_out(leader)) is not None:
-                leader, self._population = (
-                    mended,
-                    population._replace(tours=np.tile(mended, (len(population.tours), 1))),
-                )
+                leader = mended
+                self._population = population._replace(tours=np.tile(mended, (len(population.tours), 1)))
             seconds = _MENDING_SHARE * schedule.rounds(budget, 1) * schedule.round_seconds
             mend = functools.partial(
                 self._mender.work, leader, fleet, budget, seconds, bool(schedule.pressure(cooling))

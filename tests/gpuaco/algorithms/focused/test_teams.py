@@ -5,6 +5,7 @@ import pytest
 
 import gpuaco
 from gpuaco.algorithms.focused import mending
+from gpuaco.algorithms.focused.grafting import Grafter
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.plain import PlainGroundwork
 from tests.support.problem_kinds import kinds
@@ -33,6 +34,14 @@ def test_frequent_deals_let_small_parts_of_long_routes_work_together():
         return np.mean([gpuaco.solve(instance, device="cpu", seed=seed, **work).cost for seed in range(2)])
 
     assert mean_cost(10) < 0.997 * mean_cost(300)
+
+
+def test_teams_cool_the_branches_that_plain_colonies_then_graft(monkeypatch):
+    healed, after = [], Grafter.after
+    monkeypatch.setattr(Grafter, "after", lambda *given: healed.append(1) or after(*given))
+    options = IN_TEAMS | {"colonies": 6, "set": IN_TEAMS["set"] | {"graft": 0.5, "branches": 3}}
+    assert gpuaco.solve(gpuaco.generate(150), iterations=12, **options).feasible
+    assert healed
 
 
 def test_teams_depend_on_neither_the_threads_nor_a_break(tmp_path):
