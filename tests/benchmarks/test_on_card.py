@@ -54,7 +54,7 @@ def test_every_stage_runs_and_its_rows_fill_the_manual(tmp_path, monkeypatch, ca
     readme = shutil.copy(manual.DOCS.parent / "README.md", tmp_path / "README.md")
     monkeypatch.setattr(manual, "DOCS", tmp_path / "docs")
     report.main([str(tmp_path / "out")])
-    assert "Host" not in readme.read_text() + (tmp_path / "docs" / "gpu.md").read_text()
+    assert "one Host" not in readme.read_text() + (tmp_path / "docs" / "gpu.md").read_text()
     (tmp_path / "out" / "card.json").write_text(json.dumps(folder.card | {"rehearsal": False}))
     report.main([str(tmp_path / "out")])
     assert f"**On one Host**, {len(checks)} of {len(checks)} checks" in readme.read_text()

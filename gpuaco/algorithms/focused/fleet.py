@@ -72,3 +72,24 @@ def within_fleet(problem: Problem, tour: np.ndarray, fleet: int, load_penalty: i
     dissolved = np.zeros(len(firsts), bool)
     dissolved[np.lexsort((np.diff(firsts, append=len(tour)), loads))[: len(firsts) - fleet]] = True
     return dissolve(problem, tour, dissolved, load_penalty)
+
+
+def set_aside(problem: Problem, tour: np.ndarray) -> np.ndarray:
+    """The tour with its overloads on new routes. That is far dearer than chains, but takes no time."""
+    locations, firsts = np.abs(tour), np.flatnonzero(tour < 0)
+    demands, ends = problem.demands[locations].astype(np.int64), np.append(firsts[1:], len(tour))
+    overloads, leaves = np.add.reduceat(demands, firsts) - problem.capacity, np.zeros(len(tour), bool)
+    if (overloads <= 0).all():
+        return tour
+    for first, end, overload in np.column_stack([firsts, ends, overloads])[overloads > 0]:
+        own = demands[first:end]
+        # The lightest customer that is enough, or else the heaviest ones.
+        order = first + np.argsort(np.where(own >= overload, own - problem.capacity - 1, overload - own))
+        leaves[order[: np.searchsorted(demands[order].cumsum(), overload) + 1]] = True
+    routes, load = np.cumsum(tour < 0)[~leaves], problem.capacity + 1
+    kept = locations[~leaves] * np.where(np.diff(routes, prepend=0) > 0, -1, 1)
+    leavers = np.sort(locations[leaves])  # locations lie along a curve
+    for number, demand in enumerate(problem.demands[leavers].tolist()):
+        if (load := load + demand) > problem.capacity:
+            leavers[number], load = -leavers[number], demand
+    return np.concatenate([kept, leavers]).astype(np.int32)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpuaco.algorithms.base import Budget
+from gpuaco.algorithms.focused.fleet import set_aside
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.kernels.focused.chains import relieve
 from gpuaco.kernels.focused.layout import Problem
@@ -10,7 +11,7 @@ from gpuaco.kernels.focused.tours import EXCESS_LOAD, LENGTH, appraise
 
 _CHAINS_AT_ONCE = 1  # each may take milliseconds
 _DEAR = 1.002  # times the length
-_GRACE = 0.05  # of the run, for a solution that is still overloaded when it ends
+_GRACE = 0.02  # of the run, for a solution that is still overloaded when it ends
 
 
 class Mender:
@@ -32,7 +33,7 @@ class Mender:
             self._problem, self._mended, fleet, lambda: budget.elapsed() > until, _CHAINS_AT_ONCE
         )
         self._is_unfinished = budget.elapsed() > until
-        self._best.consider(self._mended[None])
+        self._best.consider(set_aside(self._problem, self._mended)[None])
         if not persists:
             self._source, self._is_unfinished = self._source[:0], False
 

@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import gpuaco
 from gpuaco.algorithms.focused import mending
+from gpuaco.algorithms.focused.fleet import set_aside
 from gpuaco.algorithms.focused.grafting import Grafter
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.plain import PlainGroundwork
+from gpuaco.kernels.focused.tours import EXCESS_LOAD, appraise
 from tests.support.problem_kinds import kinds
 from tests.support.timed_devices import Timed
 
@@ -27,13 +31,13 @@ def test_frequent_deals_let_small_parts_of_long_routes_work_together():
 
     def mean_cost(deal):
         work = {
-            "iterations": 6,
+            "iterations": 3,
             "colonies": 10,
-            "set": {"team": 10, "rounds": 300, "deal": deal, "part": 160},
+            "set": {"team": 10, "rounds": 900, "deal": deal, "part": 160},
         }
         return np.mean([gpuaco.solve(instance, device="cpu", seed=seed, **work).cost for seed in range(2)])
 
-    assert mean_cost(10) < 0.997 * mean_cost(300)
+    assert mean_cost(10) < 0.997 * mean_cost(900)
 
 
 def test_teams_cool_the_branches_that_plain_colonies_then_graft(monkeypatch):
@@ -73,7 +77,16 @@ def test_heat_opens_no_long_route():
     assert max(considered) == PlainGroundwork(instance).routes
 
 
-def test_the_mending_of_one_solution_goes_on_over_several_calls():
+@given(st.integers(2, 60), st.integers(1, 5), st.integers(0, 1000))
+def test_overloads_that_are_set_aside_leave_a_feasible_plan(customers, fleet, seed):
+    instance = gpuaco.generate(customers, seed)
+    ground = PlainGroundwork(instance)
+    routes = ground.packed.routes_of(set_aside(ground.problem, ground.fitted(ground.tour, fleet)))
+    assert gpuaco.check(instance, routes).feasible
+
+
+def test_the_mending_of_one_solution_goes_on_over_several_calls(monkeypatch):
+    monkeypatch.setattr(mending, "_DEAR", 0)
     ground = PlainGroundwork(gpuaco.generate(300))
     crowded, clock = ground.fitted(ground.tour, ground.routes - 3), iter(range(10_000))
 
@@ -84,11 +97,11 @@ def test_the_mending_of_one_solution_goes_on_over_several_calls():
         def expired(self):
             return False
 
-    best = Incumbent(ground.packed, ground.fleet, False, crowded)
-    mender, calls = mending.Mender(ground.problem, best), 0
-    while not best.feasible and calls < 100:
+    mender = mending.Mender(ground.problem, Incumbent(ground.packed, ground.fleet, False, crowded))
+    for calls in range(1, 100):  # noqa: B007
         mender.work(crowded, ground.fleet, Ticking(), seconds=1.5, persists=True)
-        calls += 1
-    assert 1 < calls < 100
-    mender.work(crowded, ground.fleet, Ticking(), seconds=1.5, persists=True)
+        if (mended := mender.way_out(crowded)) is not None:
+            break
+    assert calls > 1
+    assert appraise(ground.problem, mended[None])[0, EXCESS_LOAD] == 0
     assert mender.way_out(ground.tour) is None

@@ -246,7 +246,7 @@ def test_the_strengthened_form_is_stronger(name):
         problem(customers=70, capacity=50),
         {"colony_iterations": 2, "particles": 3, "archive": 1} if name == "haco" else {},
     )
-    given |= {"steps": 10} if name == "e2aca" else {}
+    given |= {"steps": 10, "steepest": 0} if name == "e2aca" else {}
     usual, strengthened = (
         mean_cost(name, instance, 6, 10, parameters=parameters)
         for parameters in (given, {**given, "strengthened": 1} | ({"steps": 1000} if name == "e2aca" else {}))

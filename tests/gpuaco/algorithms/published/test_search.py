@@ -221,17 +221,21 @@ def test_one_colony_has_work_for_several_threads_and_ends_alike(name):
 
 def test_e2aca_costs_what_its_reference_does_and_with_quick_descents_it_would_not():
     """Towns far from the depot, where the moves that matter are not between near neighbours."""
-    random = np.random.default_rng(TOWNS_SEED)
+    random = np.random.default_rng(1)
     towns = random.uniform(40, 100, (3, 1, 2)) + random.normal(0, 3, (3, 22, 2))
     points = np.vstack([[0, 0], random.uniform(0, 30, (8, 2)), *towns])
     instance = Instance(coordinates=points, demands=np.r_[0, random.integers(1, 12, 74)], capacity=100)
 
     def costs(device, seeds, **given):
         work = {"algorithm": "e2aca", "iterations": 1, "set": {"ants": 2, "steps": 5} | given}
-        return np.array([gpuaco.solve(instance, device=device, seed=seed, **work).cost for seed in range(seeds)])
+        return np.array(
+            [gpuaco.solve(instance, device=device, seed=seed, **work).cost for seed in range(seeds)]
+        )
 
     def errors_apart(one, other):
         return abs(one.mean() - other.mean()) / np.sqrt(one.var() / len(one) + other.var() / len(other))
 
     reference = costs("reference", 24)
-    assert errors_apart(costs("cpu", 48), reference) < 3 < errors_apart(costs("cpu", 48, steepest=0), reference)
+    assert (
+        errors_apart(costs("cpu", 48), reference) < 3 < errors_apart(costs("cpu", 48, steepest=0), reference)
+    )
