@@ -2,7 +2,7 @@
 
     python -m benchmarks.cards [--data DIR] [--jobs N]
 
-It takes about 90 minutes of one core. Each run is stored in benchmarks/results/cards.jsonl as it ends, so
+It takes about three hours of one core. Each run is stored in benchmarks/results/cards.jsonl as it ends, so
 the command can be stopped and continued; `--jobs 0` only writes the tables.
 """
 

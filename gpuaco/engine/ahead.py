@@ -27,7 +27,7 @@ from gpuaco.kernels.cuda.binaries import binary_for
 from gpuaco.kernels.runtime import Kernel
 
 Capability = tuple[int, int]
-_STAGNANT, _PHASES = 40, 8  # iterations, in which a tiny search stalls or meets every phase
+_STAGNANT, _PHASES = 14, 8  # iterations, in which a tiny search stalls or meets every phase
 # Parameters that bring every phase of a published algorithm into its first few iterations.
 BRIEF_PHASES: dict[str, dict[str, float]] = {
     "paco": {"cooling": 0.5, "period": 1},
@@ -72,7 +72,7 @@ def rehearse(algorithm: str, device: Device) -> None:
         searches = [(instance, Settings(colonies=1, iterations=1)) for _, instance in focused_cases()]
         in_teams = Settings(colonies=2, parameters={"team": 2, "rounds": 1}, iterations=1)
         searches.append((generate(MOST_RACED + 1), in_teams))  # also for ejection chains on a matrix
-        searches.append((generate(12), Settings(colonies=3, parameters={"rounds": 1}, iterations=_STAGNANT)))
+        searches.append((generate(3), Settings(colonies=3, parameters={"rounds": 1}, iterations=_STAGNANT)))
     else:
         searches = [
             (generate(12), Settings(colonies=2, parameters=BRIEF_PHASES[algorithm], iterations=_PHASES))

@@ -12,11 +12,20 @@ USUAL_DOUBT = 64
 _LEAST_DOUBT = 8  # that a settled customer keeps
 
 
+def _neighbours_in(tours: np.ndarray) -> np.ndarray:
+    """Two rows for each tour: every location's predecessor and successor, or 0 at a route's ends."""
+    locations, joined = np.abs(tours) % (tours.shape[1] + 1), tours[:, 1:] > 0
+    rows, neighbours = np.arange(len(tours))[:, None], np.zeros((len(tours), 2, tours.shape[1] + 1), np.int32)
+    neighbours[rows, 0, locations[:, 1:]] = locations[:, :-1] * joined
+    neighbours[rows, 1, locations[:, :-1]] = locations[:, 1:] * joined
+    return neighbours.reshape(2 * len(tours), -1)
+
+
 class Trail:
     """Each customer remembers a few partners, near or far, with the strength of each edge.
 
     An edge that is new takes the place of the customer's weakest. Strengths are integers, so that every
-    device computes the same ones.
+    device computes the same ones. They keep to int32, as CuPy compiles anew for each mix of types.
     """
 
     def __init__(self, device: Device, locations: int) -> None:
@@ -28,37 +37,32 @@ class Trail:
     def update(self, elite: np.ndarray, evaporation: float) -> None:
         """Evaporate, and let each elite tour deposit an equal part of what an edge at full strength lost."""
         xp, lost = self._xp, round(evaporation * 1024)
-        self.strengths -= self.strengths * lost >> 10
+        self.strengths = self.strengths - (self.strengths * lost >> 10)
         if not (amount := (FULL * lost >> 10) // len(elite)):
             return
-        tours = xp.asarray(elite)  # `upload` would wait for the colonies that are running
-        locations, joined, rows = (
-            xp.abs(tours) % len(self.partners),
-            tours[:, 1:] > 0,
-            xp.arange(len(tours))[:, None],
-        )
-        neighbours = xp.zeros((len(tours), 2, len(self.partners)), np.int32)  # 0 at a route's ends
-        neighbours[rows, 0, locations[:, 1:]] = locations[:, :-1] * joined
-        neighbours[rows, 1, locations[:, :-1]] = locations[:, 1:] * joined
+        neighbours = xp.asarray(
+            _neighbours_in(elite)
+        )  # `upload` would wait for the colonies that are running
         # With a row for each slot, finding the weakest edges runs along whole rows, which is far faster.
         partners, strengths = self.partners.T.copy(), self.strengths.T.copy()
-        for newcomers in neighbours.reshape(2 * len(tours), -1):
-            self._deposit(partners, strengths, newcomers, amount)
+        for row in range(len(neighbours)):
+            self._deposit(partners, strengths, neighbours[row], amount)
         self.partners, self.strengths = partners.T.copy(), strengths.T.copy()
 
     def _deposit(self, partners: Any, strengths: Any, newcomers: Any, amount: int) -> None:
         """Strengthen the edge from each location to its newcomer, in its own slot or else the weakest one."""
         xp, slots = self._xp, self._xp.arange(TRAIL_EDGES, dtype=np.int32)[:, None]
-        ranks = ((partners != newcomers) * (strengths + 1) * TRAIL_EDGES + slots).min(axis=0)
-        cells = ranks % TRAIL_EDGES * len(newcomers) + xp.arange(len(newcomers))
-        partners, strengths, joined = partners.ravel(), strengths.ravel(), newcomers > 0
-        strengths[cells] = strengths[cells] * ((ranks < TRAIL_EDGES) | ~joined) + joined * amount
+        ranks = ((strengths + 1) * (partners != newcomers) * TRAIL_EDGES + slots).min(axis=0)
+        cells = ranks % TRAIL_EDGES * len(newcomers) + xp.arange(len(newcomers), dtype=np.int32)
+        partners, strengths, joined = partners.ravel(), strengths.ravel(), newcomers != 0
+        old = strengths[cells]
+        strengths[cells] = xp.where(joined, old * (ranks < TRAIL_EDGES) + amount, old)
         partners[cells] = xp.where(joined, newcomers, partners[cells])
 
     def disturb(self, share: float) -> None:
         """Pull each customer's edges toward their mean, so that the dominant ones lose their lead."""
-        mean = (self.strengths.sum(axis=1, keepdims=True) // TRAIL_EDGES).astype(np.int32)
-        self.strengths += (mean - self.strengths) * round(share * 1024) >> 10
+        mean = self.strengths.sum(axis=1, keepdims=True, dtype=np.int32) // TRAIL_EDGES
+        self.strengths = self.strengths + ((mean - self.strengths) * round(share * 1024) >> 10)
 
     def weights(self, weight: float) -> Any:
         """What the kernel adds to an edge's closeness. It saturates, so a rarely used edge still counts."""
