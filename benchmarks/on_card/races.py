@@ -31,9 +31,9 @@ class Race(NamedTuple):
 
 
 def _timed(race: Race, instance: gpuaco.Instance, **options: Any) -> Row:
-    """After a short run that loads what a process loads only once."""
+    """After an iteration that loads what a process loads only once."""
     firsts: list[float] = []
-    gpuaco.solve(instance, algorithm=race.algorithm, time_limit=race.seconds / 4, **options)
+    gpuaco.solve(instance, algorithm=race.algorithm, iterations=1, **options)
     with (launches := Launches()).watched():
         result = gpuaco.solve(
             instance,

@@ -44,8 +44,11 @@ def test_every_stage_runs_and_its_rows_fill_the_manual(tmp_path, monkeypatch, ca
     launched = {kernel for row in checks.values() for kernel in row.get("kernels", ())}
     assert launched >= {kernel.body.__name__ for kernel in cuda_builds.declared_kernels()}
     assert checks["memcheck of focused"]["summary"] == "0 errors, status 0"
-    race = folder.rows("classic")["focused on generated, like X-n599-k92"]["runners"]
-    assert race["one core"]["launch_share"] == 0 < race["card"]["launch_share"] <= 1
+    races = [
+        row["runners"] for stage in ("large", "classic", "papers") for row in folder.rows(stage).values()
+    ]
+    assert {race["one core"]["launch_share"] for race in races} == {0}
+    assert 0 < max(race["card"]["launch_share"] for race in races) <= 1
 
     capsys.readouterr()
     assert (on_card.main([*command, "model"]), capsys.readouterr().out) == (0, "")
