@@ -13,6 +13,7 @@ from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.plain import PlainGroundwork
 from gpuaco.kernels.focused.tours import EXCESS_LOAD, appraise
 from tests.support.problem_kinds import kinds
+from tests.support.published import Countdown
 from tests.support.timed_devices import Timed
 
 IN_TEAMS = {"device": "cpu", "threads": 1, "colonies": 4, "set": {"team": 2, "rounds": 30, "deal": 5}}
@@ -105,3 +106,13 @@ def test_the_mending_of_one_solution_goes_on_over_several_calls(monkeypatch):
     assert calls > 1
     assert appraise(ground.problem, mended[None])[0, EXCESS_LOAD] == 0
     assert mender.way_out(ground.tour) is None
+
+
+def test_the_incumbent_is_feasible_though_the_chains_had_no_time(monkeypatch):
+    monkeypatch.setattr(mending, "relieve", lambda problem, tour, *_: tour)
+    ground = PlainGroundwork(gpuaco.generate(300))
+    crowded = ground.fitted(ground.tour, ground.routes - 3)
+    best = Incumbent(ground.packed, ground.fleet, False, crowded)
+    assert not best.feasible
+    mending.Mender(ground.problem, best).work(crowded, ground.fleet, Countdown(), seconds=0, persists=False)
+    assert best.feasible
