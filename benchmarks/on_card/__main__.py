@@ -22,7 +22,8 @@ from gpuaco.devices.cpu import usable_cores
 def run_stage(name: str, plan: Plan, folder: Folder, deadline: float, compiled: set[str]) -> int:
     """Returns how many jobs are left for lack of time."""
     stage = STAGES[name](plan, folder)
-    waiting = [job for job in stage.jobs if job.name not in folder.finished(name)]
+    finished = folder.finished(name)
+    waiting = [job for job in stage.jobs if job.name not in finished]
     if waiting:
         with Workers(usable_cores(), deadline) as workers:
             # A failure here comes again in the job that needs the kernel, and is reported there.

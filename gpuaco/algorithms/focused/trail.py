@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.algorithms.focused.fleet import locations_of
 from gpuaco.devices.base import Device
 from gpuaco.kernels.focused.layout import TRAIL_EDGES
 
@@ -14,7 +15,7 @@ _LEAST_DOUBT = 8  # that a settled customer keeps
 
 def _neighbours_in(tours: np.ndarray) -> np.ndarray:
     """Two rows for each tour: every location's predecessor and successor, or 0 at a route's ends."""
-    locations, joined = np.abs(tours) % (tours.shape[1] + 1), tours[:, 1:] > 0
+    locations, joined = locations_of(tours), tours[:, 1:] > 0
     rows, neighbours = np.arange(len(tours))[:, None], np.zeros((len(tours), 2, tours.shape[1] + 1), np.int32)
     neighbours[rows, 0, locations[:, 1:]] = locations[:, :-1] * joined
     neighbours[rows, 1, locations[:, :-1]] = locations[:, 1:] * joined
@@ -40,9 +41,8 @@ class Trail:
         self.strengths = self.strengths - (self.strengths * lost >> 10)
         if not (amount := (FULL * lost >> 10) // len(elite)):
             return
-        neighbours = xp.asarray(
-            _neighbours_in(elite)
-        )  # `upload` would wait for the colonies that are running
+        # `upload` would wait for the colonies that are running.
+        neighbours = xp.asarray(_neighbours_in(elite))
         # With a row for each slot, finding the weakest edges runs along whole rows, which is far faster.
         partners, strengths = self.partners.T.copy(), self.strengths.T.copy()
         for row in range(len(neighbours)):
