@@ -137,6 +137,11 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
             generate(12), algorithm, device, Settings(0, 1, BRIEF_PHASES.get(algorithm, {}), iterations=3)
         )
     measure(generate(40), "focused", device, Settings(0, 2, {"team": 2, "rounds": 1}, iterations=1))
-    for device.variant, instance in focused_cases():
-        measure(instance, "focused", device, Settings(colonies=1, parameters={"rounds": 1}, iterations=1))
+    for device.variant, instance, parameters in focused_cases():
+        measure(
+            instance,
+            "focused",
+            device,
+            Settings(colonies=1, parameters={"rounds": 1, **parameters}, iterations=1),
+        )
     return found

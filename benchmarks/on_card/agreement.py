@@ -27,7 +27,8 @@ def cases(tiny: bool) -> dict[str, Case]:
     customers, rounds = (16, 2) if tiny else (150, 20)
     wide = {"ants": 64 if tiny else 256, "rounds": rounds}
     found = {
-        f"focused{words}": Case(instance, "focused", wide) for words, instance in focused_cases(customers)
+        f"focused{words}": Case(instance, "focused", wide | own)
+        for words, instance, own in focused_cases(customers)
     }
     large, plain = found["focused without a matrix"].instance, found["focused"].instance
     found["focused in teams"] = Case(large, "focused", wide | {"team": 4, "deal": rounds // 2})

@@ -63,8 +63,10 @@ def _agreement(plan: Plan, folder: Folder) -> Stage:
             for title, cases in groups.items()
         ]
     # One for each machine code, the slowest to compile first. Teams search without a matrix.
-    rich = [f"focused{words}" for words, instance in focused_cases() if instance.features]
-    return Stage(plan.builds([*reversed(rich), _TEAMS, _PLAIN, *PAPERS]), jobs)
+    others = [
+        f"focused{words}" for words, _, _ in focused_cases() if words.startswith(" with ") or "tour" in words
+    ]
+    return Stage(plan.builds([*reversed(others), _TEAMS, _PLAIN, *PAPERS]), jobs)
 
 
 def _racing(name: str, cases: Sequence[str]) -> Callable[[Plan, Folder], Stage]:

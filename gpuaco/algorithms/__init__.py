@@ -36,6 +36,6 @@ def find_algorithm(name: str, *, reference: bool = False) -> Algorithm:
         return (published.REFERENCES if reference else published.ALGORITHMS)[name]
     if reference:
         raise InputError(f"the reference device runs only the published algorithms: {', '.join(NAMES[1:])}")
-    from gpuaco.algorithms.focused.tandem import Tandem
+    from gpuaco.algorithms.focused.algorithm import FocusedAlgorithm
 
-    return Tandem
+    return FocusedAlgorithm()

@@ -1,6 +1,7 @@
 """Compiling every kernel before any search needs it."""
 
 import importlib
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from gpuaco.algorithms import find_algorithm
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
 from gpuaco.algorithms.focused.parameters import MOST_RACED
+from gpuaco.algorithms.focused.plain import FEWEST_TO_CROSS
 from gpuaco.devices import discovery
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.devices.cpu import CpuDevice
@@ -59,18 +61,23 @@ def compile_ahead(
     return [device.name for device in devices]
 
 
-def focused_cases(customers: int = 12) -> Iterator[tuple[str, Instance]]:
-    """An instance for each machine code of the focused kernels, with the words that tell it apart."""
-    yield "", generate(customers)
-    yield " without a matrix", generate(LARGEST_MATRIX + 1)
+def focused_cases(customers: int = 12) -> Iterator[tuple[str, Instance, dict[str, float]]]:
+    """For each machine code of the focused kernels: words that tell it apart, an instance, and parameters."""
+    for words, size in (("", customers), (" without a matrix", LARGEST_MATRIX + 1)):
+        yield words, generate(size), {}
+        yield f" with deep ants{words}", generate(size), {"deep": 1}
+        yield f" on a single tour{words}", generate(max(size, FEWEST_TO_CROSS)).replace(capacity=math.inf), {}
     for mix in MIXES:
-        yield f" with {mix.__name__.lower()} rules", generate(customers).replace(**mix.EXAMPLE)
+        yield f" with {mix.__name__.lower()} rules", generate(customers).replace(**mix.EXAMPLE), {}
 
 
 def rehearse(algorithm: str, device: Device) -> None:
     """Small searches that load all that any search on this device will need, CuPy's operations included."""
     if algorithm == "focused":
-        searches = [(instance, Settings(colonies=1, iterations=1)) for _, instance in focused_cases()]
+        searches = [
+            (instance, Settings(0, 1, parameters, iterations=1))
+            for _, instance, parameters in focused_cases()
+        ]
         in_teams = Settings(colonies=2, parameters={"team": 2, "rounds": 1}, iterations=1)
         searches.append((generate(MOST_RACED + 1), in_teams))  # also for ejection chains on a matrix
         searches.append((generate(3), Settings(colonies=3, parameters={"rounds": 1}, iterations=_STAGNANT)))

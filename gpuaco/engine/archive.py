@@ -13,7 +13,7 @@ from gpuaco.errors import InputError
 from gpuaco.files import PathLike, beginning, replace_atomically
 
 FORMAT = "gpuaco checkpoint"
-VERSION = 2
+VERSION = 3
 _ZIP_SIGNATURE = b"PK\x03\x04"
 
 

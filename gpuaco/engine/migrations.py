@@ -37,6 +37,8 @@ _PLAIN_COOLING = {
     "state/tried": np.zeros(0, np.int64),
     "state/cold_half": np.array(0),
 }
+# Up to version 2, single tours were annealed too. Their best solution founds a population.
+_UNFOUNDED = {"state/age": np.array(0), "state/rings": np.zeros(0, np.int32)}
 
 
 def instance_to_resume(path: PathLike, instance: Instance) -> Instance:
@@ -51,8 +53,9 @@ def instance_to_resume(path: PathLike, instance: Instance) -> Instance:
 
 
 def migrated_arrays(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    cools_plainly = header["options"]["algorithm"] == "focused" and arrays.keys().isdisjoint(_PLAIN_COOLING)
-    return arrays | _PLAIN_COOLING if cools_plainly else arrays
+    if header["options"]["algorithm"] != "focused" or header["version"] > 2:
+        return arrays
+    return arrays | _UNFOUNDED | (_PLAIN_COOLING if arrays.keys().isdisjoint(_PLAIN_COOLING) else {})
 
 
 def migrated(header: dict[str, Any], instance: Instance, digests: dict[str, str]) -> dict[str, Any]:

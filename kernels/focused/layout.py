@@ -107,6 +107,7 @@ class Knobs(NamedTuple):
     evict: int  # chance that a round without exchanges bars the first removed customer from its own route
     walk: int  # steps along two routes in search of an exchange's far ends
     local: int  # out of CHANCE, how far an ant's temperature follows the spacing of its seed
+    price: int  # out of CHANCE, a deep ant's first price of overload, over what moving that load would cost
 
 
 class Tables(NamedTuple):

@@ -12,7 +12,7 @@ from gpuaco.kernels.focused.plain.memory import Node
 LOAD_PENALTY, DURATION_PENALTY, SCALDING = 1 << 30, 700, 1 << 44
 
 
-def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, **parameters):
+def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, deep=False, **parameters):
     locations, rng = len(packed.rows), np.random.default_rng(seed)
     job = np.zeros((1, Job.WIDTH), np.int64)
     job[0, [Job.size, Job.slots]] = locations - 1, len(routes) + spare
@@ -21,7 +21,7 @@ def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, **parame
     partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
     pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
     knobs = Parameters(**{"exchange": 0.6, **parameters}).knobs(ants)
-    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1))
+    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1), deep=deep)
     return Colonies(packed.problem, CpuDevice(1)).prepare(batch)
 
 

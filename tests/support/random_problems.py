@@ -10,7 +10,7 @@ from gpuaco.algorithms.focused import packing
 
 
 @st.composite
-def instances(draw, most=40, matrices=True):
+def instances(draw, most=40, matrices=True, reversible=False):
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     customers = draw(st.integers(1, most))
     points = rng.uniform(0, 60, (customers + 1, 2))
@@ -18,7 +18,8 @@ def instances(draw, most=40, matrices=True):
         st.sampled_from(["euclidean", "manhattan", "great_circle", "att", "geo"] + ["matrix"] * 2 * matrices)
     )
     if kind == "matrix":
-        source = {"distances": rng.uniform(1, 100, (customers + 1, customers + 1))}
+        distances = rng.uniform(1, 100, (customers + 1, customers + 1))
+        source = {"distances": distances + distances.T if reversible else distances}
     else:
         rounding = (
             draw(st.sampled_from(["none", "nearest"])) if kind in ("euclidean", "manhattan") else "auto"
@@ -28,7 +29,9 @@ def instances(draw, most=40, matrices=True):
         np.append(0, rng.integers(0, 10, customers)),
         draw(st.sampled_from([10, 25, 80, 1000])),
     )
-    instance = gpuaco.Instance(**source, demands=demands, capacity=capacity, open=draw(st.booleans()))
+    instance = gpuaco.Instance(
+        **source, demands=demands, capacity=capacity, open=not reversible and draw(st.booleans())
+    )
     if draw(st.booleans()):
         rows = np.arange(customers + 1)
         farthest = float((instance.distance(rows * 0, rows) + instance.distance(rows, rows * 0)).max())

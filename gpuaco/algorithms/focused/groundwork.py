@@ -6,10 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.algorithms.base import Settings
+from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.algorithms.parameters import read_parameters
+from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.kernels.focused.host.grafts import Atlas, Recipe, make_grafts, take_graft
 from gpuaco.kernels.focused.host.tours import recombine
 from gpuaco.kernels.focused.layout import FRACTION_BITS
+
+_DEEP_DEFAULTS = {
+    "deep": 1,
+    "hot": 2.6,
+    "exchange": 0.5,
+    "string": 3,
+    "anchors": 9,
+    "broken": 0.02,
+    "loose": 0,
+}
+_FEW_AND_MANY_STOPS, _PRICES = (5, 10), (8, 3.5)
 
 
 class Groundwork(abc.ABC):
@@ -22,6 +37,7 @@ class Groundwork(abc.ABC):
     counts_absences = (
         False  # whether a smaller fleet is sought by leaving stops out, and not by breaking limits
     )
+    allows_deep_ants = False
     _edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
@@ -41,6 +57,27 @@ class Groundwork(abc.ABC):
     @abc.abstractmethod
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Without end. With `cold_half`, the first and then every other one suits a cold search."""
+
+    def parameters(self, settings: Settings, is_on_gpu: bool) -> Parameters:
+        """The user's, over the defaults for this problem and this run."""
+        seconds = settings.time_limit if settings.iterations is None else None
+        narrow, wide = bool(seconds) and not is_on_gpu, bool(seconds) and is_on_gpu
+        given = read_parameters(Parameters, settings.parameters)
+        if given.deep and not self.allows_deep_ants:
+            raise InputError("parameter deep needs a plain problem whose routes cost the same both ways")
+        is_suited = narrow and (given.team or 1) == 1 and self.suits_deep_ants(seconds or 0)
+        defaults = self.defaults(narrow=narrow, wide=wide)
+        if is_suited if given.deep is None else given.deep:
+            defaults |= self._deep_defaults()
+        return read_parameters(Parameters, {**defaults, **settings.parameters})
+
+    def suits_deep_ants(self, seconds: float) -> bool:
+        return False
+
+    def _deep_defaults(self) -> dict[str, float]:
+        """Among few customers an overload soon saves a whole trip, so it must cost more."""
+        price = float(np.interp(self.customers / self.routes, _FEW_AND_MANY_STOPS, _PRICES))
+        return _DEEP_DEFAULTS | {"price": price}
 
     def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
         """Those that differ for this problem. By the clock, cores are `narrow` and a GPU is `wide`."""

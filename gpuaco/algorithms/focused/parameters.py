@@ -46,6 +46,9 @@ class Parameters:
     branches: int | None = parameter(None, 2, 10_000, whole=True)
     halves: int = parameter(1, 0, 1)
     recombine: int = parameter(1, 0, 1)
+    crossover: int = parameter(1, 0, 1)
+    deep: int | None = parameter(None, 0, 1, whole=True)
+    price: float = parameter(3.5, 0.01, 100)
     host: int = parameter(1, 0, 1)
 
     def knobs(self, ants: int, broken: float | None = None) -> Knobs:
@@ -60,4 +63,5 @@ class Parameters:
             round(self.evict * CHANCE),
             self.walk,
             round(self.local * CHANCE),
+            round(self.price * CHANCE),
         )

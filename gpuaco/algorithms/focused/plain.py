@@ -18,6 +18,10 @@ from gpuaco.kernels.focused.plain.chains import relieve
 from gpuaco.kernels.focused.plain.dissolving import dissolve
 
 _SHORT_AND_LONG_ROUTE = 10, 70  # customers
+# The longest mean routes on which deep ants beat plain ones: in general, in a large instance, and in a hurry.
+_DEEP_ROUTE, _LARGE_DEEP_ROUTE, _HURRIED_DEEP_ROUTE = 26, 16, 6
+_HURRY = 0.0005  # seconds for each customer
+FEWEST_TO_CROSS = 100  # customers; annealing finds the optimum of fewer
 
 
 class PlainGroundwork(Groundwork):
@@ -34,6 +38,12 @@ class PlainGroundwork(Groundwork):
         self._edge = self._typical_edge(savings)
         self.penalties = self._first_penalties()
         self.tour = self.fitted(savings, self.fleet)
+        # Only in a matrix can it pay to call at the depot on the way.
+        is_one_best = self.fewest_routes == 1 and not self.problem.limited and instance.metric != "matrix"
+        self.is_single_tour = (
+            (self.fleet == 1 or is_one_best) and self.packed.reversible and self.customers >= FEWEST_TO_CROSS
+        )
+        self.allows_deep_ants = self.packed.reversible
         self._load_kernels()
         dissolve(self.problem, self.tour, np.zeros(self.customers, bool), 0)  # likewise
         if self._is_large:
@@ -54,6 +64,14 @@ class PlainGroundwork(Groundwork):
             return {"hot": 0.95 + 1.25 * reach, "exchange": 0.5 + 0.2 * reach, "deal": round(24 - 12 * reach)}
         on_cores = {"part": MOST_RACED + round(2500 * reach), "exchange": 0.6 - 0.15 * reach}
         return {"hot": 1.3 + 1.7 * reach} | (on_cores if narrow else {})
+
+    def suits_deep_ants(self, seconds: float) -> bool:
+        """They keep a solution feasible, and are poor at making it so."""
+        longest = _DEEP_ROUTE
+        if self._is_large:
+            longest = _HURRIED_DEEP_ROUTE if seconds < _HURRY * self.customers else _LARGE_DEEP_ROUTE
+        has_room = self.routes <= self.fleet and not self.fewest_first
+        return self.allows_deep_ants and has_room and self.customers <= longest * self.routes
 
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])

@@ -27,6 +27,16 @@ class Saved(NamedTuple):
     tried: np.ndarray
 
 
+class SavedRings(NamedTuple):
+    """Of the search for a single tour."""
+
+    tours: np.ndarray  # may be none
+    best: np.ndarray
+    age: int  # generations since the population was founded
+    ants: int
+    is_elastic: bool
+
+
 def to_state(packed: Any, saved: Saved) -> State:
     locations = np.argsort(packed.rows)
     numbers = {**saved.shape._asdict(), **saved.course._asdict()}
@@ -71,32 +81,56 @@ def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> 
         whole("ants", 0, _LARGEST_COUNT),
     )
     count = len(np.atleast_1d(state.get("tours", ())))
-    lowest = 1 - (customers + 1) * (1 if packed.counts is None else len(packed.counts))
-    highest = packed.highest_entry
-    tours = _checked(
-        state, "tours", (min(max(count, 1), max(starts, shape.branches)), customers), lowest, highest
-    )
-    best = _checked(state, "best", (customers,), lowest, highest)
-    for tour, fleet in ((best, largest_fleet), *((tour, course.fleet) for tour in tours)):
-        if (
-            tour[0] > 0
-            or route_counts(tour) > fleet
-            or (np.sort(locations_of(tour)) != np.arange(1, customers + 1)).any()
-            or not packed.admits(_renamed(tour, locations))
-        ):
-            raise InputError("one of its solutions does not visit each customer once within the fleet")
+    shape_of_tours = min(max(count, 1), max(starts, shape.branches)), customers
+    tours = _checked_tours(packed, state, "tours", shape_of_tours, course.fleet)
+    best = _checked_tours(packed, state, "best", (customers,), largest_fleet)
     penalties = _checked(state, "rates", (count, customers + 1, 2), 1, _LARGEST_COUNT)
     penalties = np.minimum(penalties[:, packed.rows], packed.highest_penalties)
     scores = _checked(state, "scores", (count,), -np.inf, np.inf, "f")
     partners = _checked(state, "partners", (customers + 1, TRAIL_EDGES), 0, customers)
     strengths = _checked(state, "strengths", partners.shape, 0, 4 * FULL)
-    population = Population(
-        _renamed(tours, locations), np.ascontiguousarray(penalties, np.int64), scores.astype(float)
-    )
+    population = Population(tours, np.ascontiguousarray(penalties, np.int64), scores.astype(float))
     trail = _renamed(partners[packed.rows], locations), strengths[packed.rows].astype(np.int32)
     remembered = min(np.size(state.get("tried", ())), REMEMBERED)
     tried = _checked(state, "tried", (remembered,), 0, _LARGEST_COUNT).astype(np.int64)
-    return Saved(shape, course, population, _renamed(best, locations), *trail, tried)
+    return Saved(shape, course, population, best, *trail, tried)
+
+
+def rings_to_state(packed: Any, saved: SavedRings) -> State:
+    return {
+        "rings": _renamed(saved.tours, packed.rows),
+        "best": _renamed(saved.best, packed.rows),
+        "age": np.array(saved.age, np.int64),
+        "ants": np.array(saved.ants, np.int64),
+        "elastic": np.array(saved.is_elastic, np.int64),
+    }
+
+
+def rings_from_state(packed: Any, state: State, fleet: int) -> SavedRings:
+    customers, count = len(packed.rows) - 1, len(np.atleast_1d(state.get("rings", 0)))
+    return SavedRings(
+        _checked_tours(packed, state, "rings", (count, customers), 1) if count else np.zeros(0, np.int32),
+        _checked_tours(packed, state, "best", (customers,), fleet),
+        int(_checked(state, "age", (), 0, _LARGEST_COUNT)),
+        int(_checked(state, "ants", (), 0, _LARGEST_COUNT)),
+        bool(_checked(state, "elastic", (), 0, 1)),
+    )
+
+
+def _checked_tours(packed: Any, state: State, name: str, shape: tuple[int, ...], fleet: int) -> np.ndarray:
+    """By the kernel's locations."""
+    customers = shape[-1]
+    lowest = 1 - (customers + 1) * (1 if packed.counts is None else len(packed.counts))
+    tours = _renamed(_checked(state, name, shape, lowest, packed.highest_entry), np.argsort(packed.rows))
+    for tour in np.atleast_2d(tours):
+        if (
+            tour[0] > 0
+            or route_counts(tour) > fleet
+            or (np.sort(locations_of(tour)) != np.arange(1, customers + 1)).any()
+            or not packed.admits(tour)
+        ):
+            raise InputError("one of its solutions does not visit each customer once within the fleet")
+    return tours
 
 
 def _renamed(signed: np.ndarray, names: np.ndarray) -> np.ndarray:

@@ -2,8 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -18,15 +17,10 @@ from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.mending import Mender
 from gpuaco.algorithms.focused.opening import Opening
-from gpuaco.algorithms.focused.parameters import Parameters
-from gpuaco.algorithms.focused.plain import PlainGroundwork
 from gpuaco.algorithms.focused.population import Population
-from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.algorithms.focused.schedule import Schedule
 from gpuaco.algorithms.focused.trail import Trail
-from gpuaco.algorithms.parameters import read_parameters
 from gpuaco.devices.base import Device
-from gpuaco.instance import Instance
 from gpuaco.kernels.compiler.compilation import compile_seconds
 from gpuaco.kernels.focused.layout import Job, Score
 from gpuaco.kernels.focused.plain.chains import relieve
@@ -39,22 +33,10 @@ _MENDING_SHARE = 0.6  # likewise, in which it follows ejection chains
 
 
 class Focused:
-    @staticmethod
-    def default_budget(instance: Instance, parameters: Mapping[str, Any]) -> tuple[float | None, int | None]:
-        return float(min(max(round(instance.customers / 50), 1), 120)), None
-
-    def __init__(
-        self, instance: Instance, device: Device, settings: Settings, groundwork: Groundwork | None = None
-    ) -> None:
-        read_parameters(Parameters, settings.parameters)  # a slip need not wait for the groundwork
+    def __init__(self, ground: Groundwork, device: Device, settings: Settings) -> None:
         self._seed, self._timed, self._latency = settings.seed, settings.iterations is None, device.latency
-        kind = RichGroundwork if instance.features else PlainGroundwork
-        self._groundwork = ground = groundwork or kind(instance)
-        by_the_clock = self._timed and settings.time_limit is not None
-        defaults = ground.defaults(
-            narrow=by_the_clock and not device.is_gpu, wide=by_the_clock and device.is_gpu
-        )
-        self._parameters = parameters = read_parameters(Parameters, {**defaults, **settings.parameters})
+        self._groundwork = ground
+        self._parameters = parameters = ground.parameters(settings, device.is_gpu)
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         self._trail = Trail(device, ground.customers + 1)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
@@ -254,7 +236,7 @@ class Focused:
         )
 
     def _learn(self, records: np.ndarray, outcome: Outcome) -> None:
-        ants = int(outcome.scores[:, Score.rounds_run].sum()) * self._schedule.sizing.ants
+        ants = int(outcome.scores[:, Score.rounds_run].sum()) * self._schedule.sizing.real_ants
         self._course = self._course._replace(ants=self._course.ants + ants)
         self._dispatcher.when_free(functools.partial(self._update_best, records), essential=True)
         self._dispatcher.when_free(functools.partial(self._update_pheromone, self._population))

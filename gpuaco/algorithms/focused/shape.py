@@ -8,6 +8,7 @@ from gpuaco.algorithms.focused.parameters import MOST_RACED, NARROW_ROUND, Param
 from gpuaco.algorithms.focused.workspace import lay_out, seats
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
+from gpuaco.kernels.focused.deep.memory import DeepProblem, ants_in
 from gpuaco.kernels.focused.plain.layout import Problem
 
 _WIDE_ROUND, _WIDEST_ROUND = 256, 512  # ants
@@ -46,23 +47,26 @@ class Sizing:
     def __init__(
         self, problem: Any, routes: int, device: Device, settings: Settings, parameters: Parameters
     ) -> None:
-        self._problem, customers = problem, len(problem.near) - 1
+        customers = len(problem.near) - 1
         self._customers, self._route_size = customers, customers / routes
         self._device, self._parameters = device, parameters
         self.has_long_routes = self._route_size > _LONGEST_GRAFTED_ROUTE
         # Time alone sets the work, so the routes need not be repeatable, and the sizes may suit the device.
         self.by_the_clock = settings.iterations is None and settings.time_limit is not None
         self.is_rich = not isinstance(problem, Problem)
+        self.is_deep = bool(parameters.deep)
         self.wide = self.by_the_clock and device.is_gpu
         is_large = customers > MOST_RACED and not self.is_rich
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
         wants_teams = self.wide and is_large if parameters.team is None else parameters.team > 1
-        wants_teams &= not self.is_rich and routes >= 2 * _FEWEST_ROUTES_IN_A_WIDE_PART
+        wants_teams &= not (self.is_rich or self.is_deep) and routes >= 2 * _FEWEST_ROUTES_IN_A_WIDE_PART
         if wants_teams and _FEWEST_ROUTES_IN_A_WIDE_PART * self._route_size >= _CUSTOMERS_FOR_A_WIDEST_ROUND:
             an_ant_each = _WIDEST_ROUND
         self.ants = parameters.ants or (an_ant_each if self.wide else NARROW_ROUND)
-        self.seats = seats(device, problem, self.ants)
+        self.real_ants = ants_in(self.ants) if self.is_deep else self.ants  # sizes count in plain ones
+        self._problem = DeepProblem(*problem) if self.is_deep else problem
+        self.seats = seats(device, self._problem, self.ants)
         self.fewest_parts = math.ceil(customers / parameters.part)
         if self.wide:
             finest = (

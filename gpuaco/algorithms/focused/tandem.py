@@ -5,10 +5,10 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from gpuaco.algorithms.base import Budget, Settings
+from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.search import Focused
 from gpuaco.devices.base import Device
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.instance import Instance
 
 
 class _HostBudget:
@@ -30,13 +30,13 @@ class Tandem(Focused):
     After each of its iterations, each side adopts the other's best solution where that is better.
     """
 
-    def __init__(self, instance: Instance, device: Device, settings: Settings) -> None:
-        super().__init__(instance, device, settings)
+    def __init__(self, groundwork: Groundwork, device: Device, settings: Settings) -> None:
+        super().__init__(groundwork, device, settings)
         self._host: Focused | None = None
         if self._schedule.sizing.wide and settings.host_threads and self._parameters.host:
             cores = CpuDevice(settings.host_threads)
             own_colonies = dataclasses.replace(settings, colonies=None)
-            self._host = Focused(instance, cores, own_colonies, self._groundwork)
+            self._host = Focused(groundwork, cores, own_colonies)
         self._hosts_work: Future[None] | None = None
         self._ended = threading.Event()
 

@@ -25,7 +25,7 @@ class Block(NamedTuple):
 
 
 def kernel_for(problem: Any) -> Kernel:
-    return SEARCH if isinstance(problem, Problem) else RICH_SEARCH
+    return SEARCH if type(problem) is Problem else RICH_SEARCH
 
 
 def seats(device: Device, problem: Any, ants: int) -> int:

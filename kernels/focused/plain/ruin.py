@@ -1,5 +1,7 @@
 """Removing a few short strings of customers around a seed, and the order in which they go back."""
 
+from typing import Any
+
 from ...lanes import warp
 from ...pointers import wide
 from ...runtime import inline
@@ -101,7 +103,7 @@ def ruin(colony: Colony, ant: Ant, seed: int, wanted: int, longest: int, sizes: 
 
 
 @inline
-def rank_removed(colony: Colony, ant: Ant, count: int, rule: int) -> None:
+def rank_removed(colony: Colony, ant: Any, count: int, rule: int) -> None:
     """Order them at random, or heavy, far or close ones first, for 4, 4, 2 and 1 of the rules below 11."""
     for k in range(count):
         node, priority = ant.removed[k * warp()], below(ant, TIES)

@@ -58,7 +58,7 @@ def to_the_depot(colony: Colony, u: int, v: int, ways: int) -> Exchange:
 
 
 @inline
-def _near_ends(colony: Colony, exchange: Exchange) -> int:
+def near_ends_of(colony: Colony, exchange: Exchange) -> int:
     """The change in length where the segments begin."""
     u, v, u_way, v_way, _, _ = exchange
     made = _new_leg(colony, u, v, u_way)
@@ -67,7 +67,7 @@ def _near_ends(colony: Colony, exchange: Exchange) -> int:
 
 
 @inline
-def _walk(
+def walk_along(
     colony: Colony, exchange: Exchange, near_ends: int, steps: int, relief: int
 ) -> tuple[int, int, int]:
     """The best value of an exchange between two routes, and its ends. The lighter segment grows each time."""
@@ -113,9 +113,9 @@ def scout(colony: Colony, ant: Ant, problem: Problem, knobs: Knobs, slack: int) 
         exchange = to_the_depot(colony, u, v, below(ant, 4))
         is_new = is_new_edge(u, v, its.pred, its.succ)
         limit = locally(colony, knobs, u, slack) if is_new else -NEVER
-        spins, near_ends = spins - 1, _near_ends(colony, exchange)
+        spins, near_ends = spins - 1, near_ends_of(colony, exchange)
     value = near_ends << FRACTION_BITS
     if value <= limit and exchange.u_end != exchange.v_end:
-        value, u_end, v_end = _walk(colony, exchange, near_ends, knobs.walk, problem.relief)
+        value, u_end, v_end = walk_along(colony, exchange, near_ends, knobs.walk, problem.relief)
         exchange = Exchange(exchange.u, exchange.v, exchange.u_way, exchange.v_way, u_end, v_end)
     return value <= limit, exchange

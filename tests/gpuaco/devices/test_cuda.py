@@ -147,6 +147,25 @@ def test_a_round_of_any_width_equals_the_cpus(gpu, ants):
     assert_same_as_cpu(gpuaco.generate(400), iterations=2, colonies=1, set={"ants": ants, "rounds": 12})
 
 
+@pytest.mark.parametrize("kind", ["capacity", "length", "fleet"])
+def test_deep_ants_equal_the_cpus(gpu, monkeypatch, kind):
+    monkeypatch.setattr("gpuaco.algorithms.focused.colonies.LONGEST_LAUNCH", 0)
+    assert_same_as_cpu(kinds(60)[kind], iterations=5, set={"deep": 1, "rounds": 10, "graft": 0.4})
+
+
+@pytest.mark.parametrize("ants", [5, 70])
+def test_crossover_equals_the_cpus(gpu, ants):
+    assert_same_as_cpu(kinds(150)["one route"], colonies=9, set={"ants": ants})
+
+
+@pytest.mark.parametrize(
+    ("capacity", "parameters"), [(40, {"deep": 1, "rounds": 10}), (np.inf, {"rounds": 1})]
+)
+def test_deep_ants_and_crossover_without_a_matrix_equal_the_cpus(gpu, monkeypatch, capacity, parameters):
+    monkeypatch.setattr("gpuaco.algorithms.focused.packing.LARGEST_MATRIX", 0)
+    assert_same_as_cpu(kinds(120)["capacity"].replace(capacity=capacity), set=parameters)
+
+
 def test_tables_that_miss_the_shared_memory_equal_the_cpus(gpu):
     full_card = 16 * gpu.multiprocessors.number
     assert_same_as_cpu(

@@ -41,6 +41,8 @@ from benchmarks.studies.first_plans import RULES, day
 from gpuaco.kernels.focused.rules.book import MIXES
 from tests.support.rich_problems import random_mix
 instances = [gpuaco.generate(1600), gpuaco.generate(2100)]
+for instance in (*instances, *(each.replace(capacity=float("inf")) for each in instances)):
+    gpuaco.solve(instance, time_limit=0.2, set=dict(deep=1), device="cpu")
 instances += [RULES[name](day(2100, 0, True)) for name in ("None", "Profiles", "Some shipments")]
 instances += [random_mix(seed, 40, mix=mix) for seed in range(8) for mix in MIXES]
 with tempfile.TemporaryDirectory() as folder:

@@ -13,7 +13,10 @@ from gpuaco.instance.fields import RICH_STOP_FIELDS, STOP_FIELDS, VEHICLE_FIELDS
 from tests.gpuaco.engine.stored import runs
 
 # 219f02a solves only plain problems, and writes version 1.
-STORED = ["219f02a_plain", *(f"dc61c5e_{name}" for name in ("plain", "rich", "intricate", "tables", "vroom"))]
+STORED = [
+    "219f02a_plain",
+    *(f"dc61c5e_{name}" for name in ("plain", "tour", "rich", "intricate", "tables", "vroom")),
+]
 COST = 3  # among the history's columns
 
 

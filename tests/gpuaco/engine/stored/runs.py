@@ -18,6 +18,10 @@ def plain():
     return gpuaco.Instance(coordinates=POINTS, demands=ROWS, capacity=40, service_time=3, max_length=320)
 
 
+def tour():
+    return gpuaco.Instance(coordinates=[(row * 37 % 101, row * row % 89) for row in range(130)], vehicles=1)
+
+
 def rich():
     van = gpuaco.Vehicle("van", count=3, capacity=(30, 9), shift=(20, 700), max_duration=500, fixed_cost=15)
     truck = gpuaco.Vehicle(
@@ -85,7 +89,7 @@ def vroom():
 
 
 if __name__ == "__main__":
-    for problem in (plain, rich, intricate, tables, vroom) if hasattr(gpuaco, "Vehicle") else (plain,):
+    for problem in (plain, tour, rich, intricate, tables, vroom) if hasattr(gpuaco, "Vehicle") else (plain,):
         gpuaco.solve(
             problem(),
             iterations=ITERATIONS,

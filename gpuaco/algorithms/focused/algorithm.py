@@ -1,0 +1,31 @@
+"""`focused` as the driver sees it: the search that suits an instance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gpuaco.algorithms.base import Search, Settings
+from gpuaco.algorithms.focused.parameters import Parameters
+from gpuaco.algorithms.focused.plain import PlainGroundwork
+from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
+from gpuaco.algorithms.focused.single_tour import SingleTour
+from gpuaco.algorithms.focused.tandem import Tandem
+from gpuaco.algorithms.parameters import read_parameters
+from gpuaco.devices.base import Device
+from gpuaco.instance import Instance
+
+
+class FocusedAlgorithm:
+    @staticmethod
+    def default_budget(instance: Instance, parameters: Mapping[str, Any]) -> tuple[float | None, int | None]:
+        return float(min(max(round(instance.customers / 50), 1), 120)), None
+
+    def __call__(self, instance: Instance, device: Device, settings: Settings) -> Search:
+        parameters = read_parameters(
+            Parameters, settings.parameters
+        )  # a slip need not wait for the groundwork
+        if instance.features:
+            return Tandem(RichGroundwork(instance), device, settings)
+        groundwork = PlainGroundwork(instance)
+        if parameters.crossover and groundwork.is_single_tour:
+            return SingleTour(groundwork, device, settings, parameters)
+        return Tandem(groundwork, device, settings)
