@@ -2,12 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from .ants import construct
 from .colony import Colony, Memory
-from .local_search import ALL_NEIGHBOURHOODS, annealed_walk, descend, swapped
+from .local_search import ALL_NEIGHBOURHOODS, Neighbourhood, annealed_walk, descend, swapped
 from .model import Model, Tour, routes_of, tour_of
 
 Swap = tuple[int, int]
@@ -114,9 +115,7 @@ class Haco(Colony):
             [ALL_NEIGHBOURHOODS[k] for k in random.permutation(len(ALL_NEIGHBOURHOODS))]
             for _ in range(descents)
         )
-        leader = model.note(
-            model.best_of(descend(model, *job) for job in zip(itertools.cycle(leaders), orders))
-        )
+        leader = model.note(model.best_of(map(self._descend, itertools.cycle(leaders), orders)))
         memory["stagnation"] += 1
         if memory["restarts"] or model.merit(leader) < model.merit(memory["restart_best"]):
             memory["restart_best"], memory["stagnation"], memory["restarts"] = leader, 0, False
@@ -135,6 +134,12 @@ class Haco(Colony):
                 memory["rho"] = max(given.lam * memory["rho"], given.rho_min)
             else:
                 memory.update(trail=model.level_trail(given.tau0), rho=given.rho, restarts=True)
+
+    def _descend(self, tour: Tour, neighbourhoods: Sequence[Neighbourhood]) -> Tour:
+        model, mild = self.model, self.parameters.mild
+        if mild:
+            tour = descend(model, tour, neighbourhoods, weight=mild * model.fair_weight)
+        return descend(model, tour, neighbourhoods)
 
     def _found_swarm(self, memory: Memory, random: np.random.Generator) -> None:
         """Step 9. A particle has as many routes as the colony's best, and zeros fill the rest of its tour."""

@@ -19,6 +19,7 @@ RICH_SETS = {
     "MTVRPTWR": "Reloads, release times",
     "PDPTW": "Shipments",
 }
+SINGLE_TOURS = "TSP"  # plain problems, which come with the rich ones
 
 
 class RichKnown(NamedTuple):
@@ -43,7 +44,7 @@ class RichKnown(NamedTuple):
 
 def rich_catalogue(data: Path) -> list[RichKnown]:
     with open(data / "rich" / "bks.csv", encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] in RICH_SETS]
+        rows = [row for row in csv.DictReader(file) if row["set"] in (*RICH_SETS, SINGLE_TOURS)]
     return [
         RichKnown(
             f"{row['set']}/{row['name']}",

@@ -54,6 +54,7 @@ class Study(NamedTuple):
 
 STRENGTHENED, BLIND, QUICK = {"strengthened": 1}, {"alpha": 0}, {"steepest": 0}
 CMT = tuple(f"CMT{number}" for number in range(1, 15))
+OPEN_C = tuple(f"C{number}" for number in range(1, 15))
 ABLATED = ("CMT1",)
 TIGHT = "CMT5", "CMT9", "CMT10", "CMT13"  # where ours is well ahead of the paper's
 SWEPT = tuple(read_rows(SWEEPS)[0])[2:]
@@ -87,13 +88,12 @@ STUDIES = {
     "e2aca-quick-no-steps": Study(
         "e2aca", "e2aca", 10, 0, QUICK | {"steps": 0}, ("CMT1", "CMT3", "CMT5", "CMT10")
     ),
-    "haco": Study("haco", "haco", 10, 3),
+    "haco": Study("haco", "haco", 4, 1),
     "haco-strengthened": Study("haco", "haco", 4, 2, STRENGTHENED),
-    "haco-blind": Study("haco", "haco", 2, 1, BLIND),
-    "haco-no-swarm": Study("haco", "haco", 10, 0, {"swarm_iterations": 0}, ("C1", "C2", "C3", "C4")),
-    "haco-distance": Study("haco", "haco-distance", 10),
+    "haco-blind": Study("haco", "haco", 1, 0, BLIND, OPEN_C),
+    "haco-no-swarm": Study("haco", "haco", 4, 0, {"swarm_iterations": 0}, ("C1", "C2", "C3", "C4")),
+    "haco-distance": Study("haco", "haco-distance", 3),
     "haco-distance-strengthened": Study("haco", "haco-distance", 3, 0, STRENGTHENED),
-    "haco-distance-blind": Study("haco", "haco-distance", 2, 0, BLIND),
     "iacs": Study("iacs", "iacs", 10),
     "iacs-strengthened": Study("iacs", "iacs", 10, 0, STRENGTHENED),
     "iacs-blind": Study("iacs", "iacs", 10, 0, BLIND),

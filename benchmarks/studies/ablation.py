@@ -33,10 +33,11 @@ _HELD_OUT = (
     *("X-n336-k84", "X-n367-k17", "X-n401-k29", "X-n480-k70", "X-n524-k153", "X-n573-k30"),
     *("X-n613-k62", "X-n716-k35", "X-n783-k48", "Golden_9", "Golden_11", "Golden_15"),
 )
-_PLAIN = "trail", "exchange", "walk", "evict", "loose", "starts", "recombine", "graft", "local"
+_PLAIN = "deep", "trail", "exchange", "walk", "starts", "recombine", "graft", "local"
+_TOURS = "TSP/u1817", "TSP/rl5915"
 STUDIES = {
-    "plain": Study("9 X, 3 Golden", _HELD_OUT, 4, 16, _PLAIN),
-    "longer": Study("9 X, 3 Golden", _HELD_OUT, 12, 4, ("recombine", "graft")),
+    "plain": Study("9 X, 3 Golden", _HELD_OUT, 3, 16, _PLAIN),
+    "tours": Study("2 single tours", _TOURS, 10, 6, ("trail",)),
     "towns": Study("AGS", ("AGS",), 10, 4, ("local",)),
     "rings": Study("Li, Golden 1-8", ("Li", *(f"Golden_{k}" for k in range(1, 9))), 4, 4, ("halves",)),
     "windows": Study("VRPTW", ("VRPTW",), 6, 6, ("trail",)),

@@ -1,11 +1,13 @@
 """What is installed, which device a search would use and why, and whether each GPU agrees with the CPU."""
 
 import dataclasses
+import math
 import platform
 from collections.abc import Callable
 from typing import Any, cast
 
 from gpuaco.algorithms.base import Settings
+from gpuaco.algorithms.focused.plain import FEWEST_TO_CROSS
 from gpuaco.cli.comparison import measure
 from gpuaco.devices import discovery
 from gpuaco.devices.base import Device
@@ -116,6 +118,8 @@ def _trials() -> dict[str, tuple[Instance, Settings]]:
             f"the rich ant's {mix.__name__.lower()} rules": (plain.replace(**mix.EXAMPLE), widest)
             for mix in MIXES
         },
+        "the deep ant": (plain, dataclasses.replace(widest, parameters={"deep": 1, "rounds": 3})),
+        "crossover": (generate(FEWEST_TO_CROSS).replace(capacity=math.inf), widest),
     }
 
 
@@ -134,7 +138,9 @@ class _AtItsWidest:
     def __exit__(self, *exception: object) -> None:
         self._gpu.__exit__(*exception)
 
-    def launch(self, kernel: Kernel, blocks: int, args: Launch, *callbacks: Any) -> bool:
+    def launch(self, kernel: Kernel, blocks: int, args: Any, *callbacks: Any) -> bool:
+        if not isinstance(args, Launch):  # only colonies use shared memory
+            return bool(self._gpu.launch(kernel, blocks, args, *callbacks))
         widest = kernel._replace(shared_words=self._gpu.multiprocessors.block_shared_bytes // 4)
         ended = args._replace(scores=self._gpu.xp.full(args.scores.shape, FINISHED, args.scores.dtype))
         return bool(self._gpu.launch(widest, 1, ended) and self._gpu.launch(kernel, blocks, args, *callbacks))

@@ -30,6 +30,7 @@ _DEFAULTS_OF_VERSION_1: dict[str, dict[str, int]] = {
         "searched": _AS_MANY_AS_DESCENTS,
     },
 }
+_DEFAULTS_OF_VERSION_2 = {"haco": {"descents": 16, "searched": 1, "mild": 0}}  # likewise
 # A focused search that was saved with none of these arrays goes on without grafts and without a cold half.
 _PLAIN_COOLING = {
     "state/branches": np.array(1),
@@ -62,6 +63,9 @@ def migrated(header: dict[str, Any], instance: Instance, digests: dict[str, str]
     """`digests` are those of the instance, which is to be resumed."""
     if header["version"] == 1:
         header = _from_version_1(header)
+    if header["version"] <= 2:
+        defaults = _DEFAULTS_OF_VERSION_2.get(header["options"]["algorithm"], {})
+        header = header | {"defaults": {**defaults, **header["defaults"]}}
     if RULE_ON_BREAKS in digests:
         # A run that names no rule took every break. Its plans are right under either rule.
         header = header | {"data": {RULE_ON_BREAKS: digests[RULE_ON_BREAKS], **header["data"]}}

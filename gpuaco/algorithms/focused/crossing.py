@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.devices.base import Device, Stop
+from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused.crossover.child import WORDS
 from gpuaco.kernels.focused.crossover.founding import FOUND
 from gpuaco.kernels.focused.crossover.generation import CROSS
@@ -13,6 +14,7 @@ from gpuaco.kernels.focused.host.tours import arc_costs
 from gpuaco.kernels.focused.layout import CHANCE, NEAR
 from gpuaco.kernels.focused.plain.layout import Problem
 
+LONGEST_FOUNDED_ON_A_CARD = 10_000  # locations; one lane makes a ring, and a launch must stay short
 _BLOCKS_FOR_A_THREAD = 2  # a ring alone takes about as long as the call that starts a block
 
 
@@ -43,13 +45,18 @@ class Rings(NamedTuple):
 
 
 class Crossing:
-    def __init__(self, problem: Problem, device: Device, ants: int, trail: float) -> None:
+    def __init__(
+        self, problem: Problem, device: Device, ants: int, trail: float, host_threads: int = 1
+    ) -> None:
         self._device, self._ants, self._trail = device, ants, round(trail * CHANCE)
         near, customers = problem.near.copy(), np.arange(1, len(problem.near), dtype=np.int32)
         near[0] = customers[
             np.argsort(arc_costs(problem.arcs, 0 * customers, customers), kind="stable")[:NEAR]
         ]
         self._arcs, self._near = device.upload((problem.arcs, near))
+        self._founder, self._founders_arrays = device, (self._arcs, self._near)
+        if device.xp is not np and len(near) > LONGEST_FOUNDED_ON_A_CARD:
+            self._founder, self._founders_arrays = CpuDevice(host_threads), (problem.arcs, near)
 
     @property
     def room(self) -> int:
@@ -58,9 +65,9 @@ class Crossing:
         return int(0.6 * self._device.free_memory()) // (4 * words)
 
     def found(self, count: int, rng: np.random.Generator, stop: Stop) -> Rings | None:
-        device, xp, size = self._device, self._device.xp, len(self._near)
+        device, xp, size = self._founder, self._founder.xp, len(self._near)
         orders, work = xp.empty((count, size), np.int32), xp.empty((count, 3 * size), np.int32)
-        founding = Founding(self._arcs, self._near, _key(rng), orders, xp.empty(count, np.int64), work)
+        founding = Founding(*self._founders_arrays, _key(rng), orders, xp.empty(count, np.int64), work)
         if not device.launch(FOUND, count, founding, stop):
             return None
         return Rings(*device.download((founding.orders, founding.lengths)))

@@ -17,13 +17,13 @@ from gpuaco.kernels.focused.layout import FRACTION_BITS
 
 _DEEP_DEFAULTS = {
     "deep": 1,
-    "hot": 2.6,
     "exchange": 0.5,
     "string": 3,
     "anchors": 9,
     "broken": 0.02,
     "loose": 0,
 }
+_DEEP_HEAT = 1.7  # times a plain ant's, since a local optimum is judged
 _FEW_AND_MANY_STOPS, _PRICES = (5, 10), (8, 3.5)
 
 
@@ -68,7 +68,7 @@ class Groundwork(abc.ABC):
         is_suited = narrow and (given.team or 1) == 1 and self.suits_deep_ants(seconds or 0)
         defaults = self.defaults(narrow=narrow, wide=wide)
         if is_suited if given.deep is None else given.deep:
-            defaults |= self._deep_defaults()
+            defaults |= self._deep_defaults() | {"hot": _DEEP_HEAT * defaults.get("hot", 1)}
         return read_parameters(Parameters, {**defaults, **settings.parameters})
 
     def suits_deep_ants(self, seconds: float) -> bool:

@@ -31,7 +31,9 @@ class SingleTour:
         self._time_limit = settings.time_limit if settings.iterations is None else None
         on_card = device.xp is not np
         self._ants = parameters.ants or (_CPU_ANTS if self._time_limit and not on_card else _ANTS)
-        self._crossing = Crossing(groundwork.problem, device, self._ants, parameters.trail)
+        self._crossing = Crossing(
+            groundwork.problem, device, self._ants, parameters.trail, settings.host_threads or 1
+        )
         room = self._crossing.room
         if (settings.colonies or 0) > room:
             raise InputError(

@@ -42,8 +42,9 @@ class HacoParameters(WalkParameters):
     tau0: float = parameter(1e-6, 1e-12, 1)
     tau_min: float | None = parameter(None, 1e-12, 1)
     tau_max: float = parameter(1.0, 1e-12, 1e6)
-    descents: int = parameter(16, 1, MOST_ANTS)
-    searched: int = parameter(1, 1, MOST_ANTS)
+    descents: int = parameter(120, 1, MOST_ANTS)
+    searched: int = parameter(MOST_ANTS, 1, MOST_ANTS)
+    mild: float = parameter(1.5, 0, 100)
     colony_iterations: int = parameter(500, 1, 1e9)
     swarm_iterations: int = parameter(500, 0, 1e9)
     particles: int = parameter(60, 1, MOST_ANTS)
@@ -55,7 +56,7 @@ class HacoParameters(WalkParameters):
     archive: int = parameter(8, 0, 1000)
     steps: int = parameter(0, 0, 1e9)
 
-    STRENGTHENED = {"steps": 100}  # noqa: RUF012
+    STRENGTHENED = {"steps": 100, "descents": 16, "searched": 1, "mild": 0}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         if not math.isclose(total := self.gamma1 + self.gamma2 + self.gamma3, 1):
@@ -127,11 +128,15 @@ class Haco(Swarming):
         greed = xp.full((self.colonies, self.colony_size), given.q0)
         ants = self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
         ants = self.score(self.operators.load_at_random(ants.tours, restarts))
-        # Step 5: variable neighbourhood descents from the best ant, fewer as the run goes on.
+        # Step 5: variable neighbourhood descents from the best ants, fewer as the run goes on.
         descents = math.ceil(given.descents * remaining)
         leaders = lowest(xp, ants.fitness, min(given.searched, descents))
         starts = picked(xp, ants, leaders[:, xp.arange(descents) % leaders.shape[1]])
-        leader = best_of(xp, self.search(starts.tours, NEIGHBOURHOODS))
+        tours = starts.tours
+        if given.mild:  # under the full penalty, load can hardly pass between the routes of a tight fleet
+            mild = (self.operators.fair_penalties * given.mild).astype(np.int64) + 1
+            tours = self.operators.search(tours, NEIGHBOURHOODS, penalties=mild).ends
+        leader = best_of(xp, self.search(tours, NEIGHBOURHOODS))
         # Step 6: the best since the restart, and the best of all.
         restart_best, improved = better_of(
             xp, either(xp, restarts[:, None], leader, memory["restart_best"]), leader

@@ -153,8 +153,9 @@ def test_deep_ants_equal_the_cpus(gpu, monkeypatch, kind):
     assert_same_as_cpu(kinds(60)[kind], iterations=5, set={"deep": 1, "rounds": 10, "graft": 0.4})
 
 
-@pytest.mark.parametrize("ants", [5, 70])
-def test_crossover_equals_the_cpus(gpu, ants):
+@pytest.mark.parametrize(("ants", "longest"), [(5, 1000), (70, 100)])
+def test_crossover_equals_the_cpus_wherever_its_rings_are_founded(gpu, monkeypatch, ants, longest):
+    monkeypatch.setattr("gpuaco.algorithms.focused.crossing.LONGEST_FOUNDED_ON_A_CARD", longest)
     assert_same_as_cpu(kinds(150)["one route"], colonies=9, set={"ants": ants})
 
 

@@ -39,7 +39,7 @@ def test_it_resumes_to_a_checked_plan_that_is_no_worse(name, tmp_path):
     assert gpuaco.solve(instance, device="cpu", resume=again).routes == result.routes
 
 
-@pytest.mark.parametrize("name", STORED)
+@pytest.mark.parametrize("name", [name for name in STORED if "tour" not in name])
 def test_another_instance_is_refused(name):
     path, instance = stored(name)
     with pytest.raises(gpuaco.InputError, match="another instance: the demands differ"):
@@ -52,6 +52,16 @@ def test_other_breaks_are_refused(name):
     length, windows = instance.fleet[0].breaks[0]
     with pytest.raises(gpuaco.InputError, match="another instance: the vehicles differ"):
         gpuaco.solve(with_first_vehicle(instance, breaks=[(length + 1, windows)]), resume=path)
+
+
+def test_a_stored_run_of_haco_ends_as_it_would_have():
+    said, run = [], {"algorithm": "haco", "device": "cpu"}
+    resumed = gpuaco.solve(runs.tour(40), **run, resume=runs.FOLDER / "dc61c5e_haco.npz", log=said.append)
+    unbroken = gpuaco.solve(
+        runs.tour(40), **run, iterations=4, colonies=2, set={"descents": 16, "searched": 1, "mild": 0}
+    )
+    assert resumed.routes == unbroken.routes
+    assert any("descents=16, searched=1, mild=0" in line for line in said)
 
 
 def test_a_stored_run_with_breaks_goes_on_under_the_rule_of_its_instance():

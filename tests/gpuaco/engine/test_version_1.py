@@ -10,7 +10,7 @@ import pytest
 import gpuaco
 from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.published.search import PublishedSearch
-from gpuaco.engine.archive import read_archive
+from gpuaco.engine.archive import VERSION, read_archive
 
 SWARM = {"colony_iterations": 1, "swarm_iterations": 3, "particles": 4}
 RUNS = {
@@ -25,7 +25,7 @@ RULES = {
     **dict.fromkeys(("paco", "acs", "ps-aco"), ANNEALED),
     "iacs": {"random_start": 1, "twice": 0, "symmetric": 1, "relocate": 0},
     "e2aca": WALKED,
-    "haco": WALKED | {"climbers": 1, "archive": 0, "descents": 2},
+    "haco": WALKED | {"climbers": 1, "archive": 0, "descents": 2, "mild": 0},
 }
 INSTANCE = gpuaco.Instance(
     coordinates=[(row * 37 % 101, row * row % 89) for row in range(13)], demands=range(13), capacity=25
@@ -59,7 +59,7 @@ def test_it_keeps_its_rules_through_a_new_checkpoint_too(algorithm, tmp_path, mo
     path, run = tmp_path / "again.npz", RUNS[algorithm]
     gpuaco.solve(INSTANCE, **run, resume=fixture_of(algorithm), checkpoint=path, callback=lambda _: True)
     gpuaco.solve(INSTANCE, **run, resume=path, log=said.append)
-    assert read_archive(path)[0]["version"] == 2
+    assert read_archive(path)[0]["version"] == VERSION
     assert [RULES[algorithm].items() <= parameters.items() for parameters in followed] == [True, True]
     assert any("keeps the defaults that it was started with" in line for line in said)
 

@@ -135,18 +135,21 @@ def test_the_archive_holds_the_valid_front_from_its_feasible_end():
     assert non_dominated(np, pool, valid, 6).tours.ravel().tolist() == [1, 4, 7, 8, 1, 1]
 
 
-def test_hacos_descents_start_from_the_best_ant_and_grow_fewer(monkeypatch):
-    starts, search = [], Operators.search
-    monkeypatch.setattr(
-        Operators, "search", lambda self, tours, *more: starts.append(tours) or search(self, tours, *more)
-    )
-    run(search_of("haco", problem(customers=20), parameters={"colony_iterations": 4, "descents": 8}), 4)
-    assert [(len(tours[0]), len(np.unique(tours[0], axis=0))) for tours in starts[1:]] == [
-        (8, 1),
-        (6, 1),
-        (4, 1),
-        (2, 1),
+@pytest.mark.parametrize(("searched", "ants"), [({}, 8), ({"searched": 1}, 1)])
+def test_hacos_descents_start_from_different_ants_begin_mildly_and_grow_fewer(monkeypatch, searched, ants):
+    calls, search = [], Operators.search
+
+    def noted(self, tours, *more, **options):
+        calls.append((tours[0], "penalties" in options))
+        return search(self, tours, *more, **options)
+
+    monkeypatch.setattr(Operators, "search", noted)
+    given = {"colony_iterations": 4, "descents": 8, **searched}
+    run(search_of("haco", problem(customers=20), parameters=given), 4)
+    assert [(len(tours), is_mild) for tours, is_mild in calls[1:]] == [
+        (count, is_mild) for count in (8, 6, 4, 2) for is_mild in (True, False)
     ]
+    assert len(np.unique(calls[1][0], axis=0)) == ants
 
 
 @both_paths

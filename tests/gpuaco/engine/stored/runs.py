@@ -18,8 +18,8 @@ def plain():
     return gpuaco.Instance(coordinates=POINTS, demands=ROWS, capacity=40, service_time=3, max_length=320)
 
 
-def tour():
-    return gpuaco.Instance(coordinates=[(row * 37 % 101, row * row % 89) for row in range(130)], vehicles=1)
+def tour(rows=130):
+    return gpuaco.Instance(coordinates=[(row * 37 % 101, row * row % 89) for row in range(rows)], vehicles=1)
 
 
 def rich():
@@ -88,13 +88,19 @@ def vroom():
     return gpuaco.read(FOLDER / "request.json")
 
 
+def store(name, instance, **options):
+    gpuaco.solve(
+        instance,
+        iterations=ITERATIONS,
+        colonies=2,
+        device="cpu",
+        checkpoint=FOLDER / f"{sys.argv[1]}_{name}.npz",
+        callback=lambda progress: progress.iteration == SAVED_AFTER,
+        **options,
+    )
+
+
 if __name__ == "__main__":
     for problem in (plain, tour, rich, intricate, tables, vroom) if hasattr(gpuaco, "Vehicle") else (plain,):
-        gpuaco.solve(
-            problem(),
-            iterations=ITERATIONS,
-            colonies=2,
-            device="cpu",
-            checkpoint=FOLDER / f"{sys.argv[1]}_{problem.__name__}.npz",
-            callback=lambda progress: progress.iteration == SAVED_AFTER,
-        )
+        store(problem.__name__, problem())
+    store("haco", tour(40), algorithm="haco")
