@@ -118,7 +118,7 @@ def _trials() -> dict[str, tuple[Instance, Settings]]:
             f"the rich ant's {mix.__name__.lower()} rules": (plain.replace(**mix.EXAMPLE), widest)
             for mix in MIXES
         },
-        "the deep ant": (plain, dataclasses.replace(widest, parameters={"deep": 1, "rounds": 3})),
+        "the deep ant": (plain, dataclasses.replace(widest, parameters={**widest.parameters, "deep": 1})),
         "crossover": (generate(FEWEST_TO_CROSS).replace(capacity=math.inf), widest),
     }
 

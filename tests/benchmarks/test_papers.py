@@ -47,7 +47,7 @@ def test_the_summary_shows_a_miss_a_failed_run_and_what_has_not_run(tmp_path, mo
         "haco-strengthened",
     ]
     assert report.summary_row("haco", "open C", "C")[3:] == [
-        "4.00 / 5.00 (10, 1 of 14 instances, 2 failed) **misses**",
+        "4.00 / 5.00 (4, 1 of 14 instances, 2 failed) **misses**",
         "4.00 / 4.00 (4, 1 of 14 instances, 1 failed)",
         "not run",
     ]

@@ -64,7 +64,7 @@ def test_doctor_tries_each_ant_at_its_widest(host_cuda, monkeypatch):
 
     monkeypatch.setattr(CudaDevice, "launch", noting)
     assert run("doctor").exit_code == 0
-    assert [is_widest for _, is_widest in tried] == [True] * (1 + len(MIXES))
+    assert [is_widest for _, is_widest in tried] == [True] * (2 + len(MIXES))
 
 
 def test_a_gpu_with_other_routes_is_reported(faulty_gpu):

@@ -11,7 +11,7 @@ from gpuaco.kernels.focused.colony.steps import colony_of
 from gpuaco.kernels.focused.plain.exchange import Exchange, make_edge
 from gpuaco.kernels.focused.plain.memory import Node, State, ant_of
 from gpuaco.kernels.focused.plain.patch import allow, begin, finish, value_of
-from gpuaco.kernels.focused.plain.scouting import _near_ends, _walk, to_the_depot
+from gpuaco.kernels.focused.plain.scouting import near_ends_of, to_the_depot, walk_along
 from gpuaco.kernels.pointers import as_int64, int32_variables, int64_variables
 from gpuaco.kernels.runtime import compiled
 from tests.support.plain_colonies import run, table
@@ -30,7 +30,7 @@ def probe(launch, trials, steps, figures):
         ant = ant_of(colony, launch.knobs, 0, 1000 + k, 0, state, tally)
         u, v, ways = trials[k, 0], trials[k, 1], trials[k, 2]
         whole = to_the_depot(colony, u, v, ways)
-        estimate, u_end, v_end = _walk(colony, whole, _near_ends(colony, whole), steps, layout.NEVER)
+        estimate, u_end, v_end = walk_along(colony, whole, near_ends_of(colony, whole), steps, layout.NEVER)
         begin(colony, ant)
         allow(ant, 0)
         make_edge(colony, ant, Exchange(u, v, whole.u_way, whole.v_way, u_end, v_end))

@@ -17,6 +17,8 @@ from tests.support.published import BRIEF, STRENGTHENED, problem, run, search_of
 
 both_paths = pytest.mark.parametrize("reference", [False, True], ids=["engine", "reference"])
 
+WEAK_COLONY = {"descents": 16, "searched": 1, "mild": 0}  # so that it leaves the swarm of `haco` some work
+
 
 def states(name, reference, iterations, **parameters):
     search = search_of(name, problem(customers=7), reference=reference, parameters=BRIEF[name] | parameters)
@@ -119,7 +121,7 @@ def test_hacos_archive_trades_distance_for_excess(reference):
 def test_hacos_sidesteps_find_what_climbing_does_not():
     instance, given = (
         problem("vehicles", customers=60, capacity=50),
-        {"colony_iterations": 3, "swarm_iterations": 12, "particles": 12},
+        WEAK_COLONY | {"colony_iterations": 3, "swarm_iterations": 12, "particles": 12},
     )
     with_them, without = (
         mean_cost("haco", instance, 15, 10, parameters=given | {"archive": size}) for size in (8, 0)
@@ -140,16 +142,16 @@ def test_hacos_descents_start_from_different_ants_begin_mildly_and_grow_fewer(mo
     calls, search = [], Operators.search
 
     def noted(self, tours, *more, **options):
-        calls.append((tours[0], "penalties" in options))
+        calls.append((tours, "penalties" in options))
         return search(self, tours, *more, **options)
 
     monkeypatch.setattr(Operators, "search", noted)
     given = {"colony_iterations": 4, "descents": 8, **searched}
     run(search_of("haco", problem(customers=20), parameters=given), 4)
-    assert [(len(tours), is_mild) for tours, is_mild in calls[1:]] == [
+    assert [(len(tours[0]), is_mild) for tours, is_mild in calls[1:]] == [
         (count, is_mild) for count in (8, 6, 4, 2) for is_mild in (True, False)
     ]
-    assert len(np.unique(calls[1][0], axis=0)) == ants
+    assert len(np.unique(calls[1][0][0], axis=0)) == ants
 
 
 @both_paths
@@ -247,7 +249,7 @@ def test_with_alpha_at_zero_the_trail_has_no_say(name):
 def test_the_strengthened_form_is_stronger(name):
     instance, given = (
         problem(customers=70, capacity=50),
-        {"colony_iterations": 2, "particles": 3, "archive": 1} if name == "haco" else {},
+        WEAK_COLONY | {"colony_iterations": 2, "particles": 3, "archive": 1} if name == "haco" else {},
     )
     given |= {"steps": 10, "steepest": 0} if name == "e2aca" else {}
     usual, strengthened = (
