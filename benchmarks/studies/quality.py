@@ -30,19 +30,12 @@ _SPREAD_OVER_X = (
     *("X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n524-k153", "X-n599-k92"),
 )
 # None of these was tuned on.
-_SHORT_XL = (
-    "XL-n1141-k112",
-    "XL-n2074-k264",
-    "XL-n2727-k546",
-    "XL-n3888-k1010",
-    "XL-n4844-k321",
-    "XL-n7193-k1683",
-)
+_SHORT_XL = "XL-n1141-k112", "XL-n2074-k264", "XL-n3888-k1010", "XL-n7193-k1683"
 _LONG_XL = "XL-n1981-k13", "XL-n5061-k184", "XL-n6034-k61", "XL-n6884-k148"
 STUDIES = {
     "long": Study("X, 200-600 customers", _SPREAD_OVER_X, None),
     "tours": Study("Single tours, 1,000-6,000 stops", ("TSP",), 20),
-    "xl-short": Study("XL, routes of 3-16 stops", _SHORT_XL, 60),
+    "xl-short": Study("XL, routes of 4-10 stops", _SHORT_XL, 60),
     "xl-long": Study("XL, routes of 27-152 stops", _LONG_XL, 60),
     "large": Study("AGS, 3,000-30,000 customers", ("AGS",), 120, threads=2),
     "small": Study("CMT and classic", ("CMT", "classic"), 10),

@@ -31,6 +31,7 @@ from .moves import look
 from .repacking import on_a_light_route, repack
 
 _DESCENTS = 5
+_MOST_LOOKS = 100  # in a descent, for each customer, since only a round's end sees the time limit
 _REPACKING = CHANCE // 8  # of the kicks that are no exchange
 _DURATION_PRICE = 6 << FRACTION_BITS
 _KICKS_SHARE = CHANCE * 2 // 5  # of the first prices
@@ -93,7 +94,9 @@ def _enqueue_strained(colony: DeepColony, ant: Ant) -> bool:
 @inline
 def _descend(colony: DeepColony, ant: Ant, knobs: Knobs) -> None:
     tally = ant.tally
-    while tally.waiting or _enqueue_strained(colony, ant):
+    for _ in range(_MOST_LOOKS * colony.customers):
+        if not (tally.waiting or _enqueue_strained(colony, ant)):
+            break
         place = below(ant, tally.waiting)
         tally.waiting -= 1
         node, ant.queue[place] = wide(ant.queue[place]), ant.queue[tally.waiting]

@@ -88,6 +88,22 @@ def test_cold_deep_ants_never_lengthen_a_feasible_solution(instance, seed):
     assert (np.diff([score[Score.cost] for score in scores]) <= 0).all()
 
 
+@given(st.integers(3, 30), seeds)
+def test_forbidden_arcs_in_a_start_are_counted_exactly(customers, seed):
+    rng = np.random.default_rng(seed)
+    distances = rng.uniform(1, 100, (customers + 1, customers + 1))
+    distances[1:, 1:][rng.random((customers, customers)) < 0.3] = np.inf
+    np.fill_diagonal(distances, 0)
+    packed = pack(
+        gpuaco.Instance(distances=distances + distances.T, demands=1, capacity=6, max_length=900), False
+    )
+    launch = run(packed, random_routes(customers, rng), 3, seed, 20, 0, deep=True)
+    assert (
+        measures(packed.problem, final_routes(launch))
+        == launch.scores[0, [Score.cost, Score.overload, Score.overrun]].tolist()
+    )
+
+
 def test_heavy_customers_find_partners_beyond_their_neighbours():
     """Two towns lie side by side, far from the depot. Only a customer of each together fill a vehicle."""
     rng, town = np.random.default_rng(0), 40
