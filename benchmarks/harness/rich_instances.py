@@ -30,6 +30,7 @@ class RichKnown(NamedTuple):
     rounding: str
     cost: float
     objective: str = "distance"
+    vehicles: int | None = None  # no fleet size comes with these costs
 
     @property
     def options(self) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from benchmarks.harness.manual import hardware, measured_by
 from benchmarks.harness.provenance import own_code, peer_code
 from benchmarks.harness.records import keep_if_record
 from benchmarks.peers.solvers import PACKAGES, PEERS, Routes
+from gpuaco.devices.cpu import CpuDevice
+from gpuaco.engine.ahead import rehearse
 from gpuaco.files import replace_atomically
-from gpuaco.kernels.focused.rules.book import MIXES
 
 RESULTS = Path(__file__).parents[1] / "results"
 
@@ -88,8 +89,8 @@ def _origin(label: str) -> tuple[str, str]:
 
 def warm_up() -> None:
     """Imports and compiled code are loaded before any clock runs, as the peers' are."""
-    for options in ({}, *(mix.EXAMPLE for mix in MIXES)):
-        gpuaco.solve(gpuaco.generate(50).replace(**options), iterations=1, device="cpu", threads=1)
+    rehearse("focused", CpuDevice(1))
+    gpuaco.solve(gpuaco.generate(50), iterations=1, device="cpu", threads=1)
 
 
 def _run(trial: Trial) -> tuple[Outcome, Routes]:

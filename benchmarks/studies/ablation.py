@@ -37,7 +37,7 @@ _PLAIN = "deep", "trail", "exchange", "walk", "starts", "recombine", "graft", "l
 _TOURS = "TSP/u1817", "TSP/rl5915"
 STUDIES = {
     "plain": Study("9 X, 3 Golden", _HELD_OUT, 3, 16, _PLAIN),
-    "tours": Study("2 single tours", _TOURS, 10, 6, ("trail",)),
+    "tours": Study("2 single tours", _TOURS, 10, 4, ("trail",)),
     "towns": Study("AGS", ("AGS",), 10, 4, ("local",)),
     "rings": Study("Li, Golden 1-8", ("Li", *(f"Golden_{k}" for k in range(1, 9))), 4, 4, ("halves",)),
     "windows": Study("VRPTW", ("VRPTW",), 6, 6, ("trail",)),
