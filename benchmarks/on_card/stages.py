@@ -17,6 +17,7 @@ PACE_OF = "pace of "
 _SECONDS, _PAPERS_SECONDS, _TINY_SECONDS = 2, 10, 0.1
 _SHARE_FOR_THE_PACE, _THREADS_FOR_A_MODEL = 0.05, 4
 _RICH, _PLAIN, _TEAMS = "focused with basic rules", "focused", "focused in teams"
+_WITHOUT_A_MATRIX = "focused without a matrix"
 
 
 class Plan(NamedTuple):
@@ -63,10 +64,9 @@ def _agreement(plan: Plan, folder: Folder) -> Stage:
             for title, cases in groups.items()
         ]
     # One for each machine code, the slowest to compile first. Teams search without a matrix.
-    others = [
-        f"focused{words}" for words, _, _ in focused_cases() if words.startswith(" with ") or "tour" in words
-    ]
-    return Stage(plan.builds([*reversed(others), _TEAMS, _PLAIN, *PAPERS]), jobs)
+    cases = [f"focused{words}" for words, _, _ in focused_cases()]
+    cases = [_TEAMS if case == _WITHOUT_A_MATRIX else case for case in cases]
+    return Stage(plan.builds([*reversed(cases), *PAPERS]), jobs)
 
 
 def _racing(name: str, cases: Sequence[str]) -> Callable[[Plan, Folder], Stage]:

@@ -22,6 +22,11 @@ class Settings:
     iterations: int | None = None
     host_threads: int = 0  # that may search beside this machine's GPUs
 
+    @property
+    def by_the_clock(self) -> bool:
+        """Time alone sets the work, so the routes need not be repeatable, and sizes may suit the device."""
+        return self.iterations is None and self.time_limit is not None
+
 
 class Standing(NamedTuple):
     """A search's best so far, by its own arithmetic. The result's figures come from the checker."""

@@ -6,6 +6,7 @@ from gpuaco.algorithms.focused.colonies import Batch, Colonies
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused import layout
+from gpuaco.kernels.focused.deep.memory import DeepProblem
 from gpuaco.kernels.focused.layout import Job, Score
 from gpuaco.kernels.focused.plain.memory import Node
 
@@ -21,8 +22,9 @@ def prepared(packed, routes, spare, seed, rounds, temperature, ants=32, deep=Fal
     partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
     pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
     knobs = Parameters(**{"exchange": 0.6, **parameters}).knobs(ants)
-    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1), deep=deep)
-    return Colonies(packed.problem, CpuDevice(1)).prepare(batch)
+    batch = Batch(knobs, partners, pheromone, packed.tour_of(routes)[None], job, np.zeros(1))
+    problem = DeepProblem(*packed.problem) if deep else packed.problem
+    return Colonies(problem, CpuDevice(1)).prepare(batch)
 
 
 def run(*arguments, job=None, hurry=0, overtime=0, pause_after=layout.NEVER, **options):

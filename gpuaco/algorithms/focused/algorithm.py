@@ -20,9 +20,8 @@ class FocusedAlgorithm:
         return float(min(max(round(instance.customers / 50), 1), 120)), None
 
     def __call__(self, instance: Instance, device: Device, settings: Settings) -> Search:
-        parameters = read_parameters(
-            Parameters, settings.parameters
-        )  # a slip need not wait for the groundwork
+        # A slip need not wait for the groundwork.
+        parameters = read_parameters(Parameters, settings.parameters)
         if instance.features:
             return Tandem(RichGroundwork(instance), device, settings)
         groundwork = PlainGroundwork(instance)

@@ -12,7 +12,6 @@ from gpuaco.algorithms.focused.workspace import kernel_for, lay_out, seats
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.kernels.compiler.compilation import compile_seconds
 from gpuaco.kernels.focused import layout
-from gpuaco.kernels.focused.deep.memory import DeepProblem
 from gpuaco.kernels.focused.layout import Job, Knobs, Launch, Score
 from gpuaco.kernels.focused.plain.layout import Problem
 from gpuaco.kernels.runtime import Kernel
@@ -42,7 +41,6 @@ class Batch(NamedTuple):
     hurried: bool = False  # whether colonies may end early, so that no thread waits for a slower one
     doubts: Any = None  # like the trail; without them, all stops are equally likely seeds
     teams: Any = None  # a Teaming, where each job is that of a whole team
-    deep: bool = False  # whether the ants are deep ones
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -124,7 +122,6 @@ class Colonies:
     ) -> tuple[Kernel, Launch]:
         """For parts of up to `size` customers and `slots` routes."""
         device, problem, colonies, xp = self._device, self._problem, len(jobs), self._device.xp
-        problem = DeepProblem(*problem) if batch.deep else problem
         block = lay_out(device, problem, batch.knobs, colonies, size, slots)
         offsets = np.array([block.offsets, block.sizes], np.int64)
         tours, jobs, offsets = device.upload((tours, jobs, offsets))

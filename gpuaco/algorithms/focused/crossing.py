@@ -30,9 +30,8 @@ class Rings(NamedTuple):
         return Rings(*map(np.concatenate, zip(self, others, strict=True)))
 
     def tours(self) -> np.ndarray:
-        places = (
-            self.orders.argmin(axis=1)[:, None] + np.arange(1, self.orders.shape[1])
-        ) % self.orders.shape[1]
+        size = self.orders.shape[1]
+        places = (self.orders.argmin(axis=1)[:, None] + np.arange(1, size)) % size
         tours = np.take_along_axis(self.orders, places, axis=1)
         tours[:, 0] *= -1
         return tours
@@ -50,19 +49,16 @@ class Crossing:
     ) -> None:
         self._device, self._ants, self._trail = device, ants, round(trail * CHANCE)
         near, customers = problem.near.copy(), np.arange(1, len(problem.near), dtype=np.int32)
-        near[0] = customers[
-            np.argsort(arc_costs(problem.arcs, 0 * customers, customers), kind="stable")[:NEAR]
-        ]
+        outward = arc_costs(problem.arcs, 0 * customers, customers)
+        near[0] = customers[np.argsort(outward, kind="stable")[:NEAR]]
         self._arcs, self._near = device.upload((problem.arcs, near))
         self._founder, self._founders_arrays = device, (self._arcs, self._near)
         if device.xp is not np and len(near) > LONGEST_FOUNDED_ON_A_CARD:
             self._founder, self._founders_arrays = CpuDevice(host_threads), (problem.arcs, near)
 
     @property
-    def room(self) -> int:
-        """The rings that fit in the free memory."""
-        words = 16 * len(self._near) + CROSS.lanes * WORDS
-        return int(0.6 * self._device.free_memory()) // (4 * words)
+    def ring_words(self) -> int:
+        return 16 * len(self._near) + CROSS.lanes * WORDS
 
     def found(self, count: int, rng: np.random.Generator, stop: Stop) -> Rings | None:
         device, xp, size = self._founder, self._founder.xp, len(self._near)

@@ -22,7 +22,7 @@ class Dispatcher:
     def __init__(
         self, groundwork: Groundwork, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
     ) -> None:
-        packed, problem = groundwork.packed, groundwork.problem
+        packed, problem = groundwork.packed, sizing.problem
         if sizing.members > 1:
             problem = problem._replace(relief=int(_TEAMS_RELIEF * problem.relief))
             self._maps = np.stack([packed.points, packed.bearings])
@@ -65,7 +65,7 @@ class Dispatcher:
         trail = self._trail.partners, self._trail.weights(self._trail_weight)
         knobs = self._parameters.knobs(self._sizing.ants, broken)
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
-        batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts, deep=self._sizing.is_deep)
+        batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
         if pressure is not None and self._sizing.members > 1:
             batch = batch._replace(teams=self._teaming(pressure, rng))
         outcome = self._runner.run(batch, stop, self._catch_up)

@@ -15,17 +15,6 @@ from gpuaco.kernels.focused.host.grafts import Atlas, Recipe, make_grafts, take_
 from gpuaco.kernels.focused.host.tours import recombine
 from gpuaco.kernels.focused.layout import FRACTION_BITS
 
-_DEEP_DEFAULTS = {
-    "deep": 1,
-    "exchange": 0.5,
-    "string": 3,
-    "anchors": 9,
-    "broken": 0.02,
-    "loose": 0,
-}
-_DEEP_HEAT = 1.7  # times a plain ant's, since a local optimum is judged
-_FEW_AND_MANY_STOPS, _PRICES = (5, 10), (8, 3.5)
-
 
 class Groundwork(abc.ABC):
     """Nothing here changes, so searches on several threads can share it."""
@@ -34,10 +23,8 @@ class Groundwork(abc.ABC):
     routes: int  # of that first solution, before it is fitted to the fleet
     fewest_routes: int  # a lower bound
     penalties: tuple[int, int]
-    counts_absences = (
-        False  # whether a smaller fleet is sought by leaving stops out, and not by breaking limits
-    )
-    allows_deep_ants = False
+    # Whether a smaller fleet is sought by leaving stops out, and not by breaking limits.
+    counts_absences = False
     _edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
@@ -60,24 +47,19 @@ class Groundwork(abc.ABC):
 
     def parameters(self, settings: Settings, is_on_gpu: bool) -> Parameters:
         """The user's, over the defaults for this problem and this run."""
-        seconds = settings.time_limit if settings.iterations is None else None
-        narrow, wide = bool(seconds) and not is_on_gpu, bool(seconds) and is_on_gpu
-        given = read_parameters(Parameters, settings.parameters)
-        if given.deep and not self.allows_deep_ants:
-            raise InputError("parameter deep needs a plain problem whose routes cost the same both ways")
-        is_suited = narrow and (given.team or 1) == 1 and self.suits_deep_ants(seconds or 0)
+        narrow, wide = settings.by_the_clock and not is_on_gpu, settings.by_the_clock and is_on_gpu
         defaults = self.defaults(narrow=narrow, wide=wide)
-        if is_suited if given.deep is None else given.deep:
-            defaults |= self._deep_defaults() | {"hot": _DEEP_HEAT * defaults.get("hot", 1)}
+        given = read_parameters(Parameters, settings.parameters)
+        defaults = self._for_the_ant(defaults, given, settings.time_limit if narrow else None)
         return read_parameters(Parameters, {**defaults, **settings.parameters})
 
-    def suits_deep_ants(self, seconds: float) -> bool:
-        return False
-
-    def _deep_defaults(self) -> dict[str, float]:
-        """Among few customers an overload soon saves a whole trip, so it must cost more."""
-        price = float(np.interp(self.customers / self.routes, _FEW_AND_MANY_STOPS, _PRICES))
-        return _DEEP_DEFAULTS | {"price": price}
+    def _for_the_ant(
+        self, defaults: dict[str, float], given: Parameters, core_seconds: float | None
+    ) -> dict[str, float]:
+        """The defaults, with those of deep ants where they are to run."""
+        if given.deep:
+            raise InputError("parameter deep needs a plain problem whose routes cost the same both ways")
+        return defaults
 
     def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
         """Those that differ for this problem. By the clock, cores are `narrow` and a GPU is `wide`."""

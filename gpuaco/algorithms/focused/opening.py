@@ -119,5 +119,5 @@ class Opening:
             return None
         self._polished, records = population.after(tasks, outcome, final=True)
         self._best.consider(records)
-        self.ants += int(outcome.scores[:, Score.rounds_run].sum()) * sizing.real_ants
+        self.ants += int(outcome.scores[:, Score.rounds_run].sum()) * sizing.ants_in_a_round
         return budget.elapsed() - began

@@ -3,11 +3,22 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from gpuaco.algorithms.parameters import parameter
 from gpuaco.kernels.focused.layout import CANDIDATES, CHANCE, MAX_REMOVED, MOST_ANTS, Knobs
 
 NARROW_ROUND = 32  # ants
 MOST_RACED = 1500  # customers; a larger instance has few starts or one, so its shape must be right
+_DEEP_DEFAULTS = {"deep": 1, "exchange": 0.5, "string": 3, "anchors": 9, "broken": 0.02, "loose": 0}
+_DEEP_HEAT = 1.7  # times a plain ant's, since a local optimum is judged
+_FEW_AND_MANY_STOPS, _PRICES = (5, 10), (8, 3.5)
+
+
+def deep_defaults(route_size: float, hot: float) -> dict[str, float]:
+    """Among few customers an overload soon saves a whole trip, so it must cost more."""
+    price = float(np.interp(route_size, _FEW_AND_MANY_STOPS, _PRICES))
+    return _DEEP_DEFAULTS | {"price": price, "hot": _DEEP_HEAT * hot}
 
 
 def crowding(ants: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.packing import pack
-from gpuaco.algorithms.focused.parameters import MOST_RACED
+from gpuaco.algorithms.focused.parameters import MOST_RACED, Parameters, deep_defaults
 from gpuaco.algorithms.focused.starts import Starts
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC
 from gpuaco.instance import Instance
@@ -43,7 +43,6 @@ class PlainGroundwork(Groundwork):
         self.is_single_tour = (
             (self.fleet == 1 or is_one_best) and self.packed.reversible and self.customers >= FEWEST_TO_CROSS
         )
-        self.allows_deep_ants = self.packed.reversible
         self._load_kernels()
         dissolve(self.problem, self.tour, np.zeros(self.customers, bool), 0)  # likewise
         if self._is_large:
@@ -65,13 +64,21 @@ class PlainGroundwork(Groundwork):
         on_cores = {"part": MOST_RACED + round(2500 * reach), "exchange": 0.6 - 0.15 * reach}
         return {"hot": 1.3 + 1.7 * reach} | (on_cores if narrow else {})
 
-    def suits_deep_ants(self, seconds: float) -> bool:
+    def _for_the_ant(
+        self, defaults: dict[str, float], given: Parameters, core_seconds: float | None
+    ) -> dict[str, float]:
+        is_suited = core_seconds and (given.team or 1) == 1 and self._suits_deep_ants(core_seconds)
+        if not self.packed.reversible or not (is_suited if given.deep is None else given.deep):
+            return super()._for_the_ant(defaults, given, core_seconds)
+        return defaults | deep_defaults(self.customers / self.routes, defaults.get("hot", 1))
+
+    def _suits_deep_ants(self, seconds: float) -> bool:
         """They keep a solution feasible, and are poor at making it so."""
         longest = _DEEP_ROUTE
         if self._is_large:
             longest = _HURRIED_DEEP_ROUTE if seconds < _HURRY * self.customers else _LARGE_DEEP_ROUTE
         has_room = self.routes <= self.fleet and not self.fewest_first
-        return self.allows_deep_ants and has_room and self.customers <= longest * self.routes
+        return has_room and self.customers <= longest * self.routes
 
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])

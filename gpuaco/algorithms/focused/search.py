@@ -236,7 +236,7 @@ class Focused:
         )
 
     def _learn(self, records: np.ndarray, outcome: Outcome) -> None:
-        ants = int(outcome.scores[:, Score.rounds_run].sum()) * self._schedule.sizing.real_ants
+        ants = int(outcome.scores[:, Score.rounds_run].sum()) * self._schedule.sizing.ants_in_a_round
         self._course = self._course._replace(ants=self._course.ants + ants)
         self._dispatcher.when_free(functools.partial(self._update_best, records), essential=True)
         self._dispatcher.when_free(functools.partial(self._update_pheromone, self._population))

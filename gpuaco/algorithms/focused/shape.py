@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused.parameters import MOST_RACED, NARROW_ROUND, Parameters
-from gpuaco.algorithms.focused.workspace import lay_out, seats
+from gpuaco.algorithms.focused.workspace import colonies_in_memory, lay_out, seats
 from gpuaco.devices.base import Device
-from gpuaco.errors import InputError
 from gpuaco.kernels.focused.deep.memory import DeepProblem, ants_in
 from gpuaco.kernels.focused.plain.layout import Problem
 
@@ -51,22 +50,21 @@ class Sizing:
         self._customers, self._route_size = customers, customers / routes
         self._device, self._parameters = device, parameters
         self.has_long_routes = self._route_size > _LONGEST_GRAFTED_ROUTE
-        # Time alone sets the work, so the routes need not be repeatable, and the sizes may suit the device.
-        self.by_the_clock = settings.iterations is None and settings.time_limit is not None
+        self.by_the_clock = settings.by_the_clock
         self.is_rich = not isinstance(problem, Problem)
-        self.is_deep = bool(parameters.deep)
+        is_deep = bool(parameters.deep)
         self.wide = self.by_the_clock and device.is_gpu
         is_large = customers > MOST_RACED and not self.is_rich
         self.elastic = self.by_the_clock and settings.colonies is None
         an_ant_each = min(max(2 ** round(math.log2(customers)), NARROW_ROUND), _WIDE_ROUND)
         wants_teams = self.wide and is_large if parameters.team is None else parameters.team > 1
-        wants_teams &= not (self.is_rich or self.is_deep) and routes >= 2 * _FEWEST_ROUTES_IN_A_WIDE_PART
+        wants_teams &= not (self.is_rich or is_deep) and routes >= 2 * _FEWEST_ROUTES_IN_A_WIDE_PART
         if wants_teams and _FEWEST_ROUTES_IN_A_WIDE_PART * self._route_size >= _CUSTOMERS_FOR_A_WIDEST_ROUND:
             an_ant_each = _WIDEST_ROUND
         self.ants = parameters.ants or (an_ant_each if self.wide else NARROW_ROUND)
-        self.real_ants = ants_in(self.ants) if self.is_deep else self.ants  # sizes count in plain ones
-        self._problem = DeepProblem(*problem) if self.is_deep else problem
-        self.seats = seats(device, self._problem, self.ants)
+        self.ants_in_a_round = ants_in(self.ants) if is_deep else self.ants  # `ants` are plain ones
+        self.problem = DeepProblem(*problem) if is_deep else problem
+        self.seats = seats(device, self.problem, self.ants)
         self.fewest_parts = math.ceil(customers / parameters.part)
         if self.wide:
             finest = (
@@ -76,11 +74,7 @@ class Sizing:
         else:
             finest = customers // _SMALLEST_PART, routes // _FEWEST_ROUTES_IN_A_PART
         self.most_parts = max(min(finest), self.fewest_parts)
-        self._room = self._colonies_in_memory()
-        if (settings.colonies or 0) > self._room:
-            raise InputError(
-                f"{settings.colonies:,} colonies do not fit in the free memory, which holds {self._room:,}"
-            )
+        self._room = colonies_in_memory(device, self._colony_words(), settings.colonies)
         self.colonies = settings.colonies or min(self.filling(max(8, self.fewest_parts)), self._room)
         self.members = 1  # of a team
         if wants_teams:
@@ -176,9 +170,8 @@ class Sizing:
         share = share * (not self.has_long_routes) if parameters.graft is None else parameters.graft
         return (parameters.branches or branches, share) if share else (1, 0.0)
 
-    def _colonies_in_memory(self) -> int:
+    def _colony_words(self) -> int:
         customers, knobs = self._customers, self._parameters.knobs(self.ants)
         size = min(customers, 2 * max(self._parameters.part, int(self._route_size)))
         slots = int(size / self._route_size) + 8
-        words = lay_out(self._device, self._problem, knobs, 1, size, slots).words + 2 * size
-        return max(int(0.6 * self._device.free_memory()) // (4 * words), 1)
+        return lay_out(self._device, self.problem, knobs, 1, size, slots).words + 2 * size

@@ -10,8 +10,8 @@ from gpuaco.algorithms.focused.crossing import Crossing, Rings
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.plain import PlainGroundwork
+from gpuaco.algorithms.focused.workspace import colonies_in_memory
 from gpuaco.devices.base import Device
-from gpuaco.errors import InputError
 
 _FEWEST_RINGS, _USUAL_RINGS, _MOST_RINGS = 8, 64, 512
 _CPU_ANTS, _ANTS = 8, 32  # for each ring; by the clock, more rings serve a core better than more ants
@@ -28,17 +28,13 @@ class SingleTour:
         self, groundwork: PlainGroundwork, device: Device, settings: Settings, parameters: Parameters
     ) -> None:
         self._groundwork, self._settings = groundwork, settings
-        self._time_limit = settings.time_limit if settings.iterations is None else None
+        self._time_limit = settings.time_limit if settings.by_the_clock else None
         on_card = device.xp is not np
         self._ants = parameters.ants or (_CPU_ANTS if self._time_limit and not on_card else _ANTS)
         self._crossing = Crossing(
             groundwork.problem, device, self._ants, parameters.trail, settings.host_threads or 1
         )
-        room = self._crossing.room
-        if (settings.colonies or 0) > room:
-            raise InputError(
-                f"{settings.colonies:,} colonies do not fit in the free memory, which holds {room:,}"
-            )
+        room = colonies_in_memory(device, self._crossing.ring_words, settings.colonies)
         self._most = max(min(_MOST_RINGS, room), _FEWEST_RINGS)
         self._is_elastic = bool(self._time_limit) and settings.colonies is None and not on_card
         usual = self._most if self._time_limit and on_card else min(_USUAL_RINGS, self._most)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from gpuaco.devices.base import STATIC_SHARED_BYTES, Device
+from gpuaco.errors import InputError
 from gpuaco.kernels.focused.colony.rounds import RICH_SEARCH, SEARCH
 from gpuaco.kernels.focused.colony.steps import table_words
 from gpuaco.kernels.focused.layout import Knobs, Tables
@@ -11,6 +12,7 @@ from gpuaco.kernels.focused.plain.layout import Problem
 from gpuaco.kernels.lanes import WARP
 from gpuaco.kernels.runtime import Kernel
 
+_USABLE_MEMORY = 0.6  # of what is free
 _LINE = 32  # words; tables start on a line of memory, which also keeps two CPU threads' rows apart
 _SHAREABLE = Tables._fields[: Tables._fields.index("entries")]
 _RESERVED_SHARED_BYTES = 1024  # that the system adds to each block's
@@ -32,6 +34,14 @@ def seats(device: Device, problem: Any, ants: int) -> int:
     """How many colonies run at once."""
     most = kernel_for(problem).most_lanes
     return device.multiprocessors.number * (most // _lanes(device, most, ants)) or device.width
+
+
+def colonies_in_memory(device: Device, words: int, wanted: int | None = None) -> int:
+    """How many of that size fit. More than that are refused."""
+    room = max(int(_USABLE_MEMORY * device.free_memory()) // (4 * words), 1)
+    if (wanted or 0) > room:
+        raise InputError(f"{wanted:,} colonies do not fit in the free memory, which holds {room:,}")
+    return room
 
 
 def lay_out(device: Device, problem: Any, knobs: Knobs, colonies: int, size: int, slots: int) -> Block:

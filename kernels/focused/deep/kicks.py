@@ -28,10 +28,8 @@ def exchange(colony: DeepColony, ant: Ant, problem: DeepProblem, knobs: Knobs) -
         u = below(ant, colony.customers)
         v, own = spin(colony, ant, u), row(colony, u)
         chosen, other = to_the_depot(colony, u, v, below(ant, 4)), row(colony, v).route
-        value, limit = (
-            near_ends_of(colony, chosen),
-            locally(colony, knobs, u, problem.spacing * _DEAREST_EXCHANGE),
-        )
+        value = near_ends_of(colony, chosen)
+        limit = locally(colony, knobs, u, problem.spacing * _DEAREST_EXCHANGE)
         if value << FRACTION_BITS > limit or not is_new_edge(u, v, own.pred, own.succ):
             continue
         if other == own.route:
@@ -77,9 +75,8 @@ def _offer(colony: DeepColony, ant: Ant, node: int, anchor: int) -> tuple[int, i
     before, behind = detours(colony.arcs, own.location, its.pred_location, its.location, its.succ_location)
     before, behind = before - its.length_in, behind - its.length_out
     length = min(before, behind)
-    strain = price(colony, ant, its.route, own.demand, length + own.service) - price(
-        colony, ant, its.route, 0, 0
-    )
+    strain = price(colony, ant, its.route, own.demand, length + own.service)
+    strain -= price(colony, ant, its.route, 0, 0)
     return (length << FRACTION_BITS) + strain, anchor if behind < before else its.pred
 
 
