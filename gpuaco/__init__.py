@@ -9,41 +9,75 @@ from gpuaco.version import __version__ as __version__
 find_siblings()
 
 __all__ = [
+    "Acs",
+    "Batch",
+    "BatchProgress",
+    "CacheWarning",
+    "E2aca",
+    "Findings",
+    "Haco",
+    "Iacs",
     "InputError",
+    "InputWarning",
     "Instance",
+    "Paco",
     "Progress",
+    "PsAco",
     "Report",
     "Result",
+    "Results",
+    "SearchWarning",
     "Vehicle",
     "check",
     "generate",
     "read",
     "read_solution",
     "solve",
+    "solve_many",
 ]
 
 if TYPE_CHECKING:
-    from gpuaco.errors import InputError
+    from gpuaco.algorithms.published import Acs, E2aca, Haco, Iacs, Paco, PsAco
+    from gpuaco.algorithms.published.teaching import Findings
+    from gpuaco.batches.results import BatchProgress, Results
+    from gpuaco.batches.solving import solve_many
+    from gpuaco.errors import InputError, InputWarning, SearchWarning
     from gpuaco.formats.reading import read, read_solution
     from gpuaco.instance import Instance, Vehicle
+    from gpuaco.instance.batch import Batch
     from gpuaco.instance.generation import generate
+    from gpuaco.kernels.compiler.cache import CacheWarning
     from gpuaco.plan import Report, check
     from gpuaco.result import Progress, Result
     from gpuaco.solving import solve
 else:
     # Names load on first use, so that `gpuaco --help` waits for neither NumPy nor numba.
     _MODULES = {
+        "Acs": "algorithms.published",
+        "Batch": "instance.batch",
+        "BatchProgress": "batches.results",
+        "CacheWarning": "kernels.compiler.cache",
+        "E2aca": "algorithms.published",
+        "Findings": "algorithms.published.teaching",
+        "Haco": "algorithms.published",
+        "Iacs": "algorithms.published",
         "InputError": "errors",
+        "InputWarning": "errors",
         "Instance": "instance",
+        "Paco": "algorithms.published",
         "Progress": "result",
+        "PsAco": "algorithms.published",
         "Report": "plan",
         "Result": "result",
+        "Results": "batches.results",
+        "SearchWarning": "errors",
         "Vehicle": "instance",
         "check": "plan",
         "generate": "instance.generation",
         "read": "formats.reading",
         "read_solution": "formats.reading",
         "solve": "solving",
+        "solve_many": "batches.solving",
     }
 
     def __getattr__(name: str) -> object:

@@ -1,4 +1,4 @@
-"""The exception that bad input raises, two kinds of it, and the words in which it names a remedy."""
+"""The exception that bad input raises, the words in which it names a remedy, and the warnings."""
 
 import re
 import shlex
@@ -96,3 +96,11 @@ class StopError(InputError):
     """With a problem for each of some rows, so that a reader can say where in its file each stands."""
 
     rows: tuple[int, ...] = ()
+
+
+class SearchWarning(UserWarning):
+    """The routes are not what the limits asked for. The same words are among the result's notes."""
+
+
+class InputWarning(UserWarning):
+    """Some of the input was set aside: a batch's bad instance, a plan's stale cell, a server's roads."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from gpuaco.algorithms.trails import SparseTrail, as_matrix
 from gpuaco.engine.progress import Progress
 from gpuaco.errors import InputError
 from gpuaco.formats.writing import write_plan
@@ -57,7 +59,6 @@ class Result(Plan):
             or "trivial" with no customers.
         history: Each improvement, and the end.
         colony_costs: Each colony's best, None where infeasible. Only a published algorithm has them.
-        trail: A published algorithm's pheromone, with the depot in row 0.
         notes: Warnings from the search, such as the repair of a warm start.
     """
 
@@ -71,8 +72,13 @@ class Result(Plan):
     stopped_by: str
     history: tuple[Progress, ...] = ()
     colony_costs: tuple[float | None, ...] | None = None
-    trail: np.ndarray | None = None
+    pheromone: np.ndarray | SparseTrail | None = None  # as the search kept it
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def trail(self) -> Any:
+        """The pheromone, [from, to]: a SciPy sparse array for `focused`, and a dense one for the others."""
+        return as_matrix(self.pheromone, self.instance.rows)
 
     def summary(self) -> str:
         """A few lines for people: the verdict, the search, and each route's load and length."""
@@ -128,9 +134,7 @@ class Result(Plan):
         from gpuaco.plotting.pictures import plot_plan  # loads matplotlib
 
         if trail and self.trail is None:
-            raise InputError(
-                f"this {self.algorithm} run has no trail to draw; the published algorithms keep one"
-            )
+            raise InputError(f"this {self.algorithm} run ended before it had a trail to draw")
         return plot_plan(
             self,
             path,

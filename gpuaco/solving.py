@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from gpuaco.algorithms import find_algorithm
+from gpuaco.algorithms import check_choice, name_of
 from gpuaco.algorithms.base import Settings
 from gpuaco.devices import faults
 from gpuaco.devices.cpu import usable_cores
@@ -18,9 +18,10 @@ from gpuaco.engine.archive import is_archive
 from gpuaco.engine.budget import Limits, RunBudget
 from gpuaco.engine.compiling import CompileProgress
 from gpuaco.engine.driver import Driver
+from gpuaco.engine.messages import Messages
 from gpuaco.engine.migrations import instance_to_resume
 from gpuaco.engine.warm_start import read_start
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, SearchWarning
 from gpuaco.files import PathLike, check_replaceable
 from gpuaco.instance import Instance
 from gpuaco.kernels.compiler.compilation import off_the_clock, on_compile
@@ -29,14 +30,10 @@ from gpuaco.result import Progress, Result
 from gpuaco.text import counted
 
 
-class SearchWarning(UserWarning):
-    """The routes are not what the limits asked for. The same words are among the result's notes."""
-
-
 def solve(
     instance: Instance,
     *,
-    algorithm: str = "focused",
+    algorithm: str | type = "focused",
     time_limit: float | None = None,
     iterations: int | None = None,
     no_improvement: int | None = None,
@@ -63,6 +60,7 @@ def solve(
 
     Args:
         algorithm: "focused", or a published one: "paco", "e2aca", "haco", "iacs", "acs" or "ps-aco".
+            Or a class, such as a subclass of `Acs`.
         time_limit: Seconds of wall time, with the set-up, without compiling, loading code or opening a GPU.
         iterations: Fixed work. With `seed` and `colonies` it determines the routes.
         no_improvement: Stop after this many iterations without a better solution.
@@ -85,16 +83,8 @@ def solve(
     budget = RunBudget(time.monotonic() if started is None else started)
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {type(instance).__name__}; gpuaco.read makes one")
-    limits = Limits(
-        options.seconds(time_limit, "the time limit"),
-        options.count(iterations, "iterations"),
-        options.count(no_improvement, "no_improvement"),
-    )
-    settings = Settings(
-        seed=options.whole(seed, "the seed", low=0),
-        colonies=options.count(colonies, "colonies", options.MOST_COLONIES),
-        parameters=options.parameters(set),
-    )
+    settings = options.settings(seed, colonies, set, time_limit, iterations)
+    limits = Limits(settings.time_limit, settings.iterations, options.count(no_improvement, "no_improvement"))
     threads = options.count(threads, "threads", options.MOST_THREADS)
     options.require_callable(callback, "callback")
     options.require_callable(log, "log")
@@ -103,20 +93,17 @@ def solve(
     if checkpoint is not None:
         check_replaceable(checkpoint, "a checkpoint", is_archive, force=force)
     with off_the_clock():  # its first use imports it
-        kind = find_algorithm(algorithm, reference=device == "reference")
-    if algorithm != "focused" and (device == "cuda:all" or scheduler is not None or client is not None):
-        raise InputError(
-            f"only focused spreads one search over several devices. The colonies of {algorithm} are "
-            "independent: start a run on each device, each with its own seed"
+        kind = check_choice(
+            algorithm, settings.parameters, device, scheduler is not None or client is not None
         )
-
-    if algorithm != "focused" and instance.features:
+    algorithm = name_of(algorithm)
+    if getattr(kind, "is_plain_only", False) and instance.features:
         raise InputError(
             f"{algorithm} follows its paper, which does not cover {', '.join(instance.features)}; "
             "focused, the default algorithm, does"
         )
 
-    messages = _Messages(log)
+    messages = Messages(log)
     if initial is None and resume is None and instance.request is not None:
         initial = instance.request.start or None
     if initial is not None:
@@ -167,34 +154,14 @@ def solve(
     return dataclasses.replace(result, notes=tuple(messages.notes))
 
 
-class _Messages:
-    """Says each thing once. Notes also stay with the result."""
-
-    def __init__(self, log: Callable[[str], Any] | None) -> None:
-        self.notes: list[str] = []
-        self._log = log
-        self._said: set[str] = set()
-
-    def say(self, message: str) -> None:
-        if self._log is not None and message not in self._said:
-            self._said.add(message)
-            self._log(message)
-
-    def note(self, *messages: str) -> None:
-        for message in messages:
-            if message not in self.notes:
-                self.notes.append(message)
-            self.say(message)
-
-
-def _resumed_settings(saved: checkpoints.Checkpoint, given: Settings, messages: _Messages) -> Settings:
+def _resumed_settings(saved: checkpoints.Checkpoint, given: Settings, messages: Messages) -> Settings:
     if kept := [f"{name}={value}" for name, value in saved.defaults.items() if name not in given.parameters]:
         messages.say(f"The search keeps the defaults that it was started with: {', '.join(kept)}.")
     parameters = {**saved.defaults, **given.parameters}
     return dataclasses.replace(given, colonies=saved.colonies, initial=saved.initial, parameters=parameters)
 
 
-def _resumed_limits(saved: checkpoints.Checkpoint, given: Limits, messages: _Messages) -> Limits:
+def _resumed_limits(saved: checkpoints.Checkpoint, given: Limits, messages: Messages) -> Limits:
     messages.say(f"Resuming after iteration {saved.iteration:,} and {saved.seconds:.1f} s.")
     if any(given) and given != saved.limits:
         messages.note(
@@ -255,7 +222,7 @@ def _result(instance: Instance, driver: Driver, stopped_by: str, facts: dict[str
         stopped_by=stopped_by if driver.fault is None else "error",
         history=tuple(driver.history),
         colony_costs=colony_costs,
-        trail=trail,
+        pheromone=trail,
         seconds=driver.budget.elapsed(),
         **facts,
     )

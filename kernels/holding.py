@@ -37,27 +37,35 @@ class _Fields(AttributeTemplate):
         return kind.field(name) if name in kind.whole.fields else None
 
 
-@lower_getattr_generic(_Held)
-def _read(context: Any, builder: Any, kind: _Held, address: Any, name: str) -> Any:
-    field = cgutils.gep_inbounds(builder, address, 0, kind.whole.fields.index(name))
-    if isinstance(kind.field(name), _Held):
-        return field
-    value = builder.load(field)
+def field_at(context: Any, builder: Any, whole: Any, address: Any, number: int) -> Any:
+    value = builder.load(cgutils.gep_inbounds(builder, address, 0, number))
     if is_for_cpu(context):
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return context.data_model_manager[kind.field(name)].from_data(builder, value)
+    return context.data_model_manager[whole.types[number]].from_data(builder, value)
+
+
+@lower_getattr_generic(_Held)
+def _read(context: Any, builder: Any, kind: _Held, address: Any, name: str) -> Any:
+    number = kind.whole.fields.index(name)
+    if isinstance(kind.field(name), _Held):
+        return cgutils.gep_inbounds(builder, address, 0, number)
+    return field_at(context, builder, kind.whole, address, number)
+
+
+def address_of_whole(context: Any, builder: Any, whole: Any, value: Any) -> Any:
+    address = cgutils.alloca_once(builder, context.get_data_type(whole))
+    context.pack_value(builder, whole, value, address)
+    if not is_for_cpu(context):
+        return address
+    # No load may come before that store, though each is marked as one of memory that never changes.
+    barrier = ir.FunctionType(address.type, [address.type])
+    return builder.asm(barrier, "", "=r,0,~{memory}", [address], side_effect=True)
 
 
 @intrinsic(target="generic")
 def _held(_: Any, whole: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = cgutils.alloca_once(builder, context.get_data_type(whole))
-        context.pack_value(builder, whole, args[0], address)
-        if not is_for_cpu(context):
-            return address
-        # No load may come before that store, though each is marked as one of memory that never changes.
-        barrier = ir.FunctionType(address.type, [address.type])
-        return builder.asm(barrier, "", "=r,0,~{memory}", [address], side_effect=True)
+        return address_of_whole(context, builder, whole, args[0])
 
     return _Held(whole)(whole), generate
 

@@ -1,4 +1,4 @@
-"""The algorithms by name. Each is imported on first use, so that the command's help needs no NumPy."""
+"""The algorithms by name or by class. Each is imported on first use, so that `--help` needs no NumPy."""
 
 from __future__ import annotations
 
@@ -26,11 +26,32 @@ if TYPE_CHECKING:
 NAMES = ("focused", "paco", "e2aca", "haco", "iacs", "acs", "ps-aco")
 
 
-def find_algorithm(name: str, *, reference: bool = False) -> Algorithm:
+def name_of(algorithm: str | type) -> str:
+    """A class of the user's never passes for one of ours."""
+    if isinstance(algorithm, str):
+        return algorithm
+    from gpuaco.algorithms.published import ALGORITHMS
+
+    own = (
+        algorithm.__name__
+        if algorithm.__name__ not in NAMES
+        else f"{algorithm.__module__}.{algorithm.__name__}"
+    )
+    return next((name for name, kind in ALGORITHMS.items() if kind is algorithm), own)
+
+
+def find_algorithm(algorithm: str | type, *, reference: bool = False) -> Algorithm:
     """The compiled algorithm, or its plain twin from `cpu_reference`."""
-    if name not in NAMES:
-        raise InputError(f"there is no algorithm {name!r}; choose from {', '.join(NAMES)}")
-    if name != "focused":
+    if not isinstance(algorithm, str):
+        if not isinstance(algorithm, type) or not hasattr(algorithm, "default_budget"):
+            raise InputError(
+                f"algorithm must be a name or a colony's class, such as a subclass of Acs, not {algorithm!r}"
+            )
+        if not reference:
+            return algorithm  # type: ignore[return-value]
+    elif algorithm not in NAMES:
+        raise InputError(f"there is no algorithm {algorithm!r}; choose from {', '.join(NAMES)}")
+    if (name := name_of(algorithm)) in NAMES[1:]:
         from gpuaco.algorithms import published
 
         return (published.REFERENCES if reference else published.ALGORITHMS)[name]
@@ -39,3 +60,18 @@ def find_algorithm(name: str, *, reference: bool = False) -> Algorithm:
     from gpuaco.algorithms.focused.algorithm import FocusedAlgorithm
 
     return FocusedAlgorithm()
+
+
+def check_choice(
+    algorithm: str | type, parameters: Mapping[str, Any], device: str, on_cluster: bool
+) -> Algorithm:
+    """The algorithm, unless it does not go with these parameters or these devices."""
+    kind = find_algorithm(algorithm, reference=device == "reference")
+    if algorithm != "focused" and (device == "cuda:all" or on_cluster):
+        raise InputError(
+            f"only focused spreads one search over several devices. The colonies of {name_of(algorithm)} are "
+            "independent: start a run on each device, each with its own seed"
+        )
+    if hasattr(kind, "parameter_class"):
+        kind.parameter_class.read(parameters)
+    return kind

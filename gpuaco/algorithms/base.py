@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from gpuaco.algorithms.trails import SparseTrail
+
 Routes = list[list[int]]  # customers by their rows; the depots are left out
 State = dict[str, np.ndarray]
 
@@ -80,8 +82,8 @@ class Search(Protocol):
     def colony_routes(self) -> list[Routes] | None:
         """Each colony's best, where the colonies are independent runs."""
 
-    def trail(self) -> np.ndarray | None:
-        """The best colony's pheromone as a dense matrix with the depot in row 0, where there is one."""
+    def trail(self) -> np.ndarray | SparseTrail | None:
+        """The best colony's pheromone, by the instance's rows."""
 
     def state(self) -> State:
         """Everything that the next iteration depends on, as plain host arrays."""

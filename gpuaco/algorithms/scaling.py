@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.instance import Instance
+from gpuaco.kernels.focused.layout import FORBIDDEN_ARC
 
 LONGEST_ARC = 1 << 28
-FORBIDDEN_ARC = (1 << 31) - 1
 LARGEST_CAPACITY = 1 << 24
 NO_LIMIT = 1 << 60
 _FINEST_TYPICAL_ARC = 1 << 10
@@ -36,6 +36,10 @@ def scale_loads(instance: Instance) -> Loads:
     shares = instance.demands / instance.capacity if instance.capacity else instance.demands
     if shares.sum() <= 1:
         return Loads(np.zeros(len(shares), np.int32), 1)
+    whole = np.append(instance.demands, instance.capacity)
+    if whole.max() <= LARGEST_CAPACITY and ((loads := whole.astype(np.int32)) == whole).all():
+        loads //= np.gcd.reduce(loads)  # far quicker than what follows
+        return Loads(loads[:-1], int(loads[-1]))
     if steps := common_denominator(shares, LARGEST_CAPACITY):
         return Loads(np.rint(shares * steps).astype(np.int32), steps)
     demands = np.minimum(np.ceil(shares * LARGEST_CAPACITY), LARGEST_CAPACITY)

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from gpuaco.bar import SECONDS_BETWEEN_LINES, is_a_terminal, new_bar
 from gpuaco.cli.console import say
 from gpuaco.text import abbreviated, amount, counted
 
 if TYPE_CHECKING:
-    from rich.progress import Progress as Bar
-
     from gpuaco.result import Progress
-
-SECONDS_BETWEEN_LINES = 3.0
 
 
 @contextmanager
@@ -25,7 +21,7 @@ def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
     """Gives the callback for `solve`."""
     if quiet or sys.stderr is None:
         yield None
-    elif _is_a_terminal():
+    elif is_a_terminal():
         with _live_bar() as show:
             yield show
     else:
@@ -39,8 +35,8 @@ def showing_roads(*, quiet: bool) -> Iterator[None]:
 
     if quiet or sys.stderr is None:
         yield
-    elif _is_a_terminal():
-        with _bar() as bar:
+    elif is_a_terminal():
+        with new_bar() as bar:
             task = bar.add_task("asking for roads", total=None)
             with watching(
                 lambda done, total: bar.update(
@@ -63,10 +59,6 @@ def showing_roads(*, quiet: bool) -> Iterator[None]:
 
 def _tables(done: int, total: int) -> str:
     return f"Roads: {done:,} of {counted(total, 'table')}"
-
-
-def _is_a_terminal() -> bool:
-    return sys.stderr.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
 class Pace:
@@ -99,22 +91,10 @@ class PlainLines:
             say(f"{progress.seconds:6.1f} s: {', '.join(self.pace.describe(progress))}")
 
 
-def _bar() -> Bar:
-    """While it is up, rich prints whatever else goes to standard error above it."""
-    from rich.console import Console
-    from rich.progress import BarColumn, SpinnerColumn, TextColumn
-    from rich.progress import Progress as Bar
-
-    console = Console(file=sys.stderr)
-    spinner = SpinnerColumn("line" if console.options.ascii_only else "dots")
-    columns = spinner, BarColumn(bar_width=None), TextColumn("{task.description}", markup=False)
-    return Bar(*columns, console=console, transient=True, refresh_per_second=5, redirect_stdout=False)
-
-
 @contextmanager
 def _live_bar() -> Iterator[Callable[[Progress], None]]:
     pace = Pace()
-    with _bar() as bar:
+    with new_bar() as bar:
         task = bar.add_task("setting up", total=None)
 
         def show(progress: Progress) -> None:

@@ -27,7 +27,7 @@ from gpuaco.cli.options import (
 from gpuaco.cli.overwriting import refuse_overwriting
 from gpuaco.cli.progress import showing_progress
 from gpuaco.cli.start_up import StartUp
-from gpuaco.errors import InputError, RoutingError
+from gpuaco.errors import InputError, RoutingError, SearchWarning
 from gpuaco.plotting.figures import check_picture_path
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ def _solve(
     with showing_progress(quiet=quiet) as callback, saying_warnings():
         from gpuaco import solving  # loads numba, which bad input need not wait for
 
-        warnings.simplefilter("ignore", solving.SearchWarning)  # the log has the same words
+        warnings.simplefilter("ignore", SearchWarning)  # the log has the same words
         log = None if quiet else say
         find_algorithm(options["algorithm"])  # its import is part of the start-up
         started = start_up.origin(options["time_limit"], instance.router.seconds if instance.router else 0)

@@ -1,11 +1,13 @@
 """The loop around every algorithm: stopping, history, the callback, checkpoints and the final check."""
 
 import contextlib
+import dataclasses
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from gpuaco.algorithms.base import Routes, Search, Standing
+from gpuaco.algorithms.trails import as_matrix
 from gpuaco.devices.faults import is_fault
 from gpuaco.engine.budget import RunBudget
 from gpuaco.engine.progress import Progress
@@ -59,7 +61,7 @@ class Driver:
                     save(False)
                 if self.fault is not None:
                     return "error"
-                if callback is not None and callback(self._progress(fetch_routes=self._best_routes)):
+                if callback is not None and callback(self._live_progress()):
                     return "interrupt" if budget.interrupted else "callback"
             return reason
         except KeyboardInterrupt:
@@ -131,9 +133,13 @@ class Driver:
         # A search replaces its infeasible best only by one that is less so, whatever that costs.
         return (standing.cost, standing.vehicles) != (last.cost, last.vehicles)
 
-    def _progress(
-        self, standing: Standing | None = None, fetch_routes: Callable[[], Routes] | None = None
-    ) -> Progress:
+    def _live_progress(self) -> Progress:
+        return dataclasses.replace(self._progress(), fetch_routes=self._best_routes, fetch_trail=self._trail)
+
+    def _trail(self) -> Any:
+        return as_matrix(self.search.trail(), self._instance.rows)
+
+    def _progress(self, standing: Standing | None = None) -> Progress:
         standing = standing or self._standing()
         assert standing is not None
         return Progress(
@@ -145,7 +151,6 @@ class Driver:
             feasible=bool(standing.feasible),
             fraction=self.budget.fraction(),
             device=self._device,
-            fetch_routes=fetch_routes,
         )
 
 

@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from gpuaco.algorithms.base import Settings
 from gpuaco.errors import InputError
 
 LARGEST = (1 << 63) - 1
@@ -39,6 +40,16 @@ def parameters(value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
         raise InputError(f"set must map parameter names to values, like {{'trail': 0}}, not {value!r}")
     return dict(value)
+
+
+def settings(seed: Any, colonies: Any, given: Any, time_limit: Any, iterations: Any) -> Settings:
+    return Settings(
+        time_limit=seconds(time_limit, "the time limit"),
+        iterations=count(iterations, "iterations"),
+        seed=whole(seed, "the seed", low=0),
+        colonies=count(colonies, "colonies", MOST_COLONIES),
+        parameters=parameters(given),
+    )
 
 
 def comparable(given: Mapping[str, Any]) -> dict[str, float | str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,7 @@ class Progress:
     device: str = ""
     # Copying routes off a device takes time, so it waits until a callback asks. None in a history.
     fetch_routes: Callable[[], list[list[int]]] | None = field(default=None, repr=False, compare=False)
+    fetch_trail: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
 
     @property
     def routes(self) -> list[list[int]]:
@@ -36,3 +38,10 @@ class Progress:
         if self.fetch_routes is None:
             raise AttributeError("routes are only available inside a callback")
         return self.fetch_routes()
+
+    @property
+    def trail(self) -> Any:
+        """The pheromone now, like a result's. Read it inside the callback."""
+        if self.fetch_trail is None:
+            raise AttributeError("the trail is only available inside a callback")
+        return self.fetch_trail()

@@ -1,17 +1,19 @@
 """A routing problem, validated, in the user's own units."""
 
+import dataclasses
 import datetime
 import math
 import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.errors import InputError
 from gpuaco.instance import attributes, metrics, validation
+from gpuaco.instance.arguments import Arguments
 from gpuaco.instance.breaks import first_misfit
 from gpuaco.instance.by_vehicle import ByVehicle
 from gpuaco.instance.facts import Facts, any_load
@@ -177,7 +179,7 @@ class Instance(Facts):
         self._set_amounts(given["demands"], given["service_time"])
         self._set_fleet(is_given=fleet is not None)
 
-    def replace(self, **options: Any) -> "Instance":
+    def replace(self, **options: Unpack[Arguments]) -> "Instance":
         """A new instance with some of the constructor's arguments changed."""
         kept = "coordinates demands capacity max_length vehicles open objective name ids labels notes"
         kept += " depots shipments places backhauls_last allow_unserved clock sol_by_ids"
@@ -197,10 +199,22 @@ class Instance(Facts):
             arguments["notes"] = [note for note in self.notes if not note.startswith(ROUNDING_NOTE)]
         if options.get("fleet") is not None:
             arguments |= {"capacity": None, "open": False}
-        replaced = Instance(**arguments | options)
+        replaced = Instance(**arguments | dict(options))
         if not options.keys() & _OF_THE_ROWS:
             replaced = replaced.view(router=self.router, units=self.units, details=self.details)
         return replaced.view(request=self.request) if options.keys() <= _HARMLESS_TO_A_REPLY else replaced
+
+    def with_stops(self, coordinates: ArrayLike, demands: ArrayLike, capacity: float) -> "Instance":
+        """Far quicker than `replace`. For as many stops, in a plain problem without a matrix or a fleet."""
+        points, capacity = validation.points(coordinates), validation.limit(capacity, "capacity")
+        validation.require_points(points, self.geographic, self.describe)
+        other = self.view()
+        other._set(coordinates=points, demands=attributes.loads(demands, "demand", self))
+        if capacity != self.capacity:
+            fleet = (dataclasses.replace(self.fleet[0], capacity=capacity),)
+            other._set(capacity=capacity, fleet=fleet, _given=self._given | {"capacity": capacity})
+        refuse_impossible(other)
+        return other
 
     def __repr__(self) -> str:
         shown = "name customers capacity max_length vehicles open objective metric rounding"

@@ -2,19 +2,22 @@
 
 import math
 import numbers
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.instance import validation
+from gpuaco.instance.arguments import Arguments
 from gpuaco.instance.building import Instance
 
 LAYOUTS = ("mixed", "uniform", "clustered")
 _LARGEST_DEMAND = 20
 
 
-def generate(customers: int, seed: int = 0, *, layout: str = "mixed", **options: Any) -> Instance:
+def generate(
+    customers: int, seed: int = 0, *, layout: str = "mixed", **options: Unpack[Arguments]
+) -> Instance:
     """A central depot and customers with demands of 1 to 20, at whole coordinates with rounded distances.
 
     `layout` is "uniform", "clustered", or "mixed" for half of each. Further options are those of `Instance`,
@@ -40,7 +43,7 @@ def generate(customers: int, seed: int = 0, *, layout: str = "mixed", **options:
         round="nearest",
         name=f"random-n{customers}-s{seed}",
     )
-    given = {name: value for name, value in options.items() if value is not None}
+    given: Any = {name: value for name, value in options.items() if value is not None}
     return instance.replace(**given) if given else instance
 
 

@@ -15,6 +15,7 @@ MOST_MATRIX_ROWS = 20_000
 LARGEST_NUMBER = 1e150  # its square is still a float
 SLACK = 1 + 1e-9  # the checker's tolerance
 _LARGEST_ARC = 1e300  # sums of larger ones overflow; only "no arc" is ever written so large
+_DLPACK_CPU = 1
 
 RowNamer = Callable[[int], str]
 
@@ -65,17 +66,25 @@ def fleet(value: Any) -> int | None:
     return int(number)
 
 
-def floats(values: Any, name: str) -> np.ndarray:
-    """A float64 copy of an array, nested lists, or a data frame or its columns."""
+def numbers(values: Any, name: str) -> np.ndarray:
+    """An array, nested lists, or a data frame or its columns, on the host. It may share their memory."""
     try:
         if hasattr(values, "mask") and np.ma.is_masked(values):  # NumPy imports `ma` on first use
             raise ValueError("some are masked")
+        if not isinstance(values, np.ndarray) and hasattr(values, "__dlpack__"):
+            is_on_host = values.__dlpack_device__()[0] == _DLPACK_CPU
+            values = np.from_dlpack(values, device=None if is_on_host else "cpu")
         given = np.asarray(values)
         if given.dtype.kind in "cmMV":
             raise ValueError(f"their type is {given.dtype}")
-        return np.array(given, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
+        return given if given.dtype.kind in "biuf" else given.astype(np.float64)
+    except (TypeError, ValueError, OverflowError, BufferError, RuntimeError) as error:
         raise InputError(f"{name} must be numbers, in rows of equal length: {str(error)[:120]}") from None
+
+
+def floats(values: Any, name: str) -> np.ndarray:
+    """A float64 copy of such numbers."""
+    return np.array(numbers(values, name), dtype=np.float64, order="C")
 
 
 def points(values: Any) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuaco.cpu_reference.journey import Journey
 from gpuaco.cpu_reference.trips import drive
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, InputWarning
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.plan.checking import Report
 from gpuaco.plan.routes import vehicles_of
@@ -79,7 +79,7 @@ class Plan:
                 for way, kind in zip(ways, self._drivers, strict=True)
             ]
         except InputError as error:  # the plan itself must not be lost for its picture
-            warnings.warn(f"Routes are drawn as straight lines, since {error}.", stacklevel=2)
+            warnings.warn(f"Routes are drawn as straight lines, since {error}.", InputWarning, stacklevel=2)
             return None
 
     @cached_property

@@ -76,16 +76,18 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
     return colours
 
 
-def draw_trail(axes: Axes, instance: Instance, layout: Layout, trail: np.ndarray) -> None:
+def draw_trail(axes: Axes, instance: Instance, layout: Layout, trail: Any) -> None:
     """Each stop's strongest edges, darker and wider for more pheromone."""
-    size = len(trail)
-    levels = np.maximum(trail, trail.T).astype(float)
-    np.fill_diagonal(levels, 0)
-    kept = min(TRAIL_EDGES_PER_STOP, size)
-    origins = np.repeat(np.arange(size), kept)
-    destinations = np.argpartition(levels, -kept, axis=1)[:, -kept:].ravel()
-    edges = np.unique(np.sort(np.column_stack([origins, destinations]), axis=1), axis=0)
-    shares = levels[edges[:, 0], edges[:, 1]] / (levels.max() or 1)
+    from scipy.sparse import csr_array
+
+    both_ways = csr_array(trail).maximum(csr_array(trail.T)).tocoo()
+    ends, levels = np.column_stack(both_ways.coords), both_ways.data
+    order = np.lexsort((-levels, ends[:, 0]))
+    order = order[ends[order, 0] != ends[order, 1]]
+    ranks = np.arange(len(order)) - np.searchsorted(ends[order, 0], ends[order, 0])
+    kept = order[ranks < TRAIL_EDGES_PER_STOP]
+    edges, firsts = np.unique(np.sort(ends[kept], axis=1), axis=0, return_index=True)
+    shares = levels[kept][firsts] / (levels[kept].max(initial=0) or 1)
     order = np.argsort(shares)
     edges, shares = edges[order], shares[order]
 

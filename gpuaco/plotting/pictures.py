@@ -1,8 +1,8 @@
 """The whole picture of a plan."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from gpuaco.files import PathLike
@@ -20,7 +20,7 @@ def plot_plan(
     *,
     history: Sequence[Milestone] = (),
     caption: str = "",
-    trail: np.ndarray | None = None,
+    trail: Any = None,
     force: bool = False,
 ) -> Figure:
     """The map, with the trail beside it and the convergence below it where they are given.

@@ -68,6 +68,12 @@ def compile_seconds() -> float:
         return _finished_seconds + (time.monotonic() - _began if _depth else 0.0)
 
 
+def stopwatch() -> Callable[[], float]:
+    """Gives the seconds on the clock since now."""
+    origin = time.monotonic() - compile_seconds()
+    return lambda: time.monotonic() - compile_seconds() - origin
+
+
 @contextlib.contextmanager
 def on_compile(listener: Callable[[int], None]) -> Iterator[None]:
     """Tell `listener` how many functions this process has compiled, as a compilation begins and goes on."""

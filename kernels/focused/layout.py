@@ -16,6 +16,7 @@ from ..runtime import inline
 
 MOST_ANTS = 1024  # in a round
 NEAR = 32  # nearest customers that each one knows
+NEAREST_FEW, WIDEST_SPACING = 4, 4  # customers that give a location's spacing; its most, in mean ones
 TRAIL_EDGES = 8  # edges of each customer that carry pheromone
 CANDIDATES = 16  # the heaviest of both, among which an ant chooses
 MAX_REMOVED = 32
@@ -24,6 +25,7 @@ FRACTION_BITS = 8  # penalties and values are fixed-point numbers
 CHANCE_BITS = 10
 CHANCE = 1 << CHANCE_BITS  # probabilities are whole numbers out of this
 NEVER = 1 << 62
+FORBIDDEN_ARC = (1 << 31) - 1
 HIGHEST_DURATION_PENALTY = 1 << 20
 
 # The two soft limits. A duration is length plus service. A penalty is the cost of a unit past a limit.

@@ -15,7 +15,7 @@ _ALIGNMENT, _SECTOR = 512, 32
 
 def is_scratch(name: str) -> bool:
     """Such an array's contents depend on the number of lanes, and must not matter before a launch."""
-    return name.partition(".")[0] == "work"
+    return "work" in name.split(".")
 
 
 def map_arrays(value: Any, change: Callable[[str, np.ndarray], Any]) -> Any:

@@ -9,19 +9,19 @@ from gpuaco.algorithms.focused.plain import PlainGroundwork
 from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.algorithms.focused.single_tour import SingleTour
 from gpuaco.algorithms.focused.tandem import Tandem
-from gpuaco.algorithms.parameters import read_parameters
 from gpuaco.devices.base import Device
 from gpuaco.instance import Instance
 
 
 class FocusedAlgorithm:
+    parameter_class = Parameters
+
     @staticmethod
     def default_budget(instance: Instance, parameters: Mapping[str, Any]) -> tuple[float | None, int | None]:
         return float(min(max(round(instance.customers / 50), 1), 120)), None
 
     def __call__(self, instance: Instance, device: Device, settings: Settings) -> Search:
-        # A slip need not wait for the groundwork.
-        parameters = read_parameters(Parameters, settings.parameters)
+        parameters = Parameters.read(settings.parameters)
         if instance.features:
             return Tandem(RichGroundwork(instance), device, settings)
         groundwork = PlainGroundwork(instance)

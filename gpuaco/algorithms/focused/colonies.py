@@ -141,7 +141,7 @@ class Colonies:
             scores=xp.zeros((colonies, Score.WIDTH), np.int64),
             results=xp.zeros((colonies, 2, size), np.int32),
         )
-        return kernel_for(problem)._replace(lanes=block.lanes, shared_words=block.shared_words), launch
+        return kernel_for(type(problem))._replace(lanes=block.lanes, shared_words=block.shared_words), launch
 
     def _work(self, colonies: int, words: int) -> Any:
         """The memory is kept, because fresh pages are slow."""

@@ -33,6 +33,11 @@ def routes_by_tag(tours: np.ndarray, tags: int, customers: int = 0) -> np.ndarra
     return np.bincount(cells, minlength=len(tours) * tags).reshape(len(tours), tags)
 
 
+def unused_for(routes: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The vehicles that plain parts of so many routes may open."""
+    return np.asarray(np.minimum(room, 2 + routes // 8))
+
+
 def with_vehicles(tasks: np.ndarray, used: np.ndarray, unused: np.ndarray, room: np.ndarray) -> np.ndarray:
     """Rich tasks, each with some of the vehicles that it may open: `unused` by tag, and `room` in all."""
     used, routes = used[:, FIRST_KIND:], used[:, FIRST_KIND:].sum(axis=1)

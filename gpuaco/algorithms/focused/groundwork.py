@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpuaco.algorithms.base import Settings
-from gpuaco.algorithms.focused.parameters import Parameters
-from gpuaco.algorithms.parameters import read_parameters
+from gpuaco.algorithms.focused.parameters import NOT_FOR_DEEP_ANTS, Parameters
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.kernels.focused.host.grafts import Atlas, Recipe, make_grafts, take_graft
@@ -25,10 +24,11 @@ class Groundwork(abc.ABC):
     penalties: tuple[int, int]
     # Whether a smaller fleet is sought by leaving stops out, and not by breaking limits.
     counts_absences = False
-    _edge: float  # the typical cost between customers, in which temperature and penalties are measured
+    edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
         self.packed, self.problem, self.customers = packed, packed.problem, instance.customers
+        self.instance_rows = packed.rows + instance.depots - 1  # by location
         self.unservable = len(instance.unservable)
         self.fewest_first = instance.objective == "vehicles"
         self.fleet = min(instance.vehicles or vehicles, vehicles, instance.customers)
@@ -49,16 +49,16 @@ class Groundwork(abc.ABC):
         """The user's, over the defaults for this problem and this run."""
         narrow, wide = settings.by_the_clock and not is_on_gpu, settings.by_the_clock and is_on_gpu
         defaults = self.defaults(narrow=narrow, wide=wide)
-        given = read_parameters(Parameters, settings.parameters)
+        given = Parameters.read(settings.parameters)
         defaults = self._for_the_ant(defaults, given, settings.time_limit if narrow else None)
-        return read_parameters(Parameters, {**defaults, **settings.parameters})
+        return Parameters.read({**defaults, **settings.parameters})
 
     def _for_the_ant(
         self, defaults: dict[str, float], given: Parameters, core_seconds: float | None
     ) -> dict[str, float]:
         """The defaults, with those of deep ants where they are to run."""
         if given.deep:
-            raise InputError("parameter deep needs a plain problem whose routes cost the same both ways")
+            raise InputError(NOT_FOR_DEEP_ANTS)
         return defaults
 
     def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
@@ -67,7 +67,7 @@ class Groundwork(abc.ABC):
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:
         """From typical edges to the kernel's units."""
-        return np.asarray(temperature * self._edge * (1 << FRACTION_BITS)).astype(np.int64)
+        return np.asarray(temperature * self.edge * (1 << FRACTION_BITS)).astype(np.int64)
 
     def random_map(self, rng: np.random.Generator) -> np.ndarray:
         """Routes share ground with those that end near them, and with those that they pass on the way out."""

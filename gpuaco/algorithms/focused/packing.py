@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,19 @@ from gpuaco.algorithms.scaling import FORBIDDEN_ARC, LONGEST_ARC, NO_LIMIT, scal
 from gpuaco.instance import Instance, metrics
 from gpuaco.kernels.focused import layout
 from gpuaco.kernels.focused.host.tours import arc_costs
-from gpuaco.kernels.focused.layout import CHANCE, FRACTION_BITS, MAP_BITS, NEAR, Arcs
+from gpuaco.kernels.focused.layout import (
+    CHANCE,
+    FRACTION_BITS,
+    MAP_BITS,
+    NEAR,
+    NEAREST_FEW,
+    WIDEST_SPACING,
+    Arcs,
+)
 from gpuaco.kernels.focused.plain.layout import Problem
 
 # Past this size a matrix takes longer to build, and to fetch from, than distances take to compute.
 LARGEST_MATRIX = 2000
-_NEAREST_FEW, _WIDEST_SPACING = 4, 4  # customers; mean spacings
 _BLOCK_ROWS, _BLOCK_POINTS = 256, 1 << 15
 
 
@@ -80,11 +87,8 @@ def pack(instance: Instance) -> Packed:
         dense = scale_lengths(instance)
         points = on_grid(unfold(dense.arcs) if instance.metric == "matrix" else flat_map(instance))
         rows = curve_order(points)
-        arcs = dense.arcs[rows].take(rows, axis=1)
-        reversible = np.array_equal(arcs, arcs.T)
-        arriving = arcs if reversible else np.ascontiguousarray(arcs.T)
-        table = Arcs(arcs, arriving, len(rows), asymmetric=int(not reversible))
-        near = _nearest_in_matrix(arcs, arriving)
+        table = matrix_arcs(dense.arcs[rows].take(rows, axis=1))
+        near, reversible = _nearest_in_matrix(table.table, table.second), not table.asymmetric
         lengths = _Lengths(table, near, dense.services[rows], dense.max_length, dense.scale, reversible)
     else:
         points = on_grid(flat_map(instance))
@@ -105,21 +109,33 @@ def pack(instance: Instance) -> Packed:
         int(not lengths.reversible),
         spacings,
         spacing,
-        min(
-            int((spacing << FRACTION_BITS) / (demands[1:].mean() or 1)), layout.highest_load_penalty(capacity)
-        ),
+        int(load_penalty(spacing, demands[1:].mean(), capacity)),
     )
     return Packed(problem, rows, points[rows], bearings_of(points[rows]), lengths.scale, lengths.reversible)
 
 
+def matrix_arcs(matrix: np.ndarray) -> Arcs:
+    is_symmetric = np.array_equal(matrix, matrix.T)
+    arriving = matrix if is_symmetric else np.ascontiguousarray(matrix.T)
+    return Arcs(matrix, arriving, len(matrix), asymmetric=int(not is_symmetric))
+
+
+def load_penalty(cost: Any, demand: Any, capacity: Any) -> np.ndarray:
+    """At which the mean `demand` too many costs so much. For one problem, or for arrays of them."""
+    highest = np.vectorize(layout.highest_load_penalty, [np.int64])(capacity)
+    return np.asarray(
+        np.minimum(cost * (1 << FRACTION_BITS) / np.where(demand, demand, 1), highest), np.int64
+    )
+
+
 def _spacings(arcs: Arcs, near: np.ndarray) -> tuple[np.ndarray, int]:
     """Each location's mean cost to its nearest few, as CHANCE for the customers' mean; and that mean."""
-    origins = np.arange(len(near), dtype=np.int32).repeat(_NEAREST_FEW)
-    costs = arc_costs(arcs, origins, near[:, :_NEAREST_FEW].ravel()).reshape(len(near), -1)
+    origins = np.arange(len(near), dtype=np.int32).repeat(NEAREST_FEW)
+    costs = arc_costs(arcs, origins, near[:, :NEAREST_FEW].ravel()).reshape(len(near), -1)
     allowed = costs < FORBIDDEN_ARC
     own = (costs * allowed).sum(axis=1) // np.maximum(allowed.sum(axis=1), 1)
     mean = int(own[1:].mean()) + 1
-    return (np.minimum(own, _WIDEST_SPACING * mean) * CHANCE // mean).astype(np.int32), mean
+    return (np.minimum(own, WIDEST_SPACING * mean) * CHANCE // mean).astype(np.int32), mean
 
 
 def thresholds() -> np.ndarray:
@@ -228,7 +244,9 @@ def _computed_lengths(instance: Instance, rows: np.ndarray) -> _Lengths:
     )
 
 
-def computed_arcs(instance: Instance, rows: np.ndarray, reach: float, limited: bool) -> tuple[Arcs, float]:
+def computed_arcs(
+    instance: Instance, rows: np.ndarray | slice, reach: float, limited: bool
+) -> tuple[Arcs, float]:
     """And their scale, in which `reach` too is no longer than the longest arc may be."""
     space, radius = _space(instance)
     step = 0.1 if instance.rounding == "dimacs" else 1.0  # of the rounding
@@ -236,7 +254,7 @@ def computed_arcs(instance: Instance, rows: np.ndarray, reach: float, limited: b
     reach = max(float(space.max(axis=0).sum()), reach / step, instance.rounding != "none") or 1.0
     # A power of two, so that rounding to a step is a matter of masking bits.
     scale = 2.0 ** min(math.floor(math.log2(LONGEST_ARC) - math.log2(reach)), 1000)
-    points = np.zeros((len(rows), layout.POINT), np.int32)
+    points = np.zeros((len(space), layout.POINT), np.int32)
     points[:, : space.shape[1]] = np.rint(space * scale)
 
     kind, bend = layout.MANHATTAN if instance.metric == "manhattan" else layout.EUCLIDEAN, np.zeros(1)
@@ -251,7 +269,7 @@ def computed_arcs(instance: Instance, rows: np.ndarray, reach: float, limited: b
     arcs = Arcs(
         points.ravel(),
         bend.astype(np.int32),
-        len(rows),
+        len(space),
         kind,
         margin_shift,
         bias,

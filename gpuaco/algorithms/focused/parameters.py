@@ -1,15 +1,19 @@
 """What `--set` can change in `focused`. docs/focused.md explains each."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from gpuaco.algorithms.parameters import parameter
+from gpuaco.algorithms.parameters import parameter, read_parameters
 from gpuaco.kernels.focused.layout import CANDIDATES, CHANCE, MAX_REMOVED, MOST_ANTS, Knobs
 
 NARROW_ROUND = 32  # ants
 MOST_RACED = 1500  # customers; a larger instance has few starts or one, so its shape must be right
+DEEP_ROUTE = 26  # customers; the longest mean route on which deep ants beat plain ones
+NOT_FOR_DEEP_ANTS = "parameter deep needs a plain problem whose routes cost the same both ways"
 _DEEP_DEFAULTS = {"deep": 1, "exchange": 0.5, "string": 3, "anchors": 9, "broken": 0.02, "loose": 0}
 _DEEP_HEAT = 1.7  # times a plain ant's, since a local optimum is judged
 _FEW_AND_MANY_STOPS, _PRICES = (5, 10), (8, 3.5)
@@ -61,6 +65,10 @@ class Parameters:
     deep: int | None = parameter(None, 0, 1, whole=True)
     price: float = parameter(3.5, 0.01, 100)
     host: int = parameter(1, 0, 1)
+
+    @classmethod
+    def read(cls, given: Mapping[str, Any]) -> Self:
+        return read_parameters(cls, given)
 
     def knobs(self, ants: int, broken: float | None = None) -> Knobs:
         """`broken` is an iteration's own target, in place of the last one."""

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
 from gpuaco.algorithms.focused.groundwork import Groundwork
-from gpuaco.algorithms.focused.packing import pack
-from gpuaco.algorithms.focused.parameters import MOST_RACED, Parameters, deep_defaults
+from gpuaco.algorithms.focused.packing import load_penalty, pack
+from gpuaco.algorithms.focused.parameters import DEEP_ROUTE, MOST_RACED, Parameters, deep_defaults
 from gpuaco.algorithms.focused.starts import Starts
 from gpuaco.algorithms.scaling import FORBIDDEN_ARC
 from gpuaco.instance import Instance
 from gpuaco.kernels.focused.host.tours import Measure, appraise, arc_costs
-from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD, highest_load_penalty
+from gpuaco.kernels.focused.layout import FRACTION_BITS, LOAD
 from gpuaco.kernels.focused.plain.chains import relieve
 from gpuaco.kernels.focused.plain.dissolving import dissolve
 
 _SHORT_AND_LONG_ROUTE = 10, 70  # customers
-# The longest mean routes on which deep ants beat plain ones: in general, in a large instance, and in a hurry.
-_DEEP_ROUTE, _LARGE_DEEP_ROUTE, _HURRIED_DEEP_ROUTE = 26, 16, 6
+_LARGE_DEEP_ROUTE, _HURRIED_DEEP_ROUTE = 16, 6  # like DEEP_ROUTE, in a large instance and in a hurry
 _HURRY = 0.0005  # seconds for each customer
 FEWEST_TO_CROSS = 100  # customers; annealing finds the optimum of fewer
 
@@ -35,8 +35,9 @@ class PlainGroundwork(Groundwork):
         savings = self._first_savings()
         self.routes = int(route_counts(savings))
         self._length = int(appraise(self.problem, savings[None])[0, Measure.cost])
-        self._edge = self._typical_edge(savings)
-        self.penalties = self._first_penalties()
+        self.edge = self._typical_edge(savings)
+        mean_customer = self._length / self.customers, self.problem.demands[1:].mean()
+        self.penalties = tuple(first_penalties(self.edge, *mean_customer, self.problem.capacity).tolist())
         self.tour = self.fitted(savings, self.fleet)
         # Only in a matrix can it pay to call at the depot on the way.
         is_one_best = self.fewest_routes == 1 and not self.problem.limited and instance.metric != "matrix"
@@ -74,7 +75,7 @@ class PlainGroundwork(Groundwork):
 
     def _suits_deep_ants(self, seconds: float) -> bool:
         """They keep a solution feasible, and are poor at making it so."""
-        longest = _DEEP_ROUTE
+        longest = DEEP_ROUTE
         if self._is_large:
             longest = _HURRIED_DEEP_ROUTE if seconds < _HURRY * self.customers else _LARGE_DEEP_ROUTE
         has_room = self.routes <= self.fleet and not self.fewest_first
@@ -104,7 +105,8 @@ class PlainGroundwork(Groundwork):
                 return float(costs.mean())
         return 1.0
 
-    def _first_penalties(self) -> tuple[int, int]:
-        for_a_customer = (6 * self._edge + 0.5 * self._length / self.customers) * (1 << FRACTION_BITS)
-        for_load = for_a_customer / (self.problem.demands[1:].mean() or 1)
-        return int(min(max(for_load, 1), highest_load_penalty(self.problem.capacity))), 3 << FRACTION_BITS
+
+def first_penalties(edge: Any, length: Any, demand: Any, capacity: Any) -> np.ndarray:
+    """From the `length` and the `demand` of a mean customer. For one problem, or a row for each of some."""
+    for_load = np.maximum(load_penalty(6 * edge + 0.5 * length, demand, capacity), 1)
+    return np.stack([for_load, np.full_like(for_load, 3 << FRACTION_BITS)], axis=-1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Outcome
-from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, tags_of, with_vehicles
+from gpuaco.algorithms.focused.fleet import route_counts, routes_by_tag, tags_of, unused_for, with_vehicles
 from gpuaco.kernels.focused.host.parts import cut_tours, put_back
 from gpuaco.kernels.focused.layout import Job, Score
 
@@ -19,11 +19,6 @@ def _kept(ranking: np.ndarray, size: int, replace: bool) -> np.ndarray:
     if replace:
         kept[size - size // 4 :] = kept[: size // 4]
     return kept
-
-
-def _unused_for(routes: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """The vehicles that parts of so many routes may open."""
-    return np.asarray(np.minimum(room, 2 + routes // 8))
 
 
 class Population(NamedTuple):
@@ -70,7 +65,7 @@ class Population(NamedTuple):
         turn = (np.arange(len(tasks)) + rng.integers(parts)) % sharers
         room = (fleet - route_counts(tours)[owners] + turn) // sharers
         if counts is None:
-            tasks[:, Job.slots] += _unused_for(tasks[:, Job.slots], room)
+            tasks[:, Job.slots] += unused_for(tasks[:, Job.slots], room)
             return self._replace(tours=tours), tasks
         firsts, used = np.flatnonzero(tours < 0), np.zeros((len(tasks), len(counts)), np.int64)
         holders = np.searchsorted(tasks[:, Job.size].cumsum(), firsts, "right")
@@ -83,7 +78,7 @@ class Population(NamedTuple):
         """A task for each plain tour as it stands. With `after_whole`, it spares a card's wait."""
         tasks, routes = np.zeros((len(self.tours), Job.WIDTH), np.int64), (self.tours < 0).sum(axis=1)
         tasks[:, Job.tour], tasks[:, Job.size] = np.arange(len(tasks)), self.tours.shape[1]
-        tasks[:, Job.slots] = routes + _unused_for(routes, fleet - routes)
+        tasks[:, Job.slots] = routes + unused_for(routes, fleet - routes)
         tasks[:, [Job.load_penalty, Job.duration_penalty]] = self.penalties[:, 1]
         return tasks
 

@@ -23,10 +23,27 @@ _LATENCIES = 20  # that an iteration on a cluster should last
 _FORK, _FORK_COOLING = 0.4, 0.45
 _CHAINED, _TIGHT, _FINAL = 0.85, 0.9, 0.93  # of the cooling
 _PRESSED, _PRESSURES = 0.7, (1 / 12, 24)  # from that share of the cooling to its end
-_SETTLING_ANTS = 3072
+_SETTLING_ANTS, SETTLING_FROM = 3072, 0.7  # the second of the cooling
 _HEALING_ANTS, _PLAIN_HEALING_ANTS = 60, 28  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
 _HEALING_TEMPERATURE = 2.1  # times the last temperature
+
+
+def temperature_at(cooled: float, hot: Any, cold: Any, effort: Any) -> Any:
+    """In typical edges. It falls geometrically, and faster in the last tenth."""
+    # A small budget could not restore what the full temperature melts.
+    scarcity = np.minimum((effort + 1) / _AMPLE_EFFORT, 1)
+    hot, cold = hot * scarcity**0.6, cold * scarcity**0.25
+    return hot * (cold / hot) ** cooled * _QUENCH ** max(0, (cooled - 0.9) * 10)
+
+
+def broken_routes(cooling: float, routes: Any, last: Any, loose: Any) -> Any:
+    """How many of a part's routes should be past a limit. Through them, load passes between routes."""
+    return last * np.maximum(loose * routes / last, 1) ** max(1 - cooling / _TIGHT, 0)
+
+
+def settling_rounds(ants: int) -> int:
+    return math.ceil(_SETTLING_ANTS / min(ants, WIDEST_SETTLING))
 
 
 class Schedule:
@@ -37,7 +54,7 @@ class Schedule:
         self.sizing = sizing = Sizing(problem, routes, device, settings, parameters)
         self._hot, self._cold = (crowding(sizing.ants) * each for each in (parameters.hot, parameters.cold))
         self.round_seconds = 0.0  # of a wave of colonies, once it has been measured
-        self.settling_rounds = math.ceil(_SETTLING_ANTS / min(sizing.ants, WIDEST_SETTLING))
+        self.settling_rounds = settling_rounds(sizing.ants)
         iterations = 0 if sizing.by_the_clock else settings.iterations or 4 * _FIRST_CYCLE
         self._rounds: float = iterations * parameters.rounds * sizing.colonies
         self.shape = sizing.shape(self._rounds)
@@ -68,14 +85,10 @@ class Schedule:
         return min(progress / (1 - self.shape.grafting), 1)
 
     def temperature(self, cooling: float, cooling_from: float) -> float:
-        """In typical edges. It falls geometrically, and faster in the last tenth."""
         cooled = max(cooling - cooling_from, 0) / (1 - cooling_from)
         if self.shape.grafting:
             cooled = float(np.interp(cooled, (0, _FORK, 1), (0, _FORK_COOLING, 1)))
-        # A small budget could not restore what the full temperature melts.
-        scarcity = min((self.shape.effort + 1) / _AMPLE_EFFORT, 1)
-        hot, cold = self._hot * scarcity**0.6, self._cold * scarcity**0.25
-        return hot * (cold / hot) ** cooled * _QUENCH ** max(0, (cooled - 0.9) * 10)
+        return float(temperature_at(cooled, self._hot, self._cold, self.shape.effort))
 
     def temperatures(self, cooling: float, cooling_from: float, tours: int) -> np.ndarray:
         """Each tour's. Heat melts a start's shape, which the cold half therefore keeps."""
@@ -85,9 +98,7 @@ class Schedule:
         return temperatures
 
     def broken(self, cooling: float, routes: float) -> float:
-        """How many of a part's routes should be past a limit. Through them, load passes between routes."""
-        last = self._parameters.broken
-        return last * math.pow(max(self._parameters.loose * routes / last, 1), max(1 - cooling / _TIGHT, 0))
+        return float(broken_routes(cooling, routes, self._parameters.broken, self._parameters.loose))
 
     @property
     def healing_temperature(self) -> float:
@@ -97,7 +108,7 @@ class Schedule:
         """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
         if self.sizing.members > 1:  # a team goes on from what it was forced into
             return cooling > _TIGHT
-        return cooling > 0.7 or budget.iteration % 4 == 0
+        return cooling > SETTLING_FROM or budget.iteration % 4 == 0
 
     @staticmethod
     def chains(cooling: float) -> bool:

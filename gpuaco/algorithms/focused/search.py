@@ -19,7 +19,8 @@ from gpuaco.algorithms.focused.mending import Mender
 from gpuaco.algorithms.focused.opening import Opening
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.algorithms.focused.schedule import Schedule
-from gpuaco.algorithms.focused.trail import Trail
+from gpuaco.algorithms.focused.trail import FULL, STAGNATION, Trail
+from gpuaco.algorithms.trails import SparseTrail
 from gpuaco.devices.base import Device
 from gpuaco.kernels.compiler.compilation import compile_seconds
 from gpuaco.kernels.focused.layout import Job, Score
@@ -27,7 +28,6 @@ from gpuaco.kernels.focused.plain.chains import relieve
 
 _ELITE = 4
 _REPLACEMENT_PERIOD = 3  # iterations
-_STAGNATION = 10  # iterations without a better solution before the pheromone is disturbed
 _PROPOSING_SHARE = 0.55  # of a launch, in which the host looks for the next grafts
 _MENDING_SHARE = 0.6  # likewise, in which it follows ejection chains
 
@@ -247,7 +247,7 @@ class Focused:
 
     def _update_pheromone(self, population: Population) -> None:
         self._trail.update(population.tours[population.ranking()[:_ELITE]], self._parameters.evaporation)
-        if self._course.stagnant and self._course.stagnant % _STAGNATION == 0:
+        if self._course.stagnant and self._course.stagnant % STAGNATION == 0:
             self._trail.disturb(self._parameters.disturbance)
 
     def _open(self, budget: Budget) -> bool:
@@ -280,8 +280,9 @@ class Focused:
     def colony_routes(self) -> None:
         return None
 
-    def trail(self) -> None:
-        return None
+    def trail(self) -> SparseTrail:
+        partners, strengths = self._trail.on_host()
+        return SparseTrail(partners, strengths.astype(np.float32) / FULL, self._groundwork.instance_rows)
 
     def state(self) -> State:
         search = self._schedule.shape, self._course, self._population, self._best.tour

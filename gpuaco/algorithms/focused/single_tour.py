@@ -10,7 +10,9 @@ from gpuaco.algorithms.focused.crossing import Crossing, Rings
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.plain import PlainGroundwork
+from gpuaco.algorithms.focused.trail import neighbours_in
 from gpuaco.algorithms.focused.workspace import colonies_in_memory
+from gpuaco.algorithms.trails import SparseTrail
 from gpuaco.devices.base import Device
 
 _FEWEST_RINGS, _USUAL_RINGS, _MOST_RINGS = 8, 64, 512
@@ -108,8 +110,11 @@ class SingleTour:
     def colony_routes(self) -> None:
         return None
 
-    def trail(self) -> None:
-        return None
+    def trail(self) -> SparseTrail:
+        """The share of the tours that have each edge."""
+        tours = self._rings.tours()
+        partners = neighbours_in(np, tours, np.abs(tours)).reshape(2 * len(tours), -1).T
+        return SparseTrail(partners, 1 / len(tours), self._groundwork.instance_rows)
 
     def state(self) -> State:
         found = saved.SavedRings(self._rings.tours(), self._best.tour, self._age, self.ants, self._is_elastic)

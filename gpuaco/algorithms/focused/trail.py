@@ -9,17 +9,18 @@ from gpuaco.devices.base import Device
 from gpuaco.kernels.focused.layout import TRAIL_EDGES
 
 FULL = 1 << 16
+STAGNATION = 10  # iterations without a better solution before the pheromone is disturbed
 USUAL_DOUBT = 64
 _LEAST_DOUBT = 8  # that a settled customer keeps
 
 
-def _neighbours_in(tours: np.ndarray) -> np.ndarray:
-    """Two rows for each tour: every location's predecessor and successor, or 0 at a route's ends."""
-    locations, joined = locations_of(tours), tours[:, 1:] > 0
-    rows, neighbours = np.arange(len(tours))[:, None], np.zeros((len(tours), 2, tours.shape[1] + 1), np.int32)
+def neighbours_in(xp: Any, tours: Any, locations: Any) -> Any:
+    """[tour, 2, location]: the predecessor and the successor, or 0 at a route's ends."""
+    joined, rows = tours[:, 1:] > 0, xp.arange(len(tours))[:, None]
+    neighbours = xp.zeros((len(tours), 2, tours.shape[1] + 1), np.int32)
     neighbours[rows, 0, locations[:, 1:]] = locations[:, :-1] * joined
     neighbours[rows, 1, locations[:, :-1]] = locations[:, 1:] * joined
-    return neighbours.reshape(2 * len(tours), -1)
+    return neighbours
 
 
 class Trail:
@@ -29,20 +30,26 @@ class Trail:
     device computes the same ones. They keep to int32, as CuPy compiles anew for each mix of types.
     """
 
-    def __init__(self, device: Device, locations: int) -> None:
-        self._device = device
+    def __init__(self, device: Device, locations: int, problems: int = 1) -> None:
+        """Several `problems` divide the locations evenly, and each has a trail of its own."""
+        self._device, self._problems = device, problems
         self._xp = xp = device.xp
         self.partners = xp.zeros((locations, TRAIL_EDGES), np.int32)
         self.strengths = xp.zeros((locations, TRAIL_EDGES), np.int32)
 
     def update(self, elite: np.ndarray, evaporation: float) -> None:
-        """Evaporate, and let each elite tour deposit an equal part of what an edge at full strength lost."""
-        xp, lost = self._xp, round(evaporation * 1024)
+        neighbours = neighbours_in(np, elite, locations_of(elite)).reshape(2 * len(elite), -1)
+        self.lay(self._xp.asarray(neighbours), evaporation)  # `upload` would wait for the running colonies
+
+    def lay(self, neighbours: Any, evaporation: float) -> None:
+        """Evaporate, and let each tour deposit an equal part of what an edge at full strength lost.
+
+        A tour has two rows of `neighbours`.
+        """
+        lost = round(evaporation * 1024)
         self.strengths = self.strengths - (self.strengths * lost >> 10)
-        if not (amount := (FULL * lost >> 10) // len(elite)):
+        if not (amount := (FULL * lost >> 10) // (len(neighbours) // 2)):
             return
-        # `upload` would wait for the colonies that are running.
-        neighbours = xp.asarray(_neighbours_in(elite))
         # With a row for each slot, finding the weakest edges runs along whole rows, which is far faster.
         partners, strengths = self.partners.T.copy(), self.strengths.T.copy()
         for row in range(len(neighbours)):
@@ -59,10 +66,16 @@ class Trail:
         strengths[cells] = xp.where(joined, old * (ranks < TRAIL_EDGES) + amount, old)
         partners[cells] = xp.where(joined, newcomers, partners[cells])
 
-    def disturb(self, share: float) -> None:
-        """Pull each customer's edges toward their mean, so that the dominant ones lose their lead."""
+    def disturb(self, share: float, problems: Any = None) -> None:
+        """Pull each customer's edges toward their mean, so that the dominant ones lose their lead.
+
+        `problems` [problem, 1] says in which, unless it is all.
+        """
         mean = self.strengths.sum(axis=1, keepdims=True, dtype=np.int32) // TRAIL_EDGES
-        self.strengths = self.strengths + ((mean - self.strengths) * round(share * 1024) >> 10)
+        pull = (mean - self.strengths) * round(share * 1024) >> 10
+        if problems is not None:
+            pull = (pull.reshape(self._problems, -1) * problems).reshape(pull.shape)
+        self.strengths = self.strengths + pull
 
     def weights(self, weight: float) -> Any:
         """What the kernel adds to an edge's closeness. It saturates, so a rarely used edge still counts."""
@@ -81,9 +94,11 @@ class Trail:
         total = self.strengths.sum(axis=1)
         known = total >= FULL // 16
         shares = (total - first // TRAIL_EDGES - second // TRAIL_EDGES) * FULL // (total + 1) * known
-        relative = shares * (USUAL_DOUBT - _LEAST_DOUBT) * known.sum() // (shares.sum() + 1) + _LEAST_DOUBT
+        shares, known = shares.reshape(self._problems, -1), known.reshape(self._problems, -1)
+        count, whole = known.sum(axis=1, keepdims=True), shares.sum(axis=1, keepdims=True)
+        relative = shares * (USUAL_DOUBT - _LEAST_DOUBT) * count // (whole + 1) + _LEAST_DOUBT
         lead = (xp.minimum(relative, 255) - USUAL_DOUBT) * known
-        return (USUAL_DOUBT + lead * round(weight * 256) // 256).astype(np.uint8)
+        return (USUAL_DOUBT + lead * round(weight * 256) // 256).astype(np.uint8).ravel()
 
     def on_host(self) -> tuple[np.ndarray, np.ndarray]:
         return self._device.download(self.partners).copy(), self._device.download(self.strengths).copy()

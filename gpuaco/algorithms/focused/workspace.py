@@ -1,6 +1,7 @@
 """How a colony becomes a block: its lanes, how many run at once, and where each of its tables lies."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpuaco.devices.base import STATIC_SHARED_BYTES, Device
@@ -26,13 +27,24 @@ class Block(NamedTuple):
     words: int
 
 
-def kernel_for(problem: Any) -> Kernel:
-    return SEARCH if type(problem) is Problem else RICH_SEARCH
+class Part(NamedTuple):
+    problem: Any
+    size: int  # the most customers
+    slots: int  # and routes
+
+
+def kernel_for(kind: type) -> Kernel:
+    """By the class of the problem."""
+    return SEARCH if kind is Problem else RICH_SEARCH
 
 
 def seats(device: Device, problem: Any, ants: int) -> int:
     """How many colonies run at once."""
-    most = kernel_for(problem).most_lanes
+    return seats_of(device, kernel_for(type(problem)), ants)
+
+
+def seats_of(device: Device, kernel: Kernel, ants: int) -> int:
+    most = kernel.most_lanes
     return device.multiprocessors.number * (most // _lanes(device, most, ants)) or device.width
 
 
@@ -45,10 +57,15 @@ def colonies_in_memory(device: Device, words: int, wanted: int | None = None) ->
 
 
 def lay_out(device: Device, problem: Any, knobs: Knobs, colonies: int, size: int, slots: int) -> Block:
-    """For parts of up to `size` customers and `slots` routes. Shared memory goes to the most read tables."""
-    most = kernel_for(problem).most_lanes
+    """For parts of up to `size` customers and `slots` routes."""
+    return lay_out_all(device, [Part(problem, size, slots)], knobs, colonies)
+
+
+def lay_out_all(device: Device, parts: Sequence[Part], knobs: Knobs, colonies: int) -> Block:
+    """With room for any of the parts. Shared memory goes to the most read tables."""
+    most = kernel_for(type(parts[0].problem)).most_lanes
     lanes = _lanes(device, most, knobs.ants)
-    needs = table_words(problem, size, slots, knobs, lanes)
+    needs = Tables(*map(max, zip(*(table_words(*part, knobs, lanes) for part in parts), strict=True)))
     lengths = {name: math.ceil(words / _LINE) * _LINE for name, words in needs._asdict().items()}
     room = _shared_room(device, most // lanes, colonies)
     offsets: dict[str, int] = {}

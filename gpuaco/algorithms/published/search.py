@@ -78,6 +78,7 @@ class PublishedSearch(ABC):
     parameter_class: ClassVar[type[Parameters]]
     kernels: ClassVar[tuple[Kernel, ...]] = (CONSTRUCT, ITERATE)  # the second also repairs a first solution
     fixed_fleet: ClassVar[bool] = False
+    is_plain_only: ClassVar[bool] = True
     # From the warp model (docs/algorithms/README.md), on the cautious side: how many cores a card is worth
     # with one colony. Then the threads that a colony keeps busy: the solutions in its local search.
     cores_for_a_colony: ClassVar[float] = 0.25

@@ -130,8 +130,8 @@ def _copy(source: Pointer, target: Pointer, words: int, lane: int, lanes: int) -
         target[word] = source[word]
 
 
-def search(given: Launch, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
-    launch = held(given)
+@inline
+def run_colony(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
     status, phase = status_of(launch, block, shared), Score(launch.scores, block).phase
     if phase == FINISHED:
         return
@@ -156,6 +156,10 @@ def search(given: Launch, block: int, lane: int, lanes: int, shared: np.ndarray)
     if lane == 0:
         score = Score(launch.scores, status.block)
         score.rounds_run, score.phase = status.now, FINISHED if status.ended else PAUSED
+
+
+def search(launch: Launch, block: int, lane: int, lanes: int, shared: np.ndarray) -> None:
+    run_colony(held(launch), block, lane, lanes, shared)
 
 
 # So many lanes fill a multiprocessor's registers: with 128 for each, and with 255.

@@ -38,7 +38,7 @@ class RichGroundwork(Groundwork):
         self.tour = self._insertions.build(self._weights(1)) if self._scans else self._savings(1.0, 1)
         self.routes = max(int(route_counts(self.tour)), 1)
         self._leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
-        self._edge = self._typical_edge()
+        self.edge = self._typical_edge()
         self.penalties = self._first_penalties()
         self._load_kernels()
         nothing, spare = np.zeros(self.customers, bool), packed.counts[FIRST_KIND:]
@@ -142,7 +142,7 @@ class RichGroundwork(Groundwork):
         return float(cost) / max(self.customers - len(unserved), 1)
 
     def _first_penalties(self) -> tuple[int, int]:
-        for_load = (6 * self._edge + 0.5 * self._cost_of_a_customer()) / (self.packed.sizes[1:].mean() or 1)
-        for_time = 3 * self._edge / (self._drive or self.problem.max_duration)
+        for_load = (6 * self.edge + 0.5 * self._cost_of_a_customer()) / (self.packed.sizes[1:].mean() or 1)
+        for_time = 3 * self.edge / (self._drive or self.problem.max_duration)
         load, time = np.clip(np.multiply((for_load, for_time), 1 << FRACTION_BITS), 1, self._hard)
         return int(load), int(time)

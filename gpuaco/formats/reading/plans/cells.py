@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from gpuaco.errors import MOST_NAMED, InputError
+from gpuaco.errors import MOST_NAMED, InputError, InputWarning
 from gpuaco.formats.reading.values.numerals import Column, same_id
 from gpuaco.instance import Instance
 from gpuaco.plan.routes import UNSERVED
@@ -72,6 +72,7 @@ def vehicles_by_route(
         warnings.warn(
             f"The stop {_stop(columns, row)} was moved to route {route}, so it is on "
             f"{quoted(drivers[route])}, though its row still says {quoted(cells[row])}.",
+            InputWarning,
             stacklevel=2,
         )
     return list(drivers.values())

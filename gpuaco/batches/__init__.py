@@ -1,0 +1,1 @@
+"""Solving many instances at once."""
