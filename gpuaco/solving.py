@@ -10,6 +10,7 @@ from typing import Any
 
 from gpuaco.algorithms import check_choice, name_of
 from gpuaco.algorithms.base import Settings
+from gpuaco.algorithms.priors import Prior
 from gpuaco.devices import faults
 from gpuaco.devices.cpu import usable_cores
 from gpuaco.devices.selection import open_device
@@ -43,6 +44,7 @@ def solve(
     device: str = "auto",
     threads: int | None = None,
     initial: Iterable[Iterable[int]] | Result | PathLike | None = None,
+    prior: Any = None,
     checkpoint: PathLike | None = None,
     resume: PathLike | None = None,
     force: bool = False,
@@ -71,6 +73,7 @@ def solve(
         threads: CPU threads. Default: the cores that this process may use.
         initial: Routes, a Result or a solution file. The result is never worse than a feasible start.
             Default: the steps of a VROOM request.
+        prior: A weight for each arc, [from, to], dense or SciPy-sparse. The search favours the heavy ones.
         checkpoint: A file that the search is saved to as it goes.
         resume: A checkpoint to continue. Limits count from the start of its first run.
         force: Let `checkpoint` replace a file that is no earlier checkpoint.
@@ -102,6 +105,11 @@ def solve(
             f"{algorithm} follows its paper, which does not cover {', '.join(instance.features)}; "
             "focused, the default algorithm, does"
         )
+
+    if prior is not None:
+        if device == "reference":
+            raise InputError("the reference device follows the papers, which have no prior")
+        settings = dataclasses.replace(settings, prior=Prior.read(prior, instance))
 
     messages = Messages(log)
     if initial is None and resume is None and instance.request is not None:

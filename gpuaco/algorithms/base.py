@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from gpuaco.algorithms.priors import Prior
 from gpuaco.algorithms.trails import SparseTrail
 
 Routes = list[list[int]]  # customers by their rows; the depots are left out
@@ -23,6 +24,7 @@ class Settings:
     time_limit: float | None = None
     iterations: int | None = None
     host_threads: int = 0  # that may search beside this machine's GPUs
+    prior: Prior | None = None
 
     @property
     def by_the_clock(self) -> bool:

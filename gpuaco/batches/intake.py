@@ -10,8 +10,10 @@ from gpuaco.algorithms.base import Routes, Settings
 from gpuaco.algorithms.focused.batch.pieces import MOST_CUSTOMERS, room_in_a_piece
 from gpuaco.algorithms.focused.batch.plain import PlainEntry, routes_of
 from gpuaco.algorithms.focused.batch.rich import RichEntry
+from gpuaco.algorithms.focused.guidance import Guidance
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
+from gpuaco.algorithms.priors import Prior
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
@@ -33,10 +35,16 @@ class Intake:
     """The smallest come first, so that those in a piece are alike."""
 
     def __init__(
-        self, instances: Batch | Sequence[Any], device: Device, settings: Settings, is_focused: bool
+        self,
+        instances: Batch | Sequence[Any],
+        device: Device,
+        settings: Settings,
+        is_focused: bool,
+        priors: Any,
     ) -> None:
         self._instances, self._device, self._settings = instances, device, settings
         self._parameters = Parameters.read(settings.parameters) if is_focused else None
+        self._priors = priors
         self.weights = weights_of(instances)
         self._seconds_for_a_row = (settings.time_limit or 0) / (self.weights.sum() or 1)
         self._waiting = deque(np.argsort(self.weights, kind="stable").tolist())
@@ -64,6 +72,12 @@ class Intake:
             self.pieces.append(self._open.popitem()[1][0])
         return True
 
+    def prior_of(self, number: int) -> Any:
+        """An array of them all has a batch's padding."""
+        prior = None if self._priors is None else self._priors[number]
+        is_padded = isinstance(self._priors, np.ndarray) and isinstance(self._instances, Batch)
+        return self._priors[number, : self.weights[number], : self.weights[number]] if is_padded else prior
+
     def refuse(self, number: int, error: InputError, instance: Any) -> None:
         name = instance.name if isinstance(instance, Instance) else ""
         error.within(f"instance {number}" + f" ({name})" * bool(name))
@@ -79,9 +93,15 @@ class Intake:
             or (settings.by_the_clock and self._seconds_for_a_row * instance.rows >= _SECONDS_ALONE)
         ):
             return None
+        prior = self.prior_of(number)
         if not instance.features:
             entry = PlainEntry.of(instance, self._parameters, settings.by_the_clock and not is_on_gpu)
+            if prior is not None:
+                guidance = Guidance.of(Prior.read(prior, instance), instance, np.arange(instance.rows))
+                entry = entry._replace(guidance=guidance)
             return Member(number, instance, entry, routes_of, None)
+        if prior is not None:
+            return None
         ground = RichGroundwork(instance)
         if type(ground.problem) is not Basic:  # each further mix would take a minute to compile
             return None

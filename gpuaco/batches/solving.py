@@ -21,7 +21,7 @@ from gpuaco.engine.budget import Limits, RunBudget
 from gpuaco.engine.compiling import CompileProgress
 from gpuaco.engine.messages import Messages
 from gpuaco.errors import MOST_NAMED, InputError, InputWarning, SearchWarning
-from gpuaco.instance import Instance
+from gpuaco.instance import Instance, validation
 from gpuaco.instance.batch import Batch
 from gpuaco.kernels.compiler.compilation import on_compile
 from gpuaco.result import Result
@@ -41,6 +41,7 @@ def solve_many(
     seed: int = 0,
     colonies: int | None = None,
     set: Mapping[str, Any] | None = None,
+    prior: Any = None,
     device: str = "auto",
     threads: int | None = None,
     scheduler: str | None = None,
@@ -60,6 +61,7 @@ def solve_many(
         time_limit: Seconds for all of them, which share it by their sizes.
         iterations: For each. Its routes then depend on neither the device nor the other instances.
         colonies: For each instance.
+        prior: An array [instance, from, to], or a list with a prior or None for each instance.
         progress: Show a bar on standard error.
         callback: Called now and then with a `BatchProgress`. A true answer stops the batch.
     """
@@ -72,6 +74,7 @@ def solve_many(
     options.require_callable(callback, "callback")
     options.require_callable(log, "log")
     check_choice(algorithm, settings.parameters, device, scheduler is not None or client is not None)
+    priors = _one_for_each(prior, batch)
     is_focused = algorithm == "focused"
     if is_focused and settings.time_limit is settings.iterations is None:
         rows = int(weights_of(batch).sum())
@@ -91,6 +94,7 @@ def solve_many(
                 seed=seed,
                 colonies=colonies or (fixed if is_focused and settings.iterations else None),
                 set=set,
+                prior=intake.prior_of(number),
                 device=device,
                 threads=threads,
                 client=getattr(hardware, "client", None),
@@ -106,7 +110,7 @@ def solve_many(
             show(now.fraction, f"{now.done:,} of {counted(now.total, 'instance')}, {now.seconds:.0f} s")
             return callback and callback(now)
 
-        intake = Intake(batch, hardware, settings, is_focused)
+        intake = Intake(batch, hardware, settings, is_focused, priors)
         run = BatchRun(intake, hardware, settings, budget, report)
         stack.enter_context(budget.catching_signals(terminate=False))
         failure = _run_to_its_end(run, solve_alone, budget, hardware.name)
@@ -116,6 +120,19 @@ def solve_many(
             warnings.warn(words, kind, stacklevel=2)
     errors, stopped_by = dict(sorted(intake.errors.items())), "error" if failure else run.stopped_by
     return Results(run.results, errors, stopped_by, budget.elapsed(), tuple(messages.notes))
+
+
+def _one_for_each(priors: Any, batch: Batch | list[Instance]) -> Any:
+    if priors is None:
+        return None
+    if not isinstance(priors, list | tuple):
+        priors = validation.numbers(priors, "the priors' weights")
+        rows = batch.rows.max(initial=0) if isinstance(batch, Batch) else 0
+        if priors.ndim != 3 or not rows <= priors.shape[1] == priors.shape[2]:
+            raise InputError(f"the priors must have the shape [instance, row, row], not {priors.shape}")
+    if len(priors) != len(batch):
+        raise InputError(f"there are {counted(len(batch), 'instance')}, but {counted(len(priors), 'prior')}")
+    return priors
 
 
 def _run_to_its_end(run: BatchRun, solve_alone: Alone, budget: RunBudget, device: str) -> str | None:

@@ -45,7 +45,7 @@ def identify(instance: Instance, algorithm: str, settings: Settings, *, referenc
     return {
         "customers": instance.customers,
         "defaults": {},
-        "data": digests(instance),
+        "data": digests(instance) | ({} if settings.prior is None else {"priors": settings.prior.digest()}),
         "options": {
             **{name: str(getattr(instance, name)) for name in rules},
             "algorithm": algorithm + " on the reference device" * reference,

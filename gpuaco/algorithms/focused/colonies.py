@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from gpuaco.algorithms.focused.guidance import Discounted
 from gpuaco.algorithms.focused.workspace import kernel_for, lay_out, seats
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.kernels.compiler.compilation import compile_seconds
@@ -41,6 +42,7 @@ class Batch(NamedTuple):
     hurried: bool = False  # whether colonies may end early, so that no thread waits for a slower one
     doubts: Any = None  # like the trail; without them, all stops are equally likely seeds
     teams: Any = None  # a Teaming, where each job is that of a whole team
+    discounts: Any = None  # some cells of the matrix, always the same, and what is taken off each
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -90,6 +92,7 @@ class Colonies:
         self._device = device
         self._problem = device.upload(problem)
         self._timing: _Timing | None = None
+        self._discounted: Discounted | None = None
         self._memory: Any = np.empty(0)
 
     def run(self, batch: Batch, stop: Stop = None, meanwhile: Idle = None) -> Outcome | None:
@@ -121,6 +124,8 @@ class Colonies:
         self, batch: Batch, tours: np.ndarray, jobs: np.ndarray, size: int, slots: int
     ) -> tuple[Kernel, Launch]:
         """For parts of up to `size` customers and `slots` routes."""
+        if batch.discounts is not None:
+            self._discount(*batch.discounts)
         device, problem, colonies, xp = self._device, self._problem, len(jobs), self._device.xp
         block = lay_out(device, problem, batch.knobs, colonies, size, slots)
         offsets = np.array([block.offsets, block.sizes], np.int64)
@@ -142,6 +147,15 @@ class Colonies:
             results=xp.zeros((colonies, 2, size), np.int32),
         )
         return kernel_for(type(problem))._replace(lanes=block.lanes, shared_words=block.shared_words), launch
+
+    def _discount(self, cells: np.ndarray, discounts: np.ndarray) -> None:
+        if self._discounted is None:  # on a CPU the host has the same arrays, and needs the true lengths
+            arcs = self._problem.arcs
+            table = arcs.table.copy()
+            second = arcs.second.copy() if arcs.asymmetric else table.reshape(arcs.second.shape)
+            self._problem = self._problem._replace(arcs=arcs._replace(table=table, second=second))
+            self._discounted = Discounted(self._device, (table, second), cells)
+        self._discounted.set(discounts)
 
     def _work(self, colonies: int, words: int) -> Any:
         """The memory is kept, because fresh pages are slow."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuaco.algorithms.focused.guidance import Guidance
 from gpuaco.devices.base import Device, Stop
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused.crossover.child import WORDS
@@ -45,16 +46,28 @@ class Rings(NamedTuple):
 
 class Crossing:
     def __init__(
-        self, problem: Problem, device: Device, ants: int, trail: float, host_threads: int = 1
+        self,
+        problem: Problem,
+        device: Device,
+        ants: int,
+        trail: float,
+        host_threads: int = 1,
+        guidance: Guidance | None = None,
     ) -> None:
         self._device, self._ants, self._trail = device, ants, round(trail * CHANCE)
         near, customers = problem.near.copy(), np.arange(1, len(problem.near), dtype=np.int32)
         outward = arc_costs(problem.arcs, 0 * customers, customers)
         near[0] = customers[np.argsort(outward, kind="stable")[:NEAR]]
         self._arcs, self._near = device.upload((problem.arcs, near))
-        self._founder, self._founders_arrays = device, (self._arcs, self._near)
+        candidates = near
+        if guidance is not None:
+            favourites = np.where(
+                guidance.favourites, guidance.favourites, np.arange(len(near), dtype=np.int32)
+            ).T
+            candidates = np.hstack([favourites, near])[:, :NEAR].copy()
+        self._founder, self._founders_arrays = device, (self._arcs, self._near, device.upload(candidates))
         if device.xp is not np and len(near) > LONGEST_FOUNDED_ON_A_CARD:
-            self._founder, self._founders_arrays = CpuDevice(host_threads), (problem.arcs, near)
+            self._founder, self._founders_arrays = CpuDevice(host_threads), (problem.arcs, near, candidates)
 
     @property
     def ring_words(self) -> int:

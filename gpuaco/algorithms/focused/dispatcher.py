@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.algorithms.focused.colonies import Batch, Outcome, Teaming
 from gpuaco.algorithms.focused.groundwork import Groundwork
+from gpuaco.algorithms.focused.guidance import Guidance
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.runners import runner_for
 from gpuaco.algorithms.focused.shape import Sizing
@@ -20,9 +21,20 @@ _TEAMS_RELIEF = 0.3  # in few and wide rounds, load must move more freely
 
 class Dispatcher:
     def __init__(
-        self, groundwork: Groundwork, device: Device, trail: Trail, sizing: Sizing, parameters: Parameters
+        self,
+        groundwork: Groundwork,
+        device: Device,
+        trail: Trail,
+        sizing: Sizing,
+        parameters: Parameters,
+        guidance: Guidance | None,
     ) -> None:
         packed, problem = groundwork.packed, sizing.problem
+        self._guidance = guidance if groundwork.has_one_matrix else None
+        self._leg, problem = (
+            groundwork.leg,
+            problem if self._guidance is None else groundwork.for_discounts(problem),
+        )
         if sizing.members > 1:
             problem = problem._replace(relief=int(_TEAMS_RELIEF * problem.relief))
             self._maps = np.stack([packed.points, packed.bearings])
@@ -52,11 +64,13 @@ class Dispatcher:
         hurried: bool = False,
         broken: float | None = None,
         pressure: float | None = 0,
+        discount: float = 0,
     ) -> Outcome | None:
         """Where there are more colonies than tasks, several try the same one and the best of them counts.
 
         Where the search has teams, each of the `colonies` is one, and its penalties are at least `pressure`
-        times the first ones. With None it runs plain colonies all the same.
+        times the first ones. With None it runs plain colonies all the same. The `discount` on a prior's
+        edges is in typical ones.
         """
         shares = np.arange(colonies) * len(tasks) // colonies
         jobs = tasks[shares]
@@ -66,6 +80,8 @@ class Dispatcher:
         knobs = self._parameters.knobs(self._sizing.ants, broken)
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
         batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
+        if (guidance := self._guidance) is not None:
+            batch = batch._replace(discounts=(guidance.cells, guidance.beliefs * (discount * self._leg)))
         if pressure is not None and self._sizing.members > 1:
             batch = batch._replace(teams=self._teaming(pressure, rng))
         outcome = self._runner.run(batch, stop, self._catch_up)

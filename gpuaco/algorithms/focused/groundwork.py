@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from gpuaco.algorithms.base import Settings
+from gpuaco.algorithms.focused.guidance import Guidance
 from gpuaco.algorithms.focused.parameters import NOT_FOR_DEEP_ANTS, Parameters
+from gpuaco.algorithms.priors import Prior
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
+from gpuaco.kernels.focused.arcs import is_matrix
 from gpuaco.kernels.focused.host.grafts import Atlas, Recipe, make_grafts, take_graft
 from gpuaco.kernels.focused.host.tours import recombine
 from gpuaco.kernels.focused.layout import FRACTION_BITS
@@ -24,10 +27,12 @@ class Groundwork(abc.ABC):
     penalties: tuple[int, int]
     # Whether a smaller fleet is sought by leaving stops out, and not by breaking limits.
     counts_absences = False
+    leg: float  # the typical length between customers
     edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
     def __init__(self, instance: Instance, packed: Any, vehicles: int) -> None:
         self.packed, self.problem, self.customers = packed, packed.problem, instance.customers
+        self._instance = instance
         self.instance_rows = packed.rows + instance.depots - 1  # by location
         self.unservable = len(instance.unservable)
         self.fewest_first = instance.objective == "vehicles"
@@ -64,6 +69,17 @@ class Groundwork(abc.ABC):
     def defaults(self, *, narrow: bool, wide: bool) -> dict[str, float]:
         """Those that differ for this problem. By the clock, cores are `narrow` and a GPU is `wide`."""
         return {}
+
+    def guidance(self, prior: Prior | None) -> Guidance | None:
+        return None if prior is None else Guidance.of(prior, self._instance, self.instance_rows)
+
+    @property
+    def has_one_matrix(self) -> bool:
+        return is_matrix(self.problem.arcs) and not self._instance.profiles
+
+    def for_discounts(self, problem: Any) -> Any:
+        """Such that shorter arcs change nothing but the cost, as far as that can be done."""
+        return problem
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:
         """From typical edges to the kernel's units."""

@@ -49,6 +49,7 @@ class Parameters:
     walk: int = parameter(16, 0, 1000)
     local: float = parameter(0.75, 0, 1)
     trail: float = parameter(1.0, 0, 1)
+    trust: float = parameter(1.5, 0, 100)
     evaporation: float = parameter(0.05, 0.001, 1)
     disturbance: float = parameter(0.3, 0, 1)
     starts: int | None = parameter(None, 1, 10_000, whole=True)

@@ -35,7 +35,7 @@ class PlainGroundwork(Groundwork):
         savings = self._first_savings()
         self.routes = int(route_counts(savings))
         self._length = int(appraise(self.problem, savings[None])[0, Measure.cost])
-        self.edge = self._typical_edge(savings)
+        self.leg = self.edge = self._typical_edge(savings)
         mean_customer = self._length / self.customers, self.problem.demands[1:].mean()
         self.penalties = tuple(first_penalties(self.edge, *mean_customer, self.problem.capacity).tolist())
         self.tour = self.fitted(savings, self.fleet)

@@ -14,6 +14,7 @@ from gpuaco.algorithms.focused.dispatcher import Dispatcher
 from gpuaco.algorithms.focused.fleet import deficits
 from gpuaco.algorithms.focused.grafting import Grafter, Grafts
 from gpuaco.algorithms.focused.groundwork import Groundwork
+from gpuaco.algorithms.focused.guidance import discount
 from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.mending import Mender
 from gpuaco.algorithms.focused.opening import Opening
@@ -38,9 +39,10 @@ class Focused:
         self._groundwork = ground
         self._parameters = parameters = ground.parameters(settings, device.is_gpu)
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
-        self._trail = Trail(device, ground.customers + 1)
+        guidance = ground.guidance(settings.prior)
+        self._trail = Trail(device, ground.customers + 1, favourites=guidance and guidance.favourites)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
-        self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters)
+        self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters, guidance)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._mender = Mender(ground.problem, self._best)
         self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best)
@@ -131,6 +133,7 @@ class Focused:
             hurried,
             broken,
             schedule.pressure(cooling),
+            discount(self._parameters.trust, cooling, schedule.temperature(cooling, course.cooling_from)),
         )
         if outcome is None:
             return False

@@ -34,7 +34,12 @@ class SingleTour:
         on_card = device.xp is not np
         self._ants = parameters.ants or (_CPU_ANTS if self._time_limit and not on_card else _ANTS)
         self._crossing = Crossing(
-            groundwork.problem, device, self._ants, parameters.trail, settings.host_threads or 1
+            groundwork.problem,
+            device,
+            self._ants,
+            parameters.trail,
+            settings.host_threads or 1,
+            groundwork.guidance(settings.prior),
         )
         room = colonies_in_memory(device, self._crossing.ring_words, settings.colonies)
         self._most = max(min(_MOST_RINGS, room), _FEWEST_RINGS)

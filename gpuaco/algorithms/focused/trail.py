@@ -30,8 +30,12 @@ class Trail:
     device computes the same ones. They keep to int32, as CuPy compiles anew for each mix of types.
     """
 
-    def __init__(self, device: Device, locations: int, problems: int = 1) -> None:
-        """Several `problems` divide the locations evenly, and each has a trail of its own."""
+    def __init__(self, device: Device, locations: int, problems: int = 1, favourites: Any = None) -> None:
+        """Several `problems` divide the locations evenly, and each has a trail of its own.
+
+        A prior's `favourites` deposit at each update, like a tour's neighbours.
+        """
+        self._favourites = None if favourites is None else device.upload(favourites)
         self._device, self._problems = device, problems
         self._xp = xp = device.xp
         self.partners = xp.zeros((locations, TRAIL_EDGES), np.int32)
@@ -46,6 +50,8 @@ class Trail:
 
         A tour has two rows of `neighbours`.
         """
+        if self._favourites is not None:
+            neighbours = self._xp.concatenate([neighbours, self._favourites])
         lost = round(evaporation * 1024)
         self.strengths = self.strengths - (self.strengths * lost >> 10)
         if not (amount := (FULL * lost >> 10) // (len(neighbours) // 2)):

@@ -7,6 +7,8 @@ from gpuaco.algorithms.published.iacs import Iacs
 from gpuaco.algorithms.published.paco import Acs, Paco, PsAco
 from gpuaco.algorithms.published.search import PublishedSearch
 
+__all__ = ["ALGORITHMS", "REFERENCES", "Acs", "E2aca", "Haco", "Iacs", "Paco", "PsAco"]
+
 ALGORITHMS: dict[str, type[PublishedSearch]] = {
     "paco": Paco,
     "acs": Acs,

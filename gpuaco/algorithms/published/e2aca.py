@@ -1,6 +1,7 @@
 """E2ACA (Qi and Li, 2014)."""
 
 import dataclasses
+import functools
 import math
 from typing import Any
 
@@ -56,9 +57,6 @@ class E2aca(Walking):
     kernels = *Walking.kernels, DRAW
     cores_for_a_colony, threads_for_a_colony = 0.5, 10
 
-    def prepare(self) -> None:
-        self.visible = self.visibility(self.closeness(), self.parameters.beta)
-
     def first_memory(self, start: Scored) -> Memory:
         trail = self.level_trail(1 / ((1 - self.parameters.rho) * self.packed.greedy_length))
         memory = {"trail": trail, "best": start, "improvements": self.xp.zeros(self.colonies, np.int64)}
@@ -78,25 +76,27 @@ class E2aca(Walking):
             summit = self.search(best_of(xp, self.keep(self.construct(weights, greed))).tours, [ALL_MOVES])
             restart = {"walk": best.tours, "walk_best": best} if age == cycle else {}
             walk = self.walk_on(memory | restart, summit, progress)
-            leader = walk["walk_best"]
+            ants = walk["walk_best"]
         elif age < cycle:
-            leader = best_of(xp, self.improve(self.construct(weights, greed).tours, ALL_MOVES, progress))
+            ants = self.improve(self.construct(weights, greed).tours, ALL_MOVES, progress)
         else:
-            leader = self.solve_each_route(best, weights, greed)
+            ants = self.solve_each_route(best, weights, greed)
+        leader = best_of(xp, ants)
         # Step 6: the best so far.
         best, improved = better_of(xp, best, leader)
         improvements = memory["improvements"] + improved[:, 0]
         # Step 7: with probability H_opt the best so far lays pheromone, and otherwise this iteration's best.
         layer = either(xp, self.operators.uniform((self.colonies, 1, 1))[:, 0] < h_opt, best, leader)
         highest = (1 / ((1 - given.rho) * self.lengths(best)))[:, :, None]
-        trail = pheromone.bounded_update(
+        rule = functools.partial(
+            pheromone.bounded_update,
             xp,
-            memory["trail"],
             kept=pheromone.coarse(xp, given.rho ** (improvements / given.c))[:, None, None],
             laid=self.deposits(layer, 1 / self.lengths(layer)),
             low=highest / (given.tau_ratio or 10 * self.customers),
             high=highest,
         )
+        trail = self.next_trail(memory["trail"], ants, rule)
         return {"trail": trail, "best": best, "improvements": improvements} | walk
 
     def steering(self, weights: Any) -> tuple[Any, Any]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
@@ -94,11 +95,9 @@ class Haco(Swarming):
     kernels = *Swarming.kernels, LOAD
     cores_for_a_colony, threads_for_a_colony = 2.0, 16
 
-    def prepare(self) -> None:
+    def attractiveness(self) -> Any:
         # Only the trail guides an ant, but between equal trails it takes the nearer stop.
-        self.visible = self.visibility(
-            1 + _TIE_BREAK * np.minimum(self.closeness() * self.packed.spacing / 2, 1), 1
-        )
+        return self.device.upload(1 + _TIE_BREAK * np.minimum(self.closeness() * self.packed.spacing / 2, 1))
 
     def first_memory(self, start: Scored) -> Memory:
         xp, given = self.xp, self.parameters
@@ -136,7 +135,8 @@ class Haco(Swarming):
         if given.mild:  # under the full penalty, load can hardly pass between the routes of a tight fleet
             mild = (self.operators.fair_penalties * given.mild).astype(np.int64) + 1
             tours = self.operators.search(tours, NEIGHBOURHOODS, penalties=mild).ends
-        leader = best_of(xp, self.search(tours, NEIGHBOURHOODS))
+        ants = self.search(tours, NEIGHBOURHOODS)
+        leader = best_of(xp, ants)
         # Step 6: the best since the restart, and the best of all.
         restart_best, improved = better_of(
             xp, either(xp, restarts[:, None], leader, memory["restart_best"]), leader
@@ -147,8 +147,11 @@ class Haco(Swarming):
         shares = xp.stack([rho * gamma for gamma in (given.gamma1, given.gamma2, given.gamma3)], axis=1)
         laid = self.deposits(joined(xp, leader, restart_best, best), shares)
         low = given.tau_min or min(1 / self.customers**2, given.tau_max)
-        trail = pheromone.bounded_update(
-            xp, memory["trail"], (1 - rho)[:, None, None], laid, low, given.tau_max
+        kept = (1 - rho)[:, None, None]
+        trail = self.next_trail(
+            memory["trail"],
+            ants,
+            lambda trail: pheromone.bounded_update(xp, trail, kept, laid, low, given.tau_max),
         )
         # Equation (15). A colony that stagnates with rho at its minimum starts again.
         stagnation = xp.where(improved[:, 0] | restarts, 0, memory["stagnation"] + 1)

@@ -47,11 +47,14 @@ class IacsParameters(Parameters):
 class Iacs(PublishedSearch):
     parameter_class = IacsParameters
 
-    def prepare(self) -> None:
+    def attractiveness(self) -> Any:
         arcs = self.packed.problem.arcs.astype(np.float64)
         savings = np.maximum(arcs[:, :1] + arcs[:1] - arcs, self.packed.spacing / 100)
         savings[0], savings[:, 0] = 1, 0  # no savings lead out of the depot, so there the trail alone decides
-        self.visible = self.visibility(savings, self.parameters.beta)
+        return self.device.upload(savings)
+
+    def prepare(self) -> None:
+        super().prepare()
         self.has_symmetric_trail &= bool(self.parameters.symmetric)
         self.initial_trail = 1 / (self.customers * self.packed.greedy_length)
         self.stages = [SWAP, ALL_MOVES if self.parameters.relocate else SWAP | TWO_OPT | TAILS]
@@ -81,9 +84,12 @@ class Iacs(PublishedSearch):
         gain, crossings = xp.maximum(1 - self.lengths(layers) / third, 0).sum(axis=1), self.deposits(layers)
         if not given.twice:
             xp.minimum(crossings, 1.0, out=crossings)
-        trail = pheromone.floored(
-            xp, pheromone.iacs_global_update(trail, given.gamma, gain[:, None, None], crossings), given.alpha
-        )
+
+        def rule(trail: Any) -> Any:
+            trail = pheromone.iacs_global_update(trail, given.gamma, gain[:, None, None], crossings)
+            return pheromone.floored(xp, trail, given.alpha)
+
+        trail = self.next_trail(trail, ants, rule)
         # The reset.
         stagnation = xp.where(improved[:, 0], 0, memory["stagnation"] + 1) % given.patience
         for stagnant in np.flatnonzero(self.fetch(~improved[:, 0] & (stagnation == 0))).tolist():

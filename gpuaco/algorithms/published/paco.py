@@ -65,8 +65,7 @@ class _Annealed(PublishedSearch):
     threads_for_a_colony = 3
 
     def prepare(self) -> None:
-        given = self.parameters
-        self.visible = self.visibility(self.closeness(), given.beta)
+        super().prepare()
         self.initial_trail = 1 / (self.customers * self.packed.greedy_length)
 
     @functools.cached_property
@@ -101,11 +100,15 @@ class Acs(_Annealed):
     def step(self, memory: Memory, iteration: int) -> Memory:
         xp, rho = self.xp, self.parameters.rho
         ants = self.construct_and_anneal(memory["trail"])
-        trail = pheromone.acs_local_update(memory["trail"], rho, self.initial_trail, self.deposits(ants))
         rivals = joined(xp, memory["best"], ants)
         best = picked(xp, rivals, lowest(xp, rivals.fitness, 1))
-        trail = pheromone.acs_global_update(xp, trail, rho, self.deposits(best, 1 / self.lengths(best)))
-        return {"trail": pheromone.floored(xp, trail, self.parameters.alpha), "best": best}
+
+        def rule(trail: Any) -> Any:
+            trail = pheromone.acs_local_update(trail, rho, self.initial_trail, self.deposits(ants))
+            trail = pheromone.acs_global_update(xp, trail, rho, self.deposits(best, 1 / self.lengths(best)))
+            return pheromone.floored(xp, trail, self.parameters.alpha)
+
+        return {"trail": self.next_trail(memory["trail"], ants, rule), "best": best}
 
 
 class PsAco(_Annealed):
@@ -121,9 +124,11 @@ class PsAco(_Annealed):
         }
 
     def step(self, memory: Memory, iteration: int) -> Memory:
-        bests, _ = self.update_personal_bests(memory, self.construct_and_anneal(memory["trail"]))
+        ants = self.construct_and_anneal(memory["trail"])
+        bests, _ = self.update_personal_bests(memory, ants)
+        trail = self.next_trail(memory["trail"], ants, lambda trail: self.lay(trail, bests))
         remembers = self.xp.ones((self.colonies, self.colony_size), bool)
-        return {"trail": self.lay(memory["trail"], bests), "personal_bests": bests, "remembers": remembers}
+        return {"trail": trail, "personal_bests": bests, "remembers": remembers}
 
     def update_personal_bests(self, memory: Memory, ants: Scored) -> tuple[Scored, Any]:
         """The new personal bests, and whether each colony's global best improved."""
@@ -148,13 +153,14 @@ class Paco(PsAco):
     def step(self, memory: Memory, iteration: int) -> Memory:
         given, xp = self.parameters, self.xp
         # Steps 2 to 4: construction, local search, the bests and the elite.
-        bests, improved = self.update_personal_bests(memory, self.construct_and_anneal(memory["trail"]))
+        ants = self.construct_and_anneal(memory["trail"])
+        bests, improved = self.update_personal_bests(memory, ants)
         elite = picked(xp, bests, lowest(xp, bests.fitness, given.elite))
         # Step 5: has the global best stood still for a whole period?
         stagnation = xp.where(improved, 0, memory["stagnation"] + 1)
         stagnant = stagnation >= (given.period or self.customers)
         # Step 7 for most colonies, and in its place step 6 for the stagnant ones.
-        trail = self.lay(memory["trail"], elite)
+        trail = self.next_trail(memory["trail"], ants, lambda trail: self.lay(trail, elite))
         for colony in np.flatnonzero(self.fetch(stagnant)).tolist():
             trail[colony] = self.disturb(memory["trail"][colony], colony)
         near_best = bests.fitness - elite.fitness[:, :1] <= given.delta_f * self.packed.unit

@@ -11,6 +11,7 @@ import numpy as np
 # With these two floors a weight is never below 1e-300, whatever the exponents.
 _FAINTEST_VISIBILITY = 1e-100
 _FAINTEST_POWER_OF_TRAIL = 1e-200
+_LEAST_BELIEF = 0.1
 _FAINTEST_SHARE = 1e-37  # a GPU may take a smaller float32 for zero
 
 
@@ -21,6 +22,12 @@ def visibility(appeal: np.ndarray, beta: float, usable: np.ndarray) -> np.ndarra
     shares /= np.maximum(shares.max(axis=1, keepdims=True), _FAINTEST_VISIBILITY)
     with np.errstate(under="ignore"):
         return np.maximum(shares**beta, _FAINTEST_VISIBILITY) * usable
+
+
+def prior_factors(weights: np.ndarray, *, symmetric: bool) -> np.ndarray:
+    """On the host. An arc that is as heavy as a typical stop's heaviest gets 1, and none is ruled out."""
+    weights = np.maximum(weights, weights.T) if symmetric else weights
+    return np.maximum(np.minimum(weights / (weights.max(axis=1).mean() or 1), 1), _LEAST_BELIEF)
 
 
 def floored(xp: Any, trail: Any, alpha: float = 1) -> Any:

@@ -16,18 +16,18 @@ class Records:
 
     def __init__(self, device: Device, tours: Any) -> None:
         self._device = device
-        self._held = Scored(tours, device.xp.full((len(tours), 1, Score.WIDTH), WORST, np.int64))
-        self.known = self._settled = device.download(self._held)
+        self.held = Scored(tours, device.xp.full((len(tours), 1, Score.WIDTH), WORST, np.int64))
+        self.known = self._settled = device.download(self.held)
         self._has_news = False
 
     def note(self, group: Scored) -> Scored:
         xp = self._device.xp
-        self._held, self._has_news = better_of(xp, self._held, best_of(xp, group))[0], True
+        self.held, self._has_news = better_of(xp, self.held, best_of(xp, group))[0], True
         return group
 
     def fetch(self, flags: Any) -> np.ndarray:
         """The records and a flag for each colony come in one transfer."""
-        tours, scores = self._held
+        tours, scores = self.held
         parcel = (
             tours[:, 0],
             self._device.xp.ascontiguousarray(scores[:, 0]).view(np.int32),

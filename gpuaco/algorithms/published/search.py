@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -16,7 +16,8 @@ from gpuaco.algorithms.published.fleet import feasible_solutions
 from gpuaco.algorithms.published.operators import Operators, Steps
 from gpuaco.algorithms.published.packing import pack, refuse_if_too_large
 from gpuaco.algorithms.published.records import Records
-from gpuaco.algorithms.published.scored import Scored, better_of
+from gpuaco.algorithms.published.scored import Scored, best_of, better_of
+from gpuaco.algorithms.published.teaching import STRONGEST, Findings, checked_weights
 from gpuaco.algorithms.published.tours import are_tours, to_routes, to_tour
 from gpuaco.devices.base import Device
 from gpuaco.errors import InputError
@@ -30,7 +31,6 @@ from gpuaco.kernels.runtime import Kernel
 # are Scored are saved without their scores.
 Memory = dict[str, Any]
 MOST_ANTS = 100_000
-_STRONGEST_TRAIL = 1e30
 _CORES_FOR_A_MULTIPROCESSOR = 0.4  # once colonies fill it; modelled
 _MILD = 2  # times the fair penalties
 
@@ -111,6 +111,7 @@ class PublishedSearch(ABC):
             instance, penalty=given.penalty, unit=given.unit, neighbours=getattr(given, "neighbours", 20)
         )
         self.operators = Operators(self.packed, device, settings.seed, instance.objective == "vehicles")
+        self._prior, self._iteration = settings.prior, 0
         self.initial = [route for route in settings.initial or [] if route]
         self.ants, self.has_symmetric_trail = 0, not self.packed.problem.directed
         self.fleet = self._roomy_fleet()
@@ -123,9 +124,37 @@ class PublishedSearch(ABC):
         self.prepare()
         self.operators.load(self.kernels, self.fleet)
 
-    @abstractmethod
     def prepare(self) -> None:
-        """Derive what never changes, such as the visibility."""
+        """Derive what never changes."""
+        size, source = self.customers + 1, f"{type(self).__name__}.attractiveness"
+        appeal = self.device.download(checked_weights(self.xp, self.attractiveness(), (size, size), source))
+        problem, beta = self.packed.problem, getattr(self.parameters, "beta", 1)
+        visible = pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden)
+        if self._prior is not None:
+            visible *= pheromone.prior_factors(self._prior.matrix(size), symmetric=not problem.directed)
+        self.visible = self.device.upload(visible)
+
+    def attractiveness(self) -> Any:
+        """η [from, to], which is asked for once. A subclass may replace it."""
+        return self.device.upload(self.closeness())
+
+    def update_pheromone(self, trail: Any, found: Findings) -> Any:
+        """The next trail, [colony, from, to]. A subclass may replace it."""
+        return found.papers_rule(trail)
+
+    def next_trail(self, trail: Any, ants: Scored, rule: Callable[[Any], Any]) -> Any:
+        if type(self).update_pheromone is PublishedSearch.update_pheromone:
+            return rule(trail)
+        # It gets a copy, since an iteration that is cut short must leave the memory as it was.
+        found = Findings(self._iteration, ants, best_of(self.xp, ants), self._records.held, rule)
+        updated = self.update_pheromone(trail.copy(), found)
+        updated = checked_weights(self.xp, updated, trail.shape, f"{type(self).__name__}.update_pheromone")
+        return pheromone.floored(self.xp, updated, self.parameters.alpha)
+
+    @functools.cached_property
+    def distances(self) -> Any:
+        """[from, to] on the device, in the unit of `lengths`."""
+        return self.device.upload(self.packed.problem.arcs / self.packed.unit)
 
     @abstractmethod
     def first_memory(self, start: Scored) -> Memory:
@@ -168,10 +197,6 @@ class PublishedSearch(ABC):
     def deposits(self, group: Scored, amounts: Any = None) -> Any:
         return pheromone.deposits(self.xp, group.tours, amounts, self.customers + 1, self.has_symmetric_trail)
 
-    def visibility(self, appeal: np.ndarray, beta: float) -> Any:
-        problem = self.packed.problem
-        return self.device.upload(pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden))
-
     def closeness(self) -> np.ndarray:
         """1 / distance. Stops at one spot count as very close, and an open route's free end as far."""
         arcs = np.maximum(self.packed.problem.arcs, self.packed.spacing / 100)
@@ -188,6 +213,7 @@ class PublishedSearch(ABC):
             if not self._memory:
                 self.settle_fleet()
             self.operators.crews.begin(budget.iteration)
+            self._iteration = budget.iteration
             if self._has_one_solution:
                 self.score(self.start_tours())
                 changes = {}
@@ -268,7 +294,7 @@ class PublishedSearch(ABC):
             return False
         if saved.dtype == np.int32:
             return are_tours(saved, self.customers)
-        most = _STRONGEST_TRAIL if saved.dtype == np.float64 else INFEASIBLE
+        most = STRONGEST if saved.dtype == np.float64 else INFEASIBLE
         return bool(((saved >= 0) & (saved <= most)).all())
 
     def _roomy_fleet(self) -> int:

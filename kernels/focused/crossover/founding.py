@@ -26,7 +26,7 @@ def _walk(founding: Founding, ring: Ring, stream: int, work: Pointer) -> None:
         ring.order[place], ring.places[location] = location, place
         below, above = wide(lower[location]), wide(higher[location])
         higher[below], lower[above] = above, below
-        near = advance(start_of(founding.near), location * NEAR)
+        near = advance(start_of(founding.candidates), location * NEAR)
         is_below = arc(founding.arcs, location, below) < arc(founding.arcs, location, above)
         location = below if is_below else above
         for k in range(NEAR):

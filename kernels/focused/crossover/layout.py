@@ -15,6 +15,7 @@ MOST_CUTS = 128  # edges that a child takes from its parent
 class Founding(NamedTuple):
     arcs: Arcs
     near: np.ndarray  # int32 [location, NEAR], the depot's included
+    candidates: np.ndarray  # likewise, in the order in which a walk tries them
     key: int
     orders: np.ndarray  # out, int32 [ring, place]
     lengths: np.ndarray  # out, int64 [ring]

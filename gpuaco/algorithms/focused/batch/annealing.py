@@ -7,6 +7,7 @@ import numpy as np
 
 from gpuaco.algorithms.focused.batch.ground import Ground
 from gpuaco.algorithms.focused.batch.shelves import Slices, blocks_for, shelve
+from gpuaco.algorithms.focused.guidance import discount
 from gpuaco.algorithms.focused.parameters import crowding
 from gpuaco.algorithms.focused.schedule import SETTLING_FROM, broken_routes, settling_rounds, temperature_at
 from gpuaco.algorithms.focused.trail import FULL, STAGNATION, Trail, neighbours_in
@@ -55,9 +56,9 @@ class Annealing:
         self._least_costs = np.full(self._count, NEVER)
         self._rounds_run, self._stagnant = np.zeros((2, self._count), np.int64)
         self._locations = device.upload((ground.customers[:, None] + 1).astype(np.int32))
-        self._trail = Trail(device, self._count * (ground.tours.shape[1] + 1), self._count)
+        self._trail = Trail(device, self._count * (ground.tours.shape[1] + 1), self._count, ground.favourites)
         self._lay_pheromone(self._best)
-        self.iterations = 0
+        self.iterations, self._is_discounted = 0, False
         self._launched: Any = None
         self._memory: Any = np.empty(0)
 
@@ -118,6 +119,10 @@ class Annealing:
             temperature_at(cooled, heat * hot, heat * cold, effort) * ground.edges[owners]
             for cooled in step.cooled
         )
+        if ground.favourites is not None:
+            discounts = discount(self._parameters.trust, step.cooled[1], last[::each])
+            self._is_discounted = bool(discounts.any())
+            ground.discount(discounts)
         keys = np.random.default_rng([self._seed, self.iterations]).integers(1 << 62, size=each)
         jobs[:, Job.tour], jobs[:, Job.size] = np.arange(len(jobs)), ground.customers[owners]
         jobs[:, Job.key], jobs[:, Job.rounds] = (
@@ -153,12 +158,16 @@ class Annealing:
         self._values = self._values / 2 + scores[:, Score.mean_value]
         self._rounds_run += np.add.reduceat(scores[:, Score.rounds_run], firsts)
         leaders = firsts + self._values.reshape(count, -1).argmin(axis=1)
+        if self._is_discounted:  # the costs are not the true ones
+            scores[:, Score.best_cost] = NEVER
         holders = firsts + scores[:, Score.best_cost].reshape(count, -1).argmin(axis=1)
         improved = scores[holders, Score.best_cost] < self._least_costs
         self._least_costs = np.minimum(self._least_costs, scores[holders, Score.best_cost])
         self._stagnant = (self._stagnant + 1) * ~improved
         is_due = (self._stagnant > 0) & (self._stagnant % STAGNATION == 0)
-        flags = np.stack([improved, self._least_costs == NEVER, is_due])[:, :, None]
+        flags = np.stack([improved, (self._least_costs == NEVER) & (not self._is_discounted), is_due])[
+            :, :, None
+        ]
         flags, leaders, holders = device.upload((flags, leaders, holders))
         self._tours = results[:, 0].copy()
         leading = self._tours[leaders]

@@ -20,6 +20,11 @@ class Ground(abc.ABC):
     edges: np.ndarray  # the typical cost between customers
     penalties: np.ndarray
     parameters: Sequence[Parameters]
+    favourites: np.ndarray | None = None  # where the problems have priors
+
+    def discount(self, lengths: np.ndarray) -> None:
+        """On the sure edges of each one's prior."""
+        raise NotImplementedError
 
     @abc.abstractmethod
     def tasks(self, owners: np.ndarray, tours: Any) -> tuple[np.ndarray, list[Part]]:

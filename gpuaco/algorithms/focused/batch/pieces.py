@@ -21,11 +21,11 @@ MOST_CUSTOMERS = 500  # one colony is too few for more
 _WAVES_ON_A_GPU, _WAVES_ON_A_CPU = 2, 32  # of colonies in a piece
 _WORDS_FOR_A_ROW, _ANTS_WORDS_FOR_A_ROW = 400, 32  # at most, in a colony's tables
 _MOST_ARCS = 1 << 28  # in a piece, since the host may hold them too
-_ITERATIONS = 30  # by the clock, unless that makes them too short or too long
-_FEWEST_ITERATIONS, _AMPLE_ANTS = 4, 3000  # fewer in an iteration would not repay loading the colony
+_ITERATIONS = 20  # by the clock, unless that makes them too short or too long
+_FEWEST_ITERATIONS, _AMPLE_ANTS = 8, 12_000  # fewer in an iteration would not repay loading the colony
 _TIMED_ROUNDS = 8
 _USUAL_PACE = 2e6  # ants a second, of a core or a multiprocessor
-_EFFORT_FOR_A_START, _MOST_STARTS = 190, 32
+_EFFORT_FOR_A_START, _MOST_STARTS = 150, 32
 _CAUTION = 0.9  # of the time that is left
 _HOSTS_SHARE = 0.7  # of an iteration on a GPU
 
@@ -38,13 +38,14 @@ class Piece(NamedTuple):
         return self._replace(entries=self.entries[entries])
 
 
-def ants_for(parameters: Parameters) -> int:
-    return parameters.ants or NARROW_ROUND
+def _ants(parameters: Parameters, settings: Settings, device: Device) -> int:
+    """Fewer and wider colonies each get more of a GPU's shared memory."""
+    return parameters.ants or NARROW_ROUND * (1 + (device.is_gpu and settings.by_the_clock))
 
 
 def room_in_a_piece(device: Device, entry: Any, rows: int, settings: Settings) -> int:
     """For entries of its kind, with up to so many rows."""
-    ants, colonies = ants_for(Parameters.read(settings.parameters)), settings.colonies or 1
+    ants, colonies = _ants(Parameters.read(settings.parameters), settings, device), settings.colonies or 1
     waves = _WAVES_ON_A_GPU if device.is_gpu else _WAVES_ON_A_CPU
     busy = math.ceil(waves * seats_of(device, kernel_for(entry.kind[0]), ants) / colonies)
     words = 2 * rows**2 + colonies * rows * (_WORDS_FOR_A_ROW + ants * _ANTS_WORDS_FOR_A_ROW)
@@ -65,7 +66,7 @@ class Pieces:
             ground: Ground = PlainGround(entries, device, settings, _starts(piece, given, device))
         else:
             ground = RichGround(entries, device)
-        ants = ants_for(ground.parameters[0])
+        ants = _ants(ground.parameters[0], settings, device)
         if settings.by_the_clock and settings.colonies is None:
             colonies = max(seats(device, ground.problems, ants) // len(entries), 1)
         annealing = Annealing(ground, device, settings.seed, colonies, ants)
@@ -92,7 +93,7 @@ def _starts(piece: Piece, given: Parameters, device: Device) -> int:
         ants = (settings.time_limit or 0) * _USUAL_PACE * (device.multiprocessors.number or device.width)
         ants /= len(entries)
     else:
-        ants = settings.iterations * given.rounds * ants_for(given) * (settings.colonies or 1)
+        ants = settings.iterations * given.rounds * _ants(given, settings, device) * (settings.colonies or 1)
     effort = ants / (1 << len(entries[0].demands).bit_length())
     return given.starts or min(max(int(effort / _EFFORT_FOR_A_START), 1), _MOST_STARTS)
 

@@ -11,6 +11,7 @@ from gpuaco.algorithms.base import Routes, Settings
 from gpuaco.algorithms.focused.batch.ground import Ground
 from gpuaco.algorithms.focused.batch.shelves import Slices, blocks_for, gathered, shelve
 from gpuaco.algorithms.focused.fleet import unused_for
+from gpuaco.algorithms.focused.guidance import Discounted
 from gpuaco.algorithms.focused.packing import (
     computed_arcs,
     flat_map,
@@ -39,7 +40,8 @@ from gpuaco.kernels.focused.deep.memory import DeepProblem
 from gpuaco.kernels.focused.layout import CHANCE, NEAR, Arcs, Job
 from gpuaco.kernels.focused.plain.layout import Problem
 
-_DEFAULTS = {"hot": 0.8, "cold": 0.2, "race": 0.8}  # a small problem gains more from its starts than from depth
+# A small problem gains more from its starts than from depth, and its few routes need little slack.
+_DEFAULTS = {"hot": 0.8, "cold": 0.15, "race": 0.95, "broken": 0.25, "loose": 0.12, "exchange": 0.65}
 _ROOMY_FLEET = 1.5  # times the fewest vehicles; deep ants are poor at making a first tour fit
 _GOLDEN_SECTION, _PLASTIC_SECTION = 0.618, 0.7549  # any number of their multiples spreads evenly
 _NO_POINTS = Arcs(np.zeros(1, np.int32), np.zeros(1, np.int32), 0)
@@ -57,10 +59,11 @@ class PlainEntry(NamedTuple):
     directed: bool
     fleet: int
     deep: bool
+    guidance: Any = None
 
     @property
     def kind(self) -> tuple[Any, ...]:
-        return DeepProblem if self.deep else Problem, self.arcs.table.ndim
+        return DeepProblem if self.deep else Problem, self.arcs.table.ndim, self.guidance is None
 
     @staticmethod
     def of(instance: Instance, given: Parameters, is_narrow: bool) -> "PlainEntry":
@@ -121,6 +124,8 @@ class PlainGround(Ground):
         self.parameters = list(
             map(functools.cache(lambda size: _parameters(size, settings.parameters)), route_sizes)
         )
+        if entries[0].guidance is not None:
+            self._guide(entries, device)
         if entries[0].deep:
             self.problems = DeepProblem(*self.problems)
 
@@ -134,6 +139,22 @@ class PlainGround(Ground):
             LAY_GROUNDWORK, blocks, [Laying(common, rows, blocks, recipes, self.tours, surveys, work)]
         )
         return device.download(surveys)
+
+    def _guide(self, entries: Sequence[PlainEntry], device: Device) -> None:
+        arcs, cells, owners, beliefs = self.problems.arcs, [], [], []
+        favourites = np.zeros((2, len(entries), self.tours.shape[1] + 1), np.int32)
+        for number, own in enumerate(entry.guidance for entry in entries):
+            favourites[:, number, : own.favourites.shape[1]] = own.favourites
+            for place in {arcs.table.places[number], arcs.second.places[number]}:
+                cells.append(place + own.cells)
+                owners.append(np.full(len(own.cells), number))
+                beliefs.append(own.beliefs)
+        self.favourites = favourites.reshape(2, -1)
+        self._discounted = Discounted(device, [arcs.table.items], np.concatenate(cells))
+        self._cells_owners, self._beliefs = np.concatenate(owners), np.concatenate(beliefs)
+
+    def discount(self, lengths: np.ndarray) -> None:
+        self._discounted.set(self._beliefs * lengths[self._cells_owners])
 
     def tasks(self, owners: np.ndarray, tours: Any) -> tuple[np.ndarray, list[Part]]:
         size, limited = int(self.customers.max()), int(self.problems.limited.max())
@@ -157,7 +178,7 @@ def _parameters(deep_route_size: int, given: Mapping[str, Any]) -> Parameters:
 
 
 def _sites(entries: Sequence[PlainEntry], device: Device) -> Any:
-    own = gathered(device, [entry._replace(arcs=_points_of(entry)) for entry in entries])
+    own = gathered(device, [entry._replace(arcs=_points_of(entry), guidance=0) for entry in entries])
     locations, limited = own.demands.shapes[:, 0], own.max_duration < NO_LIMIT
     # A directed problem's matrix is followed by its transpose.
     if entries[0].arcs.table.ndim == 2:

@@ -13,7 +13,7 @@ from gpuaco.instance import Instance
 from gpuaco.kernels.focused.host.tours import Measure, appraise, arc_costs
 from gpuaco.kernels.focused.layout import FRACTION_BITS, NEVER
 from gpuaco.kernels.focused.rich.bench import complete, fitting_kinds
-from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, UNSERVED
+from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, UNSERVED, RichProblem
 from gpuaco.kernels.focused.rich.savings import savings
 from gpuaco.kernels.focused.rules.book import Scanned
 
@@ -37,7 +37,7 @@ class RichGroundwork(Groundwork):
         self._insertions = Insertions(packed, self.fleet)
         self.tour = self._insertions.build(self._weights(1)) if self._scans else self._savings(1.0, 1)
         self.routes = max(int(route_counts(self.tour)), 1)
-        self._leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
+        self.leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
         self.edge = self._typical_edge()
         self.penalties = self._first_penalties()
         self._load_kernels()
@@ -55,13 +55,21 @@ class RichGroundwork(Groundwork):
         nearest = np.min(
             [arc_costs(problem.arcs, locations, heads.copy()) for heads in problem.near[1:].T], 0
         )
-        heat = _HEAT * np.clip(self._leg / (1.5 * np.median(nearest) or np.inf), 1, 4)
+        heat = _HEAT * np.clip(self.leg / (1.5 * np.median(nearest) or np.inf), 1, 4)
         if problem.timed and self.packed.instance.prizes is None:
             heat *= np.clip(self.customers / self.routes / _SHORT_ROUTE, 1, 9) ** 0.5
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.timed else 0.5}
         if self._scans:
             chosen |= _FOR_SCANS | (_FOR_SHORT_TRIPS if self.packed.instance.reloads else {})
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})
+
+    def for_discounts(self, problem: RichProblem) -> RichProblem:
+        """Where time is length, it gets a matrix of its own."""
+        if problem.own_times or not problem.clocked:
+            return problem
+        arcs = problem.arcs
+        table, second = (np.where(each < FORBIDDEN, each, 0).reshape(arcs.locations, -1) for each in arcs[:2])
+        return problem._replace(own_times=1, times=arcs._replace(table=table, second=second))
 
     def fitted(self, tour: np.ndarray, fleet: int, repairs: bool = False) -> np.ndarray:
         """The shortest routes give way, and the stops that may not stay unserved are placed.
@@ -120,7 +128,7 @@ class RichGroundwork(Groundwork):
 
     def _typical_edge(self) -> float:
         rates = self.packed.rates
-        cost = self._leg * self._rate(rates["distance_cost"])
+        cost = self.leg * self._rate(rates["distance_cost"])
         cost += self._drive * self._rate(rates["duration_cost"] + rates["driving_cost"])
         return cost or max(self._cost_of_a_customer() / 8, 1.0)
 
