@@ -17,7 +17,7 @@ _PAUSES = 0.02, 0.1, 0.3, 0  # seconds, after each attempt
 
 def check_writable(path: PathLike) -> None:
     """Raise InputError unless `replace_atomically(path)` can work. Leaves nothing behind."""
-    with _explaining(path):
+    with explaining(path):
         if not _is_stream(path):
             temporary = _temporary_beside(_target(path))
             temporary.open("xb").close()
@@ -51,7 +51,7 @@ def replace_atomically(path: PathLike) -> Iterator[BinaryIO]:
 
     A failure of the file system, in the block too, is raised as InputError.
     """
-    with _explaining(path):
+    with explaining(path):
         if _is_stream(path):
             with open(path, "wb") as stream:
                 yield stream
@@ -120,7 +120,7 @@ def _temporary_beside(target: Path) -> Path:
 
 
 @contextmanager
-def _explaining(path: PathLike) -> Iterator[None]:
+def explaining(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:

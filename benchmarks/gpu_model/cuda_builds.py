@@ -14,7 +14,7 @@ from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.base import Settings
 from gpuaco.cli.comparison import measure
 from gpuaco.devices.cpu import CpuDevice
-from gpuaco.engine.ahead import BRIEF_PHASES, focused_cases
+from gpuaco.engine.ahead import BRIEF_PHASES, batch_cases, focused_cases, rehearse_batch
 from gpuaco.instance.generation import generate
 from gpuaco.kernels.compiler.cache import Store
 from gpuaco.kernels.compiler.sources import source_stamp
@@ -144,4 +144,6 @@ def launched_kernels() -> dict[str, tuple[Kernel, Any]]:
             device,
             Settings(colonies=1, parameters={"rounds": 1, **parameters}, iterations=1),
         )
+    for device.variant, instance, parameters in batch_cases():
+        rehearse_batch(instance, parameters, device)
     return found

@@ -146,9 +146,9 @@ class PacedCard(CpuDevice):
         middles = np.sqrt(seconds.prod(axis=1))
         self.launches, self.ants = self.launches + 1, self.ants + int(rounds.sum()) * ants
         self.busy_seconds += middles.sum() / places
-        self.kernel_seconds += [_makespan(column, places) for column in seconds.T]
+        self.kernel_seconds += [makespan(column, places) for column in seconds.T]
         self.counts += len(rounds) * sample.loading_counts + rounds.sum() * sample.round_counts
-        return _makespan(middles, places)
+        return makespan(middles, places)
 
     def _sample(self, kernel: Kernel, blocks: int, args: Launch, now: float) -> Sample:
         """Of the largest colony, which the others are charged as."""
@@ -186,7 +186,7 @@ class PacedCard(CpuDevice):
         return np.array([*modelled.seconds(self._card, wave), *counts])
 
 
-def _makespan(seconds: np.ndarray, places: int) -> float:
+def makespan(seconds: np.ndarray, places: int) -> float:
     free = [0.0] * places
     for each in seconds.tolist():
         heapq.heapreplace(free, free[0] + each)

@@ -3,19 +3,16 @@
 import contextlib
 import platform
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from benchmarks.harness.provenance import ROOT, own_code
 from gpuaco.devices.cpu import usable_cores
 from gpuaco.files import replace_atomically
+from gpuaco.study.tables import markdown
 
 DOCS = ROOT / "docs"
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+table = markdown
 
 
 def hardware() -> str:

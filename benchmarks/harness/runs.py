@@ -2,7 +2,6 @@
 
 import functools
 import json
-import multiprocessing
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,7 +17,7 @@ from benchmarks.harness.records import keep_if_record
 from benchmarks.peers.solvers import PACKAGES, PEERS, Routes
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.engine.ahead import rehearse
-from gpuaco.files import replace_atomically
+from gpuaco.study.ledger import Ledger, key_of, run_all
 
 RESULTS = Path(__file__).parents[1] / "results"
 
@@ -29,7 +28,7 @@ class Trial(NamedTuple):
     options: dict[str, Any]  # for `gpuaco.solve`; a peer or a card takes `time_limit` and `seed`
 
     def key(self) -> str:
-        return json.dumps([self.known.name, self.label, self.options], sort_keys=True)
+        return key_of(self.known.name, self.label, self.options)
 
 
 class Outcome(NamedTuple):
@@ -52,33 +51,22 @@ def outcomes(study: str, trials: Sequence[Trial], jobs: int) -> list[Outcome]:
 
     A stored run counts only if today's code made it on this kind of machine. The others are dropped.
     """
-    path = RESULTS / f"{study}.jsonl"
-    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    stored = {json.dumps(row[0], sort_keys=True): row[1:] for row in map(json.loads, lines)}
+    ledger = Ledger(path := RESULTS / f"{study}.jsonl")
     if jobs:
-        fresh = {key: row for key, row in stored.items() if tuple(row[:2]) == _origin(json.loads(key)[1])}
-        if len(fresh) < len(stored):
-            print(f"Dropping {len(stored) - len(fresh)} runs of other code or another machine from {path}")
-            with replace_atomically(path) as kept:
-                kept.write("".join(_line(*item) for item in fresh.items()).encode())
-        stored = fresh
-    missing = [trial for trial in trials if trial.key() not in stored]
-    if missing and jobs:
-        with multiprocessing.get_context("spawn").Pool(jobs, warm_up) as pool, open(path, "a") as file:
-            for run, routes in pool.imap_unordered(_run, missing):
-                _keep_if_record(run, routes)
-                trial, *figures = run
-                stored[trial.key()] = figures
-                print(_line(trial.key(), figures), end="", file=file, flush=True)
-    return [Outcome(trial, *stored[trial.key()]) for trial in trials if trial.key() in stored]
+        fresh = {
+            key: row for key, row in ledger.rows.items() if tuple(row[:2]) == _origin(json.loads(key)[1])
+        }
+        if dropped := len(ledger.rows) - len(fresh):
+            print(f"Dropping {dropped} runs of other code or another machine from {path}")
+            ledger.keep_only(fresh)
+        for run, routes in run_all(_run, [each for each in trials if each.key() not in fresh], jobs, warm_up):
+            _keep_if_record(run, routes)
+            ledger.add(run.trial.key(), run[1:])
+    return [Outcome(trial, *ledger.rows[trial.key()]) for trial in trials if trial.key() in ledger.rows]
 
 
 def caption(runs: Sequence[Outcome]) -> str:
     return measured_by((run.code for run in runs), (run.machine for run in runs))
-
-
-def _line(key: str, figures: Sequence[Any]) -> str:
-    return json.dumps([json.loads(key), *figures]) + "\n"
 
 
 @functools.cache

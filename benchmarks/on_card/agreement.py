@@ -12,7 +12,7 @@ import gpuaco
 from benchmarks.on_card.hardware import Launches
 from benchmarks.on_card.workers import Row, surroundings
 from gpuaco.devices.discovery import open_gpus
-from gpuaco.engine.ahead import BRIEF_PHASES, focused_cases
+from gpuaco.engine.ahead import BRIEF_PHASES, batch_cases, focused_cases
 
 SANITIZER = "compute-sanitizer"
 
@@ -21,6 +21,7 @@ class Case(NamedTuple):
     instance: gpuaco.Instance
     algorithm: str
     parameters: dict[str, Any]
+    is_batch: bool = False
 
 
 def cases(tiny: bool) -> dict[str, Case]:
@@ -33,11 +34,18 @@ def cases(tiny: bool) -> dict[str, Case]:
     large, plain = found["focused without a matrix"].instance, found["focused"].instance
     found["focused in teams"] = Case(large, "focused", wide | {"team": 4, "deal": rounds // 2})
     found["focused with grafts"] = Case(plain, "focused", wide | {"graft": 0.5, "branches": 3})
+    for words, instance, own in batch_cases(customers):
+        found[f"focused in a batch{words}"] = Case(instance, "focused", wide | own, is_batch=True)
     return found | {name: Case(plain, name, parameters) for name, parameters in BRIEF_PHASES.items()}
 
 
 def _solved(case: Case, device: str, iterations: int = 4) -> gpuaco.Result:
     work: dict[str, Any] = {"iterations": iterations, "colonies": 4, "seed": 1, "set": case.parameters}
+    if case.is_batch:
+        results = gpuaco.solve_many([gpuaco.generate(5), case.instance, case.instance], device=device, **work)
+        if results.stopped_by == "error":
+            raise RuntimeError(results.notes[-1])
+        return results[-1]
     result = gpuaco.solve(case.instance, algorithm=case.algorithm, device=device, **work)
     if result.stopped_by == "error":
         raise RuntimeError(result.notes[-1])

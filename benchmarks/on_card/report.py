@@ -9,9 +9,10 @@ import argparse
 from pathlib import Path
 
 from benchmarks.harness.manual import publish, table
+from benchmarks.on_card.batches import INSTANCES, SECONDS
 from benchmarks.on_card.first_result import CUSTOMERS
 from benchmarks.on_card.rows import Folder
-from benchmarks.on_card.stages import PACE_OF
+from benchmarks.on_card.stages import MODELLED_BATCH, PACE_OF
 from benchmarks.on_card.workers import Row
 
 _RACES = "large", "classic", "windows", "papers"
@@ -54,6 +55,7 @@ def sections(folder: Folder) -> tuple[list[str], str]:
     models = {job: row for job, row in models.items() if "error" not in row}
     everything = {job: row for stage in _RACES for job, row in folder.rows(stage).items()}
     races = {job: row for job, row in everything.items() if "error" not in row}
+    batch = folder.rows("batch") | {"modelled card": models.get(MODELLED_BATCH, {})}
     packages = ", ".join(f"{name} {version}" for name, version in card["packages"].items())
     paragraphs = [
         f"**Measured** on one {card['name']} beside {card['host']}, with {card['code']}, {packages}. "
@@ -92,6 +94,10 @@ def sections(folder: Folder) -> tuple[list[str], str]:
         table(
             [f"Wait for a first result, {CUSTOMERS:,} customers", "Measured"],
             [[job, row.get("error") or row["summary"]] for job, row in folder.rows("first-result").items()],
+        ),
+        table(
+            [f"{INSTANCES:,} instances of 100 customers in {SECONDS} s", "Result"],
+            [[job, row.get("error") or row["summary"]] for job, row in batch.items() if row],
         ),
         *(f"{job} failed: {row['error']}." for job, row in everything.items() if job not in races),
     ]

@@ -5,19 +5,20 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.on_card import agreement, first_result, problems, races
+from benchmarks.on_card import agreement, batches, first_result, problems, races
 from benchmarks.on_card.races import Race
 from benchmarks.on_card.rows import Folder
 from benchmarks.on_card.workers import Job
 from gpuaco.devices.cpu import usable_cores
-from gpuaco.engine.ahead import focused_cases
+from gpuaco.engine.ahead import batch_cases, focused_cases
 
 PAPERS = "paco", "e2aca", "haco", "iacs"
 PACE_OF = "pace of "
 _SECONDS, _PAPERS_SECONDS, _TINY_SECONDS = 2, 10, 0.1
 _SHARE_FOR_THE_PACE, _THREADS_FOR_A_MODEL = 0.05, 4
 _RICH, _PLAIN, _TEAMS = "focused with basic rules", "focused", "focused in teams"
-_WITHOUT_A_MATRIX = "focused without a matrix"
+_WITHOUT_A_MATRIX, _BATCH = "focused without a matrix", "focused in a batch"
+MODELLED_BATCH = "batch"
 
 
 class Plan(NamedTuple):
@@ -66,6 +67,7 @@ def _agreement(plan: Plan, folder: Folder) -> Stage:
     # One for each machine code, the slowest to compile first. Teams search without a matrix.
     cases = [f"focused{words}" for words, _, _ in focused_cases()]
     cases = [_TEAMS if case == _WITHOUT_A_MATRIX else case for case in cases]
+    cases += [f"{_BATCH}{words}" for words, _, _ in batch_cases()]
     return Stage(plan.builds([*reversed(cases), *PAPERS]), jobs)
 
 
@@ -75,6 +77,12 @@ def _racing(name: str, cases: Sequence[str]) -> Callable[[Plan, Folder], Stage]:
         return Stage(plan.builds(cases), jobs)
 
     return stage
+
+
+def _batch(plan: Plan, folder: Folder) -> Stage:
+    devices = {"card": f"cuda:{plan.gpu}", "all cores": "cpu"}
+    jobs = [Job(name, batches.run, (device, plan.data, plan.tiny)) for name, device in devices.items()]
+    return Stage(plan.builds([_BATCH, f"{_BATCH} with deep ants"]), jobs)
 
 
 def _first_result(plan: Plan, folder: Folder) -> Stage:
@@ -94,6 +102,7 @@ def _model(plan: Plan, folder: Folder) -> Stage:
         for race in focused
     ]
     wholes = [Job(race.name, races.predict, (race, folder.card, 1, threads)) for race in every]
+    paces.append(Job(MODELLED_BATCH, batches.predict, (folder.card, plan.data, plan.tiny, threads)))
     return Stage([], paces + wholes[len(focused) :] + wholes[: len(focused)], max(usable_cores() // 2, 1))
 
 
@@ -103,6 +112,7 @@ STAGES = {
     "classic": _racing("classic", [_PLAIN]),
     "windows": _racing("windows", [_RICH]),
     "papers": _racing("papers", PAPERS),
+    "batch": _batch,
     "first-result": _first_result,
     "model": _model,
 }

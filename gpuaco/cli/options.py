@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import os
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from gpuaco.algorithms import NAMES
 from gpuaco.cli.console import say
 from gpuaco.cli.progress import showing_roads
 from gpuaco.errors import InputError
-from gpuaco.files import split_part
+from gpuaco.files import same_file, split_part
 
 if TYPE_CHECKING:
     from gpuaco.instance import Instance
@@ -44,6 +48,28 @@ class Command(click.Command):
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records)
+
+
+class _Algorithm(click.Choice[str]):
+    """One of ours by its name, or a class as MODULE:CLASS or FILE.py:CLASS."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        place, colon, name = value.rpartition(":")
+        if not colon:
+            return super().convert(value, param, ctx)
+        is_file = place.endswith(".py")
+        # By the path, a study's other processes find it too.
+        sys.path.append(os.path.abspath(os.path.dirname(place) if is_file else ""))
+        try:
+            module = importlib.import_module(Path(place).stem if is_file else place)
+            if is_file and not same_file(place, module.__file__ or ""):
+                raise ImportError("another module has that name")
+            return getattr(module, name)
+        except (ImportError, AttributeError, ValueError, TypeError) as error:
+            self.fail(f"cannot load {value}: {error}.", param, ctx)
+
+
+ALGORITHM = _Algorithm(NAMES, case_sensitive=False)
 
 
 def options_under(heading: str) -> Callable[..., Callable[[Function], Function]]:
@@ -229,7 +255,9 @@ def _read_with_answers(file: str, given: dict[str, Any]) -> Instance:
     return read(file, **given | {"columns": columns | {IGNORE: ignored}})
 
 
-def load_instance(file: str | None, problem: Mapping[str, Any], *, explains: bool = False) -> Instance:
+def load_instance(
+    file: str | None, problem: Mapping[str, Any], *, explains: bool = False, title: str = ""
+) -> Instance:
     """Read the file, or with none make the demo, under the problem options. Prints the reader's notes.
 
     With `explains`, it also shows a server's progress, and how a table was understood.
@@ -251,5 +279,19 @@ def load_instance(file: str | None, problem: Mapping[str, Any], *, explains: boo
         say(f"{label:<10} {text}")
     for note in instance.notes:
         if all(note != text for _, text in understood):
-            say(note)
+            say(title + note)
     return instance
+
+
+def load_prior(path: str | None) -> Any:
+    if path is None:
+        return None
+    import numpy as np
+    from scipy.sparse import load_npz
+
+    try:
+        return load_npz(path) if path.lower().endswith(".npz") else np.load(path)
+    except Exception as error:  # a damaged archive raises many kinds
+        raise InputError(
+            f"cannot read the prior {path} as NumPy's .npy or SciPy's sparse .npz: {error}"
+        ) from error

@@ -3,32 +3,34 @@
 from __future__ import annotations
 
 import json
-import signal
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpuaco.algorithms import NAMES, find_algorithm
+from gpuaco.algorithms import find_algorithm
 from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INFEASIBLE, INTERRUPTED, answer, say, saying_warnings
 from gpuaco.cli.options import (
+    ALGORITHM,
     FILE,
     Command,
     assignments,
     input_files,
     load_instance,
+    load_prior,
     options_under,
     problem_options,
     seconds,
     take_problem,
 )
+from gpuaco.cli.outputs import Outputs, uninterrupted
 from gpuaco.cli.overwriting import refuse_overwriting
 from gpuaco.cli.progress import showing_progress
+from gpuaco.cli.several import NAME, solve_several
 from gpuaco.cli.start_up import StartUp
 from gpuaco.errors import InputError, RoutingError, SearchWarning
-from gpuaco.plotting.figures import check_picture_path
 
 if TYPE_CHECKING:
     from gpuaco.result import Result
@@ -40,15 +42,15 @@ output_option = options_under("Output")
 
 
 @click.command(cls=Command)
-@click.argument("file", type=FILE, required=False)
+@click.argument("files", type=FILE, nargs=-1, metavar="[FILE]...")
 @click.option("--demo", is_flag=True, help="Solve a generated instance in place of FILE.")
 @problem_options
 @search_option(
     "-a",
     "--algorithm",
-    type=click.Choice(list(NAMES), case_sensitive=False),
+    type=ALGORITHM,
     default="focused",
-    help="Default: focused. The others follow their papers.",
+    help="Default: focused. The others follow their papers. Or your own: mine.py:MyColony.",
 )
 @search_option(
     "-t", "--time-limit", type=seconds, metavar="SECONDS", help="Wall clock, with set-up; or like 5m."
@@ -73,6 +75,7 @@ output_option = options_under("Output")
 )
 @search_option("--threads", type=int, metavar="N", help="CPU threads. Default: all usable cores.")
 @search_option("--initial", type=FILE, metavar="SOLUTION", help="Start from this solution.")
+@search_option("--prior", type=FILE, metavar="FILE", help="A weight for each arc: .npy, or SciPy's .npz.")
 @search_option("--checkpoint", type=FILE, metavar="FILE", help="Save the search as it goes.")
 @search_option("--resume", type=FILE, metavar="FILE", help="Continue a saved search.")
 @search_option("--scheduler", metavar="ADDRESS", help="Run the colonies on a Dask cluster.")
@@ -91,7 +94,7 @@ output_option = options_under("Output")
 @output_option(
     "--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf."
 )
-@output_option("--trail", is_flag=True, help="Add a published algorithm's pheromone to the plot.")
+@output_option("--trail", is_flag=True, help="Add the pheromone to the plot.")
 @output_option("--force", is_flag=True, help="Replace a file that is no earlier plan, plot or checkpoint.")
 @output_option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the summary.")
 @output_option(
@@ -108,6 +111,8 @@ def solve(context: click.Context, /, as_json: bool, form: str | None, **options:
     FILE is a table of stops (a workbook, CSV or JSON), a matrix, a VROOM request, or a benchmark
     instance: VRPLIB, TSPLIB, OR-Library, Solomon, Cordeau, or Li and Lim. With no limit given, the
     algorithm picks its own budget and says so.
+
+    Several files are solved as one batch, within one time limit: -o 'plans/{name}.sol'.
     """
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json does not go with --format {form}.")
@@ -131,7 +136,7 @@ def _replying_to_errors() -> Iterator[None]:
 
 def _solve(
     context: click.Context,
-    file: str | None,
+    files: tuple[str, ...],
     demo: bool,
     outputs: tuple[str, ...],
     plot: str | None,
@@ -143,31 +148,32 @@ def _solve(
     **options: Any,
 ) -> int:
     """Returns the exit status."""
-    from gpuaco.formats.writing import check_plan_path
     from gpuaco.formats.writing.tiles import tile_address
     from gpuaco.formats.writing.vroom import require_request
 
     problem = take_problem(context, options)
+    file = files[0] if files else None
     for name in ("matrix", "durations"):
         if file is None and not demo and isinstance(problem[name], str):  # a matrix alone
             file, problem[name] = problem[name], None
     if demo == (file is not None):
         raise click.UsageError("give either a FILE or --demo.")
-    if trail and (plot is None or options["algorithm"] == "focused"):
-        raise click.UsageError("--trail needs --plot FILE and a published algorithm, such as -a paco.")
-    refuse_overwriting([*outputs, plot, options["checkpoint"]], [file, *input_files(problem)])
-    refuse_overwriting([*outputs, plot], [options["resume"]])
+    if trail and plot is None:
+        raise click.UsageError("--trail needs --plot FILE.")
+    written = Outputs(outputs, plot, trail, tile_address(tiles or True), force, quiet)
+    if len(files) > 1 or (files and any(NAME in path for path in written.paths)):
+        return solve_several(files, problem, written, form, options)
+    refuse_overwriting(
+        [*written.paths, options["checkpoint"]], [file, *input_files(problem), options["prior"]]
+    )
+    refuse_overwriting(written.paths, [options["resume"]])
     refuse_overwriting([options["checkpoint"]], [options["initial"]])
-    if plot is not None:
-        check_picture_path(plot, force=force)
-    tiles = tile_address(tiles or True)
-    for path in outputs:
-        check_plan_path(path, force=force)  # before a long read
+    written.check()  # before a long read
     start_up = context.ensure_object(StartUp)
     with start_up.reading():
         instance = load_instance(file, problem, explains=not quiet)
-    for path in outputs:
-        check_plan_path(path, instance, force=True)  # now for what depends on the instance
+        options["prior"] = load_prior(options["prior"])
+    written._replace(force=True).check(instance)
     if form == "vroom":
         require_request(instance)
 
@@ -180,36 +186,17 @@ def _solve(
         started = start_up.origin(options["time_limit"], instance.router.seconds if instance.router else 0)
         result = solving.solve(instance, **options, force=force, callback=callback, log=log, started=started)
 
-    with _uninterrupted(), saying_warnings():
+    with uninterrupted(), saying_warnings():
         if result.stopped_by == "error" and quiet:
             say(result.notes[-1])
-        saved = _save(result, outputs, tiles, force=force, quiet=quiet)
+        saved = written.save_plans(result)
         _print(result, form, with_all_routes=not saved)
-    if plot is not None:
-        with saying_warnings():
-            result.plot(plot, trail=trail and result.trail is not None, force=force)
-        if not quiet:
-            say(f"Wrote {plot}")
+    written.save_plot(result)
     if result.stopped_by == "interrupt":
         return INTERRUPTED
     if result.stopped_by == "error" and saved:
         return DEVICE_FAILED
     return BAD_INPUT if not saved else 0 if result.feasible else INFEASIBLE
-
-
-def _save(result: Result, paths: Sequence[str], tiles: str | None, *, force: bool, quiet: bool) -> bool:
-    """Write every file that can be written. False if one could not."""
-    saved = True
-    for path in paths:
-        try:
-            result.write(path, tiles=tiles or False, force=force)
-        except InputError as error:
-            say(f"Error: {error}. The routes follow on standard output.")
-            saved = False
-        else:
-            if not quiet:
-                say(f"Wrote {path}")
-    return saved
 
 
 def _print(result: Result, form: str, *, with_all_routes: bool) -> None:
@@ -225,14 +212,3 @@ def _print(result: Result, form: str, *, with_all_routes: bool) -> None:
     if not result.feasible:
         remedy = "Search for longer, loosen a limit, or see what fits with --allow-unserved."
         say(f"No feasible solution was found: {result.violations[0]}. {remedy}")
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """An impatient second Ctrl-C must not cost the solution that the first one is saving."""
-    previous = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)

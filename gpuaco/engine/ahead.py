@@ -10,9 +10,13 @@ import numpy as np
 
 from gpuaco.algorithms import find_algorithm
 from gpuaco.algorithms.base import Settings
+from gpuaco.algorithms.focused.batch.pieces import Piece, Pieces
+from gpuaco.algorithms.focused.batch.plain import PlainEntry
+from gpuaco.algorithms.focused.batch.rich import RichEntry
 from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
-from gpuaco.algorithms.focused.parameters import MOST_RACED
+from gpuaco.algorithms.focused.parameters import MOST_RACED, Parameters
 from gpuaco.algorithms.focused.plain import FEWEST_TO_CROSS
+from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.devices import discovery
 from gpuaco.devices.base import Device, Idle, Stop
 from gpuaco.devices.cpu import CpuDevice
@@ -26,7 +30,7 @@ from gpuaco.kernels.compiler.cache import writable_cache_folder
 from gpuaco.kernels.cuda import probe
 from gpuaco.kernels.cuda.arguments import argument_type
 from gpuaco.kernels.cuda.binaries import binary_for
-from gpuaco.kernels.focused.rules.book import MIXES
+from gpuaco.kernels.focused.rules.book import MIXES, Basic
 from gpuaco.kernels.runtime import Kernel
 
 Capability = tuple[int, int]
@@ -71,9 +75,29 @@ def focused_cases(customers: int = 12) -> Iterator[tuple[str, Instance, dict[str
         yield f" with {mix.__name__.lower()} rules", generate(customers).replace(**mix.EXAMPLE), {}
 
 
+def batch_cases(customers: int = 12) -> Iterator[tuple[str, Instance, dict[str, float]]]:
+    """Likewise for the kernels of a batch."""
+    yield "", generate(customers), {}
+    yield " with deep ants", generate(customers), {"deep": 1}
+    yield " with basic rules", generate(customers).replace(**Basic.EXAMPLE), {}
+
+
+def rehearse_batch(instance: Instance, parameters: dict[str, float], device: Device) -> None:
+    settings = Settings(parameters={"rounds": 1, "starts": 2, **parameters}, iterations=_STAGNANT)
+    entry: Any
+    if instance.features:
+        entry = RichEntry.of(RichGroundwork(instance), settings, device.is_gpu)
+    else:
+        entry = PlainEntry.of(instance, Parameters.read(parameters), is_narrow=False)
+    with using(device):
+        Pieces(None, device).run(Piece([entry] * 2, settings))
+
+
 def rehearse(algorithm: str, device: Device) -> None:
     """Small searches that load all that any search on this device will need, CuPy's operations included."""
     if algorithm == "focused":
+        for _, instance, parameters in batch_cases():
+            rehearse_batch(instance, parameters, device)
         searches = [
             (instance, Settings(0, 1, parameters, iterations=1))
             for _, instance, parameters in focused_cases()

@@ -36,7 +36,7 @@ class Batch:
                 f"a batch has no argument {min(unknown)!r}; it has those of an Instance, and rows"
             )
         self._common: dict[str, Any] = {name: value for name, value in arguments.items() if value is not None}
-        self._own: dict[str, np.ndarray] = {}
+        self._own: dict[str, Any] = {}
         for name in (name for name in (*_BY_ROW, *_BY_INSTANCE) if name in self._common):
             array = self._common[name] = validation.numbers(self._common[name], name)
             if array.ndim or name in _SHAPES:
@@ -75,7 +75,7 @@ class Batch:
             return model.with_stops(own["coordinates"], own["demands"], own.get("capacity", model.capacity))
         instance = Instance(**self._common, **own)
         is_usual = own.keys() - {"capacity"} == {"coordinates", "demands"} and own["demands"].ndim == 1
-        if is_usual and not (instance.features or "fleet" in self._common or np.ndim(own.get("capacity"))):
+        if is_usual and not (instance.features or "fleet" in self._common or np.ndim(own.get("capacity", 0))):
             self._model = instance
         return instance
 

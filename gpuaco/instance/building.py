@@ -199,7 +199,7 @@ class Instance(Facts):
             arguments["notes"] = [note for note in self.notes if not note.startswith(ROUNDING_NOTE)]
         if options.get("fleet") is not None:
             arguments |= {"capacity": None, "open": False}
-        replaced = Instance(**arguments | dict(options))
+        replaced = Instance(**arguments | dict[str, Any](options))
         if not options.keys() & _OF_THE_ROWS:
             replaced = replaced.view(router=self.router, units=self.units, details=self.details)
         return replaced.view(request=self.request) if options.keys() <= _HARMLESS_TO_A_REPLY else replaced

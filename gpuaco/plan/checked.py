@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -16,6 +16,26 @@ from gpuaco.instance import Instance, Vehicle
 from gpuaco.plan.checking import Report
 from gpuaco.plan.routes import vehicles_of
 from gpuaco.text import amount, counted
+
+
+class VisitRecord(TypedDict):
+    route: int
+    vehicle: str
+    stop: int
+    id: str
+    arrival: float
+    waiting: float
+    departure: float
+    load: Any  # a number, or a tuple with one for each kind
+    distance: float
+
+
+class BreakRecord(TypedDict):
+    route: int
+    vehicle: str
+    after: int
+    start: float
+    end: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -95,7 +115,7 @@ class Plan:
         ]
 
     @property
-    def schedule(self) -> list[dict[str, Any]]:
+    def schedule(self) -> list[VisitRecord]:
         """A record for each visit, in driving order. A reload is a visit to a depot.
 
         It has the `route` from 1, its `vehicle`, the `stop` by its row and by its `id`, the `arrival`, the
@@ -118,7 +138,7 @@ class Plan:
         ]
 
     @property
-    def breaks(self) -> list[dict[str, Any]]:
+    def breaks(self) -> list[BreakRecord]:
         """A record for each break: the `route` from 1, its `vehicle`, the `start` and the `end`.
 
         It is taken on the way, `after` so many of the route's visits.
@@ -137,8 +157,7 @@ class Plan:
 
     def to_frame(self) -> Any:
         """The schedule as a data frame: pandas' if that is installed, else polars'."""
-        columns = "route", "vehicle", "stop", "id", "arrival", "waiting", "departure", "load", "distance"
-        records = self.schedule
+        columns, records = VisitRecord.__annotations__, list[Any](self.schedule)
         for library in filter(find_spec, ("pandas", "polars")):
             return import_module(library).DataFrame(
                 {name: [row[name] for row in records] for name in columns}

@@ -15,7 +15,10 @@ from gpuaco.instance import Instance
 from gpuaco.kernels.focused.layout import FORBIDDEN_ARC
 
 _LAYS_PHEROMONE = 0.25  # the least belief in an edge that does
-_REACH, _SAMPLE = 1 / 3, 15  # of the median distance to so many stops; a longer edge would only oust a candidate
+_REACH, _SAMPLE = (
+    1 / 3,
+    15,
+)  # of the median distance to so many stops; a longer edge would only oust a candidate
 _FADING = 0.6, 0.9  # of the cooling
 
 
@@ -32,7 +35,9 @@ class Guidance(NamedTuple):
         partners, beliefs = partners[rows], beliefs[rows]
         others = np.linspace(0, instance.rows - 1, _SAMPLE).astype(int)
         reach = _REACH * np.median(instance.distance(rows[:, None], others), axis=1, keepdims=True)
-        lay = (beliefs[:, :2] >= _LAYS_PHEROMONE) & (instance.distance(rows[:, None], partners[:, :2]) <= reach)
+        lay = (beliefs[:, :2] >= _LAYS_PHEROMONE) & (
+            instance.distance(rows[:, None], partners[:, :2]) <= reach
+        )
         favourites = np.ascontiguousarray((locations[partners[:, :2]] * lay).T)
         if instance.features:
             locations[: instance.depots] = len(rows) + np.arange(instance.depots)

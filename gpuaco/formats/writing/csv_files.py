@@ -67,9 +67,13 @@ def _coordinate_columns(instance: Instance) -> dict[str, np.ndarray]:
     return {"x": instance.coordinates[:, 0], "y": instance.coordinates[:, 1]}
 
 
+def defused(text: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, and takes one with an apostrophe as text."""
+    text = printable(text)
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
 def _cell(value: str | float | None) -> str:
     if isinstance(value, str):
-        value = printable(value)
-        # A spreadsheet runs a cell that starts like a formula, and takes one with an apostrophe as text.
-        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+        return defused(value)
     return "inf" if value is None else f"{value:.15g}"

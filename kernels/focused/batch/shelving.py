@@ -19,7 +19,7 @@ from ...pointers import is_for_cpu
 
 def _width(kind: Any) -> int:
     if isinstance(kind, types.BaseTuple):
-        return sum(map(_width, kind))
+        return sum(map(_width, getattr(kind, "types", ())))
     return 1 + getattr(kind, "ndim", 0)
 
 

@@ -39,6 +39,7 @@ def test_the_plain_ant_passes_the_doctors_check_with_all_shared_memory(monkeypat
 def test_a_long_search_needs_no_array_operation_that_compile_has_not_made(monkeypatch):
     plain = list(ahead.focused_cases())[:1]
     monkeypatch.setattr(ahead, "focused_cases", plain.copy)
+    monkeypatch.setattr(ahead, "batch_cases", plain.copy)
     ahead.rehearse("focused", gpu := Rehearsal())
     modules = runtime.count("modules")
     measure(gpuaco.generate(30), "focused", gpu, Settings(0, 3, {"rounds": 5, "graft": 0.3}, iterations=60))

@@ -19,7 +19,7 @@ Meanwhile = Callable[[float], None]  # gets the seconds for which the host is fr
 
 MOST_CUSTOMERS = 500  # one colony is too few for more
 _WAVES_ON_A_GPU, _WAVES_ON_A_CPU = 2, 32  # of colonies in a piece
-_WORDS_FOR_A_ROW, _ANTS_WORDS_FOR_A_ROW = 400, 32  # at most, in a colony's tables
+_PLAIN_WORDS, _RICH_WORDS = 160, 48  # that bound a colony's tables, by its rows and its ants
 _MOST_ARCS = 1 << 28  # in a piece, since the host may hold them too
 _ITERATIONS = 20  # by the clock, unless that makes them too short or too long
 _FEWEST_ITERATIONS, _AMPLE_ANTS = 8, 12_000  # fewer in an iteration would not repay loading the colony
@@ -45,10 +45,15 @@ def _ants(parameters: Parameters, settings: Settings, device: Device) -> int:
 
 def room_in_a_piece(device: Device, entry: Any, rows: int, settings: Settings) -> int:
     """For entries of its kind, with up to so many rows."""
-    ants, colonies = _ants(Parameters.read(settings.parameters), settings, device), settings.colonies or 1
+    given = Parameters.read(settings.parameters)
+    ants, colonies = _ants(given, settings, device), settings.colonies or 1
     waves = _WAVES_ON_A_GPU if device.is_gpu else _WAVES_ON_A_CPU
     busy = math.ceil(waves * seats_of(device, kernel_for(entry.kind[0]), ants) / colonies)
-    words = 2 * rows**2 + colonies * rows * (_WORDS_FOR_A_ROW + ants * _ANTS_WORDS_FOR_A_ROW)
+    if isinstance(entry, PlainEntry):
+        words = max(colonies, given.starts or _MOST_STARTS) * (rows + 3 * ants) * _PLAIN_WORDS
+    else:
+        words = colonies * rows * ants * _RICH_WORDS
+    words += 2 * rows**2
     return max(min(busy, colonies_in_memory(device, words), _MOST_ARCS // rows**2), 1)
 
 

@@ -1,0 +1,1 @@
+"""Instances by algorithms by seeds, and what a paper needs of that."""
