@@ -30,9 +30,12 @@ nav:
       - tutorials/spreadsheet.md
       - tutorials/arrays.md
       - tutorials/comparing.md
+      - tutorials/own-colony.md
+      - tutorials/heat-map.md
   - Use:
       - cli.md
       - python.md
+      - batches.md
       - deliveries.md
       - coming-from.md
       - vroom.md

@@ -27,6 +27,7 @@ _SAMPLED_COLONIES, _SAMPLED_ROUNDS = 6, 12
 # The array operations in each of the pheromone's steps, and the bytes that one moves for an edge.
 _OPERATIONS = {(Annealing, "_lay_pheromone"): 60, (Trail, "weights"): 4, (Trail, "disturb"): 7}
 _BYTES_FOR_AN_EDGE = 12
+_CARD_MEMORY = 24 << 30
 
 
 class BatchCard(PacedCard):
@@ -34,6 +35,10 @@ class BatchCard(PacedCard):
         super().__init__(card, run_seconds, threads)
         self._paces: dict[Any, np.ndarray] = {}
         self._laying_seconds = 0.0  # of a wave
+
+    def free_memory(self) -> int:
+        """The colonies' tables are hardly touched here."""
+        return _CARD_MEMORY
 
     def _search(self, kernel: Kernel, blocks: int, args: Any, now: float) -> float:
         if not isinstance(args, Shelf):

@@ -51,6 +51,7 @@ class Intake:
         self._open: dict[Any, tuple[list[Member], int]] = {}  # by kind, with the room for it
         self.pieces: deque[list[Member]] = deque()
         self.alone: deque[tuple[int, Instance]] = deque()
+        self._is_first = True
         self.errors: dict[int, InputError] = {}
 
     def take_one(self) -> bool:
@@ -111,7 +112,8 @@ class Intake:
     def _seat(self, member: Member) -> None:
         kind = *member.entry.kind, member.instance.rows.bit_length()
         if kind not in self._open:
-            self._open[kind] = [], room_in_a_piece(self._device, member.entry, 1 << kind[-1], self._settings)
+            room = room_in_a_piece(self._device, member.entry, 1 << kind[-1], self._settings, self._is_first)
+            self._open[kind], self._is_first = ([], room), False
         members, room = self._open[kind]
         members.append(member)
         if len(members) >= room:

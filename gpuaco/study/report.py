@@ -68,7 +68,7 @@ def _figures(gaps: np.ndarray) -> list[float]:
 
 def _cells(*figures: float) -> list[str]:
     best, mean, spread, feasible, runs = figures
-    failed = f" ({runs - feasible:.0f} infeasible)" * (feasible < runs)
+    failed = f" ({runs - feasible:.0f} infeasible)" * bool(feasible < runs)
     if math.isnan(mean):
         return ["-", "-" + failed]
     return [f"{best:z.2f}", f"{mean:z.2f}" + f" ± {spread:.2f}" * (not math.isnan(spread)) + failed]

@@ -23,7 +23,7 @@ _LATENCIES = 20  # that an iteration on a cluster should last
 _FORK, _FORK_COOLING = 0.4, 0.45
 _CHAINED, _TIGHT, _FINAL = 0.85, 0.9, 0.93  # of the cooling
 _PRESSED, _PRESSURES = 0.7, (1 / 12, 24)  # from that share of the cooling to its end
-_SETTLING_ANTS, SETTLING_FROM = 3072, 0.7  # the second of the cooling
+_SETTLING_ANTS = 3072
 _HEALING_ANTS, _PLAIN_HEALING_ANTS = 60, 28  # for each customer of a graft
 _WIDE_HEALING_ROUNDS, _WIDE_RICH_HEALING_ROUNDS, _MOST_WIDE_RECIPIENTS = 130, 60, 12
 _HEALING_TEMPERATURE = 2.1  # times the last temperature
@@ -108,7 +108,7 @@ class Schedule:
         """Whether colonies end by forcing a feasible solution. While hot, few of those would last."""
         if self.sizing.members > 1:  # a team goes on from what it was forced into
             return cooling > _TIGHT
-        return cooling > SETTLING_FROM or budget.iteration % 4 == 0
+        return cooling > 0.7 or budget.iteration % 4 == 0
 
     @staticmethod
     def chains(cooling: float) -> bool:

@@ -15,9 +15,11 @@ from gpuaco.kernels.compiler.compilation import compile_seconds
 from gpuaco.kernels.focused.plain.teams import DEAL
 from gpuaco.kernels.focused.rules.book import MIXES, Basic, Scanned
 from gpuaco.kernels.runtime import Kernel
+from tests.support.batches import WORK, mixed_bag
 from tests.support.problem_kinds import KINDS, kinds
 from tests.support.rich_problems import ONE_OF_EACH_MIX, day_with_breaks, everything, random_mix
 from tests.support.scripted import Clock
+from tests.support.taught import MaxMin
 
 
 class Inner(NamedTuple):
@@ -319,3 +321,51 @@ def test_the_default_colonies_follow_the_card(host_cuda):
 
     assert colonies(10, 4 << 30) < colonies(100, 4 << 30)
     assert colonies(100, 32 << 20) < colonies(100, 4 << 30)
+
+
+def assert_batch_same_as_cpu(instances, device="cuda", **options):
+    expected, found = (
+        gpuaco.solve_many(instances, **WORK | options | {"device": own}) for own in ("cpu", device)
+    )
+    assert found[-1].device.startswith(device)
+    assert [(each.routes, each.ants) for each in found] == [(each.routes, each.ants) for each in expected]
+    assert all(
+        (one.trail != other.trail).sum() == 0 for one, other in zip(found[1:], expected[1:], strict=True)
+    )
+
+
+def test_a_batch_equals_the_cpus(gpu):
+    assert_batch_same_as_cpu(mixed_bag(), set={"rounds": 3, "starts": 3})
+
+
+@pytest.mark.parametrize("parameters", [{"deep": 1}, {"ants": 70, "starts": 34}])
+def test_a_batch_with_priors_equals_the_cpus(gpu, parameters):
+    instances = mixed_bag()[3:6]
+    priors = [np.eye(each.rows, k=1) for each in instances]
+    assert_batch_same_as_cpu(
+        instances, prior=priors, iterations=4, colonies=2, set={"rounds": 4} | parameters
+    )
+
+
+def test_a_batch_on_several_gpus_equals_the_cpus(host_cuda):
+    host_cuda.gpus = 2
+    assert_batch_same_as_cpu([gpuaco.generate(12, seed) for seed in range(5)], "cuda:all", iterations=2)
+    assert {gpu for gpu, _ in host_cuda.launches[-4:]} == {0, 1}
+
+
+def test_a_batch_by_the_clock_is_checked_while_later_pieces_run(gpu):
+    seen, instances = [], [gpuaco.generate(6, seed) for seed in range(30)]
+    results = gpuaco.solve_many(
+        instances, time_limit=2, device="cuda", callback=lambda now: seen.append(now.done)
+    )
+    assert (results.feasible.all(), seen[-1], seen == sorted(seen)) == (True, 30, True)
+
+
+@pytest.mark.parametrize("number", [7, 13])
+def test_a_prior_equals_the_cpus(gpu, number):
+    instance = mixed_bag()[number]
+    assert_same_as_cpu(instance, prior=np.eye(instance.rows, k=1), set={"rounds": 10})
+
+
+def test_a_taught_colony_equals_the_cpus(gpu):
+    assert_same_as_cpu(gpuaco.generate(15), algorithm=MaxMin, prior=np.eye(16, k=1), set=BRIEF_PHASES["acs"])

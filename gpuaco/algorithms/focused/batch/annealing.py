@@ -9,7 +9,7 @@ from gpuaco.algorithms.focused.batch.ground import Ground
 from gpuaco.algorithms.focused.batch.shelves import Slices, blocks_for, shelve
 from gpuaco.algorithms.focused.guidance import discount
 from gpuaco.algorithms.focused.parameters import crowding
-from gpuaco.algorithms.focused.schedule import SETTLING_FROM, broken_routes, settling_rounds, temperature_at
+from gpuaco.algorithms.focused.schedule import broken_routes, settling_rounds, temperature_at
 from gpuaco.algorithms.focused.trail import FULL, STAGNATION, Trail, neighbours_in
 from gpuaco.algorithms.focused.workspace import kernel_for, lay_out_all
 from gpuaco.devices.base import Device, Stop
@@ -18,6 +18,7 @@ from gpuaco.kernels.focused.deep.memory import ants_in
 from gpuaco.kernels.focused.layout import CHANCE, FRACTION_BITS, NEVER, TRAIL_EDGES, Job, Knobs, Launch, Score
 from gpuaco.kernels.focused.plain.layout import Problem
 
+_SETTLING_FROM = 0.85  # of the cooling
 _GRACE = 0.35  # of the race, in which no start drops out: a sweep begins far behind
 
 
@@ -129,7 +130,7 @@ class Annealing:
             np.resize(keys, len(jobs)),
             math.ceil(step.rounds * self._colonies / each),
         )
-        jobs[:, Job.settling] = settling_rounds(self._ants) * (step.cooled[1] > SETTLING_FROM)
+        jobs[:, Job.settling] = settling_rounds(self._ants) * (step.cooled[1] > _SETTLING_FROM)
         jobs[:, Job.temperature] = first * (1 << FRACTION_BITS)
         jobs[:, Job.cooling] = (first - last) * (1 << FRACTION_BITS)
         jobs[:, [Job.load_penalty, Job.duration_penalty]] = self._penalties

@@ -43,18 +43,19 @@ def _ants(parameters: Parameters, settings: Settings, device: Device) -> int:
     return parameters.ants or NARROW_ROUND * (1 + (device.is_gpu and settings.by_the_clock))
 
 
-def room_in_a_piece(device: Device, entry: Any, rows: int, settings: Settings) -> int:
-    """For entries of its kind, with up to so many rows."""
+def room_in_a_piece(device: Device, entry: Any, rows: int, settings: Settings, is_first: bool) -> int:
+    """For entries of its kind, with up to so many rows. A GPU waits while the first piece is packed."""
     given = Parameters.read(settings.parameters)
     ants, colonies = _ants(given, settings, device), settings.colonies or 1
-    waves = _WAVES_ON_A_GPU if device.is_gpu else _WAVES_ON_A_CPU
-    busy = math.ceil(waves * seats_of(device, kernel_for(entry.kind[0]), ants) / colonies)
+    wave = math.ceil(seats_of(device, kernel_for(entry.kind[0]), ants) / colonies)
+    waves = (1 if is_first else _WAVES_ON_A_GPU) if device.is_gpu else _WAVES_ON_A_CPU
     if isinstance(entry, PlainEntry):
         words = max(colonies, given.starts or _MOST_STARTS) * (rows + 3 * ants) * _PLAIN_WORDS
     else:
         words = colonies * rows * ants * _RICH_WORDS
     words += 2 * rows**2
-    return max(min(busy, colonies_in_memory(device, words), _MOST_ARCS // rows**2), 1)
+    room = max(min(colonies_in_memory(device, words), _MOST_ARCS // rows**2), 1)
+    return min(waves, room // wave) * wave or room
 
 
 class Pieces:
@@ -87,7 +88,8 @@ class Pieces:
             if meanwhile is not None:
                 meanwhile(_HOSTS_SHARE * seconds * step.rounds * device.is_gpu)
             annealing.conclude()
-            seconds = (clock() - began) / step.rounds
+            # The host's work would hide the pace, so it waits until that is known.
+            seconds = (clock() - began) / step.rounds * (annealing.iterations > 1)
         return annealing.found()
 
 

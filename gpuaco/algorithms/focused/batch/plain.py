@@ -41,7 +41,16 @@ from gpuaco.kernels.focused.layout import CHANCE, NEAR, Arcs, Job
 from gpuaco.kernels.focused.plain.layout import Problem
 
 # A small problem gains more from its starts than from depth, and its few routes need little slack.
-_DEFAULTS = {"hot": 0.8, "cold": 0.15, "race": 0.95, "broken": 0.25, "loose": 0.12, "exchange": 0.65}
+_DEFAULTS = {
+    "hot": 1.6,
+    "cold": 0.12,
+    "race": 1,
+    "broken": 0.25,
+    "loose": 0.12,
+    "exchange": 0.65,
+    "string": 4,
+}
+_DEEP_HOT, _DEEP_COLD = 0.8, 0.15
 _ROOMY_FLEET = 1.5  # times the fewest vehicles; deep ants are poor at making a first tour fit
 _GOLDEN_SECTION, _PLASTIC_SECTION = 0.618, 0.7549  # any number of their multiples spreads evenly
 _NO_POINTS = Arcs(np.zeros(1, np.int32), np.zeros(1, np.int32), 0)
@@ -173,8 +182,8 @@ def _recipes(starts: int) -> np.ndarray:
 
 
 def _parameters(deep_route_size: int, given: Mapping[str, Any]) -> Parameters:
-    defaults = _DEFAULTS | (deep_defaults(deep_route_size, _DEFAULTS["hot"]) if deep_route_size else {})
-    return Parameters.read({**defaults, **given})
+    deep = deep_defaults(deep_route_size, _DEEP_HOT) | {"cold": _DEEP_COLD} if deep_route_size else {}
+    return Parameters.read({**_DEFAULTS, **deep, **given})
 
 
 def _sites(entries: Sequence[PlainEntry], device: Device) -> Any:

@@ -12,6 +12,7 @@ import time
 import pytest
 
 import gpuaco
+from tests.support import batches
 from tests.support.rich_problems import everything
 
 distributed = pytest.importorskip("distributed")
@@ -302,3 +303,11 @@ def test_a_rich_problem_gets_the_same_plan_on_a_cluster(client):
         here.route_vehicles,
         True,
     )
+
+
+def test_a_batch_is_shared_among_the_workers_and_equals_one_machines(client):
+    scale(client, 2)
+    before, expected = tasks_run(client), gpuaco.solve_many(batches.mixed_bag(), **batches.WORK)
+    found = gpuaco.solve_many(batches.mixed_bag(), **batches.WORK, client=client)
+    assert [(each.routes, each.device) for each in found] == [(each.routes, "cluster") for each in expected]
+    assert all(count > before[worker] + 4 for worker, count in tasks_run(client).items())
