@@ -20,7 +20,7 @@ from gpuaco.study.ledger import run_all
 
 # The defaults were tuned on none of them.
 _NAMES = "X-n317-k53", "X-n336-k84", "X-n367-k17", "X-n401-k29", "X-n439-k37", "X-n480-k70"
-_WORK = {"focused": (30, (1, 2, 3)), "paco": (4, (1,)), "iacs": (60, (1,))}  # iterations and seeds
+_WORK = {"focused": (30, (1, 2, 3)), "e2aca": (2, (1,)), "iacs": (100, (1,))}  # iterations and seeds
 _ROUNDS, _NEAREST = 400, 10
 # By its heading: the prior, and how many times the usual ants.
 _COLUMNS = {

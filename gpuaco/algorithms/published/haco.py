@@ -122,11 +122,11 @@ class Haco(Swarming):
 
     def colony_step(self, memory: Memory, remaining: float) -> Memory:
         given, xp, restarts = self.parameters, self.xp, memory["restarts"]
-        # Steps 3 and 4: a start loads the vehicles at random; after it, ants follow the trail.
+        # Steps 3 and 4: without a prior, a start loads the vehicles at random. Then ants follow the trail.
         weights = pheromone.weights(memory["trail"], given.alpha, self.visible)
         greed = xp.full((self.colonies, self.colony_size), given.q0)
         ants = self.operators.construct(weights, greed, self.fleet, FITTING_OR_DEPOT, random_start=True)
-        ants = self.score(self.operators.load_at_random(ants.tours, restarts))
+        ants = self.score(self.operators.load_at_random(ants.tours, restarts & (self.prior is None)))
         # Step 5: variable neighbourhood descents from the best ants, fewer as the run goes on.
         descents = math.ceil(given.descents * remaining)
         leaders = lowest(xp, ants.fitness, min(given.searched, descents))

@@ -11,7 +11,7 @@ import numpy as np
 # With these two floors a weight is never below 1e-300, whatever the exponents.
 _FAINTEST_VISIBILITY = 1e-100
 _FAINTEST_POWER_OF_TRAIL = 1e-200
-_LEAST_BELIEF = 0.1
+_LEAST_BELIEF = 0.01
 _FAINTEST_SHARE = 1e-37  # a GPU may take a smaller float32 for zero
 
 

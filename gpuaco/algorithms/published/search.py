@@ -111,7 +111,7 @@ class PublishedSearch(ABC):
             instance, penalty=given.penalty, unit=given.unit, neighbours=getattr(given, "neighbours", 20)
         )
         self.operators = Operators(self.packed, device, settings.seed, instance.objective == "vehicles")
-        self._prior, self._iteration = settings.prior, 0
+        self.prior, self._iteration = settings.prior, 0
         self.initial = [route for route in settings.initial or [] if route]
         self.ants, self.has_symmetric_trail = 0, not self.packed.problem.directed
         self.fleet = self._roomy_fleet()
@@ -130,8 +130,8 @@ class PublishedSearch(ABC):
         appeal = self.device.download(checked_weights(self.xp, self.attractiveness(), (size, size), source))
         problem, beta = self.packed.problem, getattr(self.parameters, "beta", 1)
         visible = pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden)
-        if self._prior is not None:
-            visible *= pheromone.prior_factors(self._prior.matrix(size), symmetric=not problem.directed)
+        if self.prior is not None:
+            visible *= pheromone.prior_factors(self.prior.matrix(size), symmetric=not problem.directed)
         self.visible = self.device.upload(visible)
 
     def attractiveness(self) -> Any:

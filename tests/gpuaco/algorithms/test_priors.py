@@ -73,7 +73,6 @@ def test_it_leads_the_walks_that_found_single_tours():
 @pytest.mark.parametrize("algorithm", NAMES[1:])
 def test_a_published_algorithm_follows_it(good, algorithm):
     work = {"algorithm": algorithm, "iterations": 2, "set": BRIEF_PHASES[algorithm] | {"ants": 6}}
-    work["set"] |= {"colony_iterations": 2} if algorithm == "haco" else {}  # its first ants load at random
     assert mean_cost(TOWN, prior=edges_of(good), **work) < mean_cost(TOWN, **work)
 
 

@@ -46,7 +46,8 @@ def test_each_builds_its_tours_by_the_attractiveness(name):
         brief = BRIEF_PHASES[name] | {"ants": 4} | ({"colony_iterations": 2} if name == "haco" else {})
         return gpuaco.solve(gpuaco.generate(80), algorithm=Shifted, iterations=2, set=brief, device="cpu")
 
-    assert (taught(1).trail != taught(7).trail).any()
+    one, other = taught(1), taught(7)
+    assert one.routes != other.routes or (one.trail != other.trail).any()
 
 
 @pytest.mark.parametrize(
