@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from gpuaco.algorithms import check_choice, name_of
+from gpuaco.algorithms import check_choice, find_algorithm, name_of
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.priors import Prior
 from gpuaco.devices import faults
@@ -96,9 +96,9 @@ def solve(
     if checkpoint is not None:
         check_replaceable(checkpoint, "a checkpoint", is_archive, force=force)
     with off_the_clock():  # its first use imports it
-        kind = check_choice(
-            algorithm, settings.parameters, device, scheduler is not None or client is not None
-        )
+        kind = find_algorithm(algorithm, reference=device == "reference")
+    spreads = device == "cuda:all" or scheduler is not None or client is not None
+    check_choice(algorithm, kind, settings.parameters, spreads=spreads)
     algorithm = name_of(algorithm)
     if getattr(kind, "is_plain_only", False) and instance.features:
         raise InputError(

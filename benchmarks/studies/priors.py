@@ -20,7 +20,8 @@ from gpuaco.study.ledger import run_all
 
 # The defaults were tuned on none of them.
 _NAMES = "X-n317-k53", "X-n336-k84", "X-n367-k17", "X-n401-k29", "X-n439-k37", "X-n480-k70"
-_WORK = {"focused": (30, (1, 2, 3)), "e2aca": (2, (1,)), "iacs": (100, (1,))}  # iterations and seeds
+# The algorithm, its iterations and its seeds.
+_WORK = ("focused", 5, (1, 2, 3)), ("focused", 30, (1, 2, 3)), ("e2aca", 2, (1,)), ("iacs", 100, (1,))
 _ROUNDS, _NEAREST = 400, 10
 # By its heading: the prior, and how many times the usual ants.
 _COLUMNS = {
@@ -36,6 +37,7 @@ _COLUMNS = {
 class Task(NamedTuple):
     known: Known
     algorithm: str
+    iterations: int
     column: str
     seed: int
 
@@ -64,7 +66,7 @@ def _gap(task: Task) -> tuple[Task, float]:
         instance,
         algorithm=task.algorithm,
         prior=prior_for(instance, routes, kind, task.seed) if kind else None,
-        iterations=times * _WORK[task.algorithm][0],
+        iterations=times * task.iterations,
         set={"rounds": _ROUNDS} if task.algorithm == "focused" else {},
         seed=task.seed,
         colonies=1,
@@ -77,19 +79,19 @@ def _gap(task: Task) -> tuple[Task, float]:
 def main() -> None:
     known = catalogue(parser_with_data(__doc__).parse_args().data)
     tasks = [
-        Task(known[name], algorithm, column, seed)
-        for algorithm, (_, seeds) in _WORK.items()
+        Task(known[name], algorithm, iterations, column, seed)
+        for algorithm, iterations, seeds in _WORK
         for name, column, seed in itertools.product(_NAMES, _COLUMNS, seeds)
     ]
-    gaps: dict[tuple[str, str], list[float]] = {}
+    gaps: dict[tuple[str, int, str], list[float]] = {}
     for task, gap in run_all(_gap, tasks, usable_cores(), warm_up):
-        gaps.setdefault((task.algorithm, task.column), []).append(gap)
+        gaps.setdefault(task[1:4], []).append(gap)
     rows = [
         [
             f"`{algorithm}`, {iterations} iterations",
-            *(f"{mean(gaps[algorithm, column]):.2f}%" for column in _COLUMNS),
+            *(f"{mean(gaps[algorithm, iterations, column]):.2f}%" for column in _COLUMNS),
         ]
-        for algorithm, (iterations, _) in _WORK.items()
+        for algorithm, iterations, _ in _WORK
     ]
     publish("benchmarks.md", "priors", table(["Prior", *_COLUMNS], rows), measured_here())
 

@@ -63,15 +63,13 @@ def find_algorithm(algorithm: str | type, *, reference: bool = False) -> Algorit
 
 
 def check_choice(
-    algorithm: str | type, parameters: Mapping[str, Any], device: str, on_cluster: bool
-) -> Algorithm:
-    """The algorithm, unless it does not go with these parameters or these devices."""
-    kind = find_algorithm(algorithm, reference=device == "reference")
-    if algorithm != "focused" and (device == "cuda:all" or on_cluster):
+    algorithm: str | type, kind: Algorithm, parameters: Mapping[str, Any], *, spreads: bool
+) -> None:
+    """That the algorithm which was found has these parameters, and can use several devices if it must."""
+    if algorithm != "focused" and spreads:
         raise InputError(
             f"only focused spreads one search over several devices. The colonies of {name_of(algorithm)} are "
             "independent: start a run on each device, each with its own seed"
         )
     if hasattr(kind, "parameter_class"):
         kind.parameter_class.read(parameters)
-    return kind

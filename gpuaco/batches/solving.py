@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from gpuaco.algorithms import check_choice
+from gpuaco.algorithms import check_choice, find_algorithm
 from gpuaco.algorithms.focused.parameters import MOST_RACED
 from gpuaco.bar import showing_share
 from gpuaco.batches.intake import Intake, weights_of
@@ -73,7 +73,9 @@ def solve_many(
     threads = options.count(threads, "threads", options.MOST_THREADS)
     options.require_callable(callback, "callback")
     options.require_callable(log, "log")
-    check_choice(algorithm, settings.parameters, device, scheduler is not None or client is not None)
+    kind = find_algorithm(algorithm, reference=device == "reference")
+    spreads = device == "cuda:all" or scheduler is not None or client is not None
+    check_choice(algorithm, kind, settings.parameters, spreads=spreads)
     priors = _one_for_each(prior, batch)
     is_focused = algorithm == "focused"
     if is_focused and settings.time_limit is settings.iterations is None:
@@ -114,10 +116,10 @@ def solve_many(
         run = BatchRun(intake, hardware, settings, budget, report)
         stack.enter_context(budget.catching_signals(terminate=False))
         failure = _run_to_its_end(run, solve_alone, budget, hardware.name)
-    for words, kind in ((_bad(intake.errors), InputWarning), (failure or _shortfall(run), SearchWarning)):
+    for words, category in ((_bad(intake.errors), InputWarning), (failure or _shortfall(run), SearchWarning)):
         if words:
             messages.note(words)
-            warnings.warn(words, kind, stacklevel=2)
+            warnings.warn(words, category, stacklevel=2)
     errors, stopped_by = dict(sorted(intake.errors.items())), "error" if failure else run.stopped_by
     return Results(run.results, errors, stopped_by, budget.elapsed(), tuple(messages.notes))
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpuaco.algorithms import check_choice
+from gpuaco.algorithms import check_choice, find_algorithm
 from gpuaco.bar import showing_share
 from gpuaco.cli.console import BAD_INPUT, INTERRUPTED, answer, say
 from gpuaco.cli.options import (
@@ -120,7 +120,8 @@ def _contender(context: click.Context, text: str, device: str) -> Contender:
     option = next(each for each in context.command.params if each.name == "algorithms")
     name, *words = text.split() or [""]
     contender = Contender(ALGORITHM.convert(name, option, context), assignments(context, option, words) or {})
-    check_choice(*contender, device, on_cluster=False)
+    kind = find_algorithm(contender.algorithm, reference=device == "reference")
+    check_choice(contender.algorithm, kind, contender.parameters, spreads=device == "cuda:all")
     return contender
 
 

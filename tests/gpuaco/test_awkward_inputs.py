@@ -191,7 +191,7 @@ def test_strong_evaporation_and_a_high_exponent_leave_the_roulette_working(solve
     best = min(gpuaco.check(instance, [order[:3], order[3:]]).cost for order in permutations(range(1, 7)))
     assert (result.feasible, result.iterations) == (True, 1200)
     assert result.cost <= best * (1 + 1e-6)
-    assert result.trail is None if algorithm == "focused" else np.isfinite(result.trail).all()
+    assert np.isfinite(result.trail.sum())
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,10 @@ class Groundwork(abc.ABC):
     def guidance(self, prior: Prior | None) -> Guidance | None:
         return None if prior is None else Guidance.of(prior, self._instance, self.instance_rows)
 
+    def guided_tour(self, guidance: Guidance) -> np.ndarray:
+        """The first solution, where there is a prior."""
+        return self.tour
+
     @property
     def has_one_matrix(self) -> bool:
         return is_matrix(self.problem.arcs) and not self._instance.profiles

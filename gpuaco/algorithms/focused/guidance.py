@@ -1,6 +1,6 @@
-"""How a prior steers `focused`: it lays pheromone, and its edges seem shorter while the search is hot.
+"""How a prior steers `focused`: its edges begin a start, get pheromone, and seem shorter while it is hot.
 
-The second is what pays. As in Bayes' rule, an ant accepts by the product of the prior's odds and those of
+The last pays most. As in Bayes' rule, an ant accepts by the product of the prior's odds and those of
 annealing, so the discount falls with the temperature. Only colonies see it, and they end without it.
 """
 
@@ -19,11 +19,13 @@ _REACH, _SAMPLE = (
     1 / 3,
     15,
 )  # of the median distance to so many stops; a longer edge would only oust a candidate
+_WORTH = 10
 _FADING = 0.6, 0.9  # of the cooling
 
 
 class Guidance(NamedTuple):
     favourites: np.ndarray  # int32 [2, location], like a tour's neighbours
+    joins: np.ndarray  # int32 [2, edge]: the same edges, the shortest first, for a first solution
     cells: np.ndarray  # of each edge in both directions, in a matrix of the locations
     beliefs: np.ndarray
 
@@ -35,10 +37,12 @@ class Guidance(NamedTuple):
         partners, beliefs = partners[rows], beliefs[rows]
         others = np.linspace(0, instance.rows - 1, _SAMPLE).astype(int)
         reach = _REACH * np.median(instance.distance(rows[:, None], others), axis=1, keepdims=True)
-        lay = (beliefs[:, :2] >= _LAYS_PHEROMONE) & (
-            instance.distance(rows[:, None], partners[:, :2]) <= reach
-        )
+        lengths = instance.distance(rows[:, None], partners[:, :2])
+        lay = (beliefs[:, :2] >= _LAYS_PHEROMONE) & (lengths <= reach)
         favourites = np.ascontiguousarray((locations[partners[:, :2]] * lay).T)
+        sides, ends = np.nonzero(favourites)
+        order = np.argsort(lengths[ends, sides], kind="stable")
+        joins = np.array([ends[order], favourites[sides, ends][order]], np.int32)
         if instance.features:
             locations[: instance.depots] = len(rows) + np.arange(instance.depots)
         tails, edges = np.nonzero(beliefs)
@@ -47,7 +51,12 @@ class Guidance(NamedTuple):
         cells, kept = np.unique(
             np.append(tails * size + heads, heads * np.int64(size) + tails), return_index=True
         )
-        return Guidance(favourites, cells, np.tile(beliefs, 2)[kept])
+        return Guidance(favourites, joins, cells, np.tile(beliefs, 2)[kept])
+
+    @property
+    def worth(self) -> float:
+        """How many times as far ants get, which lets a small budget be hotter. Noise has few favourites."""
+        return 1 + _WORTH * (self.joins.shape[1] / self.favourites.size) ** 2
 
 
 def discount(trust: float, cooling: float, temperature: Any) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpuaco.algorithms.focused.fleet import fewest_routes, route_counts, within_fleet
 from gpuaco.algorithms.focused.groundwork import Groundwork
+from gpuaco.algorithms.focused.guidance import Guidance
 from gpuaco.algorithms.focused.packing import load_penalty, pack
 from gpuaco.algorithms.focused.parameters import DEEP_ROUTE, MOST_RACED, Parameters, deep_defaults
 from gpuaco.algorithms.focused.starts import Starts
@@ -80,6 +81,9 @@ class PlainGroundwork(Groundwork):
             longest = _HURRIED_DEEP_ROUTE if seconds < _HURRY * self.customers else _LARGE_DEEP_ROUTE
         has_room = self.routes <= self.fleet and not self.fewest_first
         return has_room and self.customers <= longest * self.routes
+
+    def guided_tour(self, guidance: Guidance) -> np.ndarray:
+        return self.fitted(self._starts.along(guidance.joins), self.fleet)
 
     def fitted(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         return within_fleet(self.problem, tour, fleet, self.penalties[LOAD])

@@ -53,6 +53,7 @@ class Schedule:
         self._device, self._settings, self._parameters = device, settings, parameters
         self.sizing = sizing = Sizing(problem, routes, device, settings, parameters)
         self._hot, self._cold = (crowding(sizing.ants) * each for each in (parameters.hot, parameters.cold))
+        self.priors_worth = 1.0
         self.round_seconds = 0.0  # of a wave of colonies, once it has been measured
         self.settling_rounds = settling_rounds(sizing.ants)
         iterations = 0 if sizing.by_the_clock else settings.iterations or 4 * _FIRST_CYCLE
@@ -88,7 +89,7 @@ class Schedule:
         cooled = max(cooling - cooling_from, 0) / (1 - cooling_from)
         if self.shape.grafting:
             cooled = float(np.interp(cooled, (0, _FORK, 1), (0, _FORK_COOLING, 1)))
-        return float(temperature_at(cooled, self._hot, self._cold, self.shape.effort))
+        return float(temperature_at(cooled, self._hot, self._cold, self.shape.effort * self.priors_worth))
 
     def temperatures(self, cooling: float, cooling_from: float, tours: int) -> np.ndarray:
         """Each tour's. Heat melts a start's shape, which the cold half therefore keeps."""

@@ -40,12 +40,15 @@ class Focused:
         self._parameters = parameters = ground.parameters(settings, device.is_gpu)
         self._schedule = schedule = Schedule(ground.problem, ground.routes, device, settings, parameters)
         guidance = ground.guidance(settings.prior)
+        if guidance is not None and ground.has_one_matrix:
+            schedule.priors_worth = guidance.worth
         self._trail = Trail(device, ground.customers + 1, favourites=guidance and guidance.favourites)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
         self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters, guidance)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._mender = Mender(ground.problem, self._best)
-        self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best)
+        first = ground.tour if guidance is None else ground.guided_tour(guidance)
+        self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best, first)
         # A warm start keeps its shape by entering the cooling halfway.
         self._course = Course(ground.fleet, ground.fewest_first, -1.0 if self._opening.is_warm else 0.0)
         self._next_grafts: Grafts | None = None

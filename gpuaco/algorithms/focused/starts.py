@@ -44,6 +44,13 @@ class Starts:
         """
         return self._build(shape, None, limits=True, radial=radial)
 
+    def along(self, joins: np.ndarray) -> np.ndarray:
+        """These edges where the limits allow, and then savings."""
+        problem = self._packed.problem
+        chains = kernels.single_chains(problem, self._outward + self._homeward)
+        kernels.join_chains(problem, chains, joins[0], joins[1], self._packed.reversible, True)
+        return self._build(1, None, limits=True, chains=chains)
+
     def sweep(self, routes: int, turn: float, shape: float) -> np.ndarray:
         """One route in each sector of equal work around the depot. It may break the limits."""
         return self._build(shape, self._sectors(routes, turn), limits=False)
@@ -62,8 +69,16 @@ class Starts:
         sectors[around] = np.minimum((np.cumsum(work) - work / 2) * routes // work.sum(), routes - 1)
         return sectors
 
-    def _build(self, shape: float, sectors: np.ndarray | None, limits: bool, radial: float = 0) -> np.ndarray:
-        chains = kernels.single_chains(self._packed.problem, self._outward + self._homeward)
+    def _build(
+        self,
+        shape: float,
+        sectors: np.ndarray | None,
+        limits: bool,
+        radial: float = 0,
+        chains: np.ndarray | None = None,
+    ) -> np.ndarray:
+        if chains is None:
+            chains = kernels.single_chains(self._packed.problem, self._outward + self._homeward)
         self._join(chains, self._tails, self._heads, shape, sectors, limits, radial)
         # Chains that end far from each other's candidates are still apart.
         ends = self._ends(chains)

@@ -128,11 +128,7 @@ class PublishedSearch(ABC):
         """Derive what never changes."""
         size, source = self.customers + 1, f"{type(self).__name__}.attractiveness"
         appeal = self.device.download(checked_weights(self.xp, self.attractiveness(), (size, size), source))
-        problem, beta = self.packed.problem, getattr(self.parameters, "beta", 1)
-        visible = pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden)
-        if self.prior is not None:
-            visible *= pheromone.prior_factors(self.prior.matrix(size), symmetric=not problem.directed)
-        self.visible = self.device.upload(visible)
+        self.visible = self.visibility(appeal, getattr(self.parameters, "beta", 1))
 
     def attractiveness(self) -> Any:
         """η [from, to], which is asked for once. A subclass may replace it."""
@@ -196,6 +192,13 @@ class PublishedSearch(ABC):
 
     def deposits(self, group: Scored, amounts: Any = None) -> Any:
         return pheromone.deposits(self.xp, group.tours, amounts, self.customers + 1, self.has_symmetric_trail)
+
+    def visibility(self, appeal: np.ndarray, beta: float) -> Any:
+        problem = self.packed.problem
+        visible = pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden)
+        if self.prior is not None:
+            visible *= pheromone.prior_factors(self.prior.matrix(len(appeal)), symmetric=not problem.directed)
+        return self.device.upload(visible)
 
     def closeness(self) -> np.ndarray:
         """1 / distance. Stops at one spot count as very close, and an open route's free end as far."""

@@ -51,12 +51,16 @@ class Start(NamedTuple):
     offers: Pointer
     shape: int
     limits: bool  # whether a join must keep them
+    tails: Pointer  # of the joins that come first
+    heads: Pointer
+    joins: int
 
 
 class Site(NamedTuple):
     problem: Problem  # its `near` and `spacings` get filled, and its matrix where there are points
     points: Arcs  # or with no locations
     around: np.ndarray  # int32: the customers by their bearings from the depot
+    joins: np.ndarray  # int32 [2, edge]: a prior's, with which savings begin
 
 
 class Laying(NamedTuple):
@@ -147,9 +151,13 @@ def _join_by_savings(problem: Problem, start: Start) -> int:
         chain.other_end, chain.before, chain.after = location, 0, 0
         chain.load = start_of(problem.demands)[location]
         chain.duration = saving_of(problem, location, location) + start_of(problem.services)[location]
+    routes = size - 1
+    for k in range(start.joins):
+        if may_join(problem, start.chains, wide(start.tails[k]), wide(start.heads[k]), reversible, True):
+            join(problem, start.chains, wide(start.tails[k]), wide(start.heads[k]), reversible)
+            routes -= 1
     for location in range(1, size):
         _make_offer(problem, start, location)
-    routes = size - 1
     while True:
         best, tail = -NEVER, 0
         for other in range(1, size):
@@ -227,13 +235,13 @@ def _lay(laying: Laying, number: int, work: Pointer, lane: int, lanes: int) -> N
         spacings[location] = min(spacings[location], WIDEST_SPACING * mean) * CHANCE // mean
     chains = advance(work, WARP * NEAR + lane * size * (Chain.WIDTH + Offer.WIDTH))
     for own in range(lane, starts, lanes):
-        recipe, row, offers = (
-            Recipe(laying.recipes, own),
-            number * starts + own,
-            advance(chains, size * Chain.WIDTH),
-        )
+        recipe, offers = Recipe(laying.recipes, own), advance(chains, size * Chain.WIDTH)
         _mark_sectors(site, recipe, offers)
-        start = Start(chains, offers, recipe.shape, recipe.spare < 0 or problem.limited > 0)
+        limits, joins = recipe.spare < 0 or problem.limited > 0, site.joins.shape[1] * (recipe.spare < 0)
+        start = Start(
+            chains, offers, recipe.shape, limits, row_of(site.joins, 0), row_of(site.joins, 1), joins
+        )
+        row = number * starts + own
         _first_tour(problem, start, Survey(laying.surveys, row), row_of(laying.tours, row))
 
 

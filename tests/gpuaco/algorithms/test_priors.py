@@ -44,6 +44,12 @@ def test_a_good_prior_is_worth_more_than_twice_the_ants_and_the_discount_does_th
     assert guided < mean_cost(TOWN, solve, prior=edges_of(good), set={"rounds": 40, "trust": 0})
 
 
+@pytest.mark.parametrize("solve", [gpuaco.solve, in_a_batch])
+def test_it_shapes_the_first_solution(good, solve):
+    start = {"iterations": 1, "set": {"rounds": 1, "ants": 1}}
+    assert mean_cost(TOWN, solve, prior=edges_of(good), **start) < 0.99 * mean_cost(TOWN, solve, **start)
+
+
 def test_it_helps_with_time_windows_too():
     opens = np.append(0, np.random.default_rng(0).uniform(0, 3000, 120))
     day = TOWN.replace(time_windows=np.column_stack([opens, opens + np.append(9000, np.full(120, 800))]))

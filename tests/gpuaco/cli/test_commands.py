@@ -117,7 +117,7 @@ def test_check_names_every_violation():
         ("solve city.vrp --set trail", "NAME=VALUE"),
         ("solve city.vrp --set colour=1", "colour"),
         ("solve city.vrp --device abacus", "abacus"),
-        ("solve city.vrp --trail --plot a.png", "published algorithm"),
+        ("solve city.vrp --trail", "needs --plot"),
         ("solve --demo --depot 1", "need a FILE"),
         ("check city.vrp absent.sol", "absent.sol"),
         ("generate -n -1 -o made.vrp", "0 or more"),

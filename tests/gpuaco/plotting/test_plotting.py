@@ -91,9 +91,9 @@ def test_degenerate_instances_are_drawn(tmp_path, problem, routes):
 def test_the_trail_is_drawn_strongest_last(tmp_path):
     trail = np.ones((4, 4))
     trail[2, 1] = 9
-    axes = result_of(small(), trail=trail).plot(tmp_path / "plan.png", trail=True).axes[1]
+    axes = result_of(small(), pheromone=trail).plot(tmp_path / "plan.png", trail=True).axes[1]
     assert axes.collections[0].get_segments()[-1].tolist() == [[3, 4], [6, 8]]
-    with pytest.raises(gpuaco.InputError, match="no trail"):
+    with pytest.raises(gpuaco.InputError, match="before it had a trail"):
         result_of(small()).plot(tmp_path / "plan.png", trail=True)
 
 

@@ -63,21 +63,21 @@ class Annealing:
         self._launched: Any = None
         self._memory: Any = np.empty(0)
 
+    @property
+    def _each(self) -> int:
+        """The colonies that each problem has now."""
+        return len(self._owners) // self._count
+
     def _race(self, cooled: float) -> None:
         """The worse tours drop out, so that their number falls geometrically."""
         survivors = max(self._parameters.survivors or 1, self._colonies)
         raced = float(np.interp(cooled / self._parameters.race, (_GRACE, 1), (0, 1)))
-        wanted = round(self._starts * (survivors / self._starts) ** raced)
-        if self.iterations and (wanted := max(wanted, survivors)) < (
-            present := len(self._owners) // self._count
-        ):
+        wanted, present = round(self._starts * (survivors / self._starts) ** raced), self._each
+        if self.iterations and max(wanted, survivors) < present:
             ranking = np.argsort(self._values.reshape(self._count, -1), axis=1, kind="stable")
-            kept = (np.arange(self._count)[:, None] * present + ranking[:, :wanted]).ravel()
-            self._owners, self._penalties, self._values = (
-                self._owners[kept],
-                self._penalties[kept],
-                self._values[kept],
-            )
+            kept = (np.arange(self._count)[:, None] * present + ranking[:, : max(wanted, survivors)]).ravel()
+            self._owners, self._values = self._owners[kept], self._values[kept]
+            self._penalties = self._penalties[kept]
             self._tours = self._tours[self._device.upload(kept)]
 
     def launch(self, step: Step, stop: Stop) -> bool:
@@ -90,12 +90,16 @@ class Annealing:
         if len(self._memory) < count * block.words:
             self._memory = np.empty(0)  # so that the old and the new need not fit together
             self._memory = xp.empty(count * block.words, np.int32)
-        own, rows = shelve((Knobs(*knobs.T), *self._pheromone()), count)
+        (own_knobs, partners, pheromone, doubts), rows = shelve((Knobs(*knobs.T), *self._pheromone()), count)
         offsets = np.array([block.offsets, block.sizes], np.int64)
-        rows, jobs, offsets = device.upload(
-            (np.hstack([self._problems_rows[self._owners], rows]), jobs, offsets)
-        )
-        launch = Launch._make((self._problems, *own, *[None] * 9))._replace(
+        rows = np.hstack([self._problems_rows[self._owners], rows])
+        rows, jobs, offsets = device.upload((rows, jobs, offsets))
+        launch = Launch(
+            problem=self._problems,
+            knobs=own_knobs,
+            partners=partners,
+            pheromone=pheromone,
+            doubts=doubts,
             tours=self._tours,
             jobs=jobs,
             surcharges=xp.zeros((0, 1), np.int32),
@@ -114,8 +118,8 @@ class Annealing:
 
     def _give_orders(self, jobs: np.ndarray, knobs: np.ndarray, step: Step) -> None:
         ground, owners, heat = self._ground, self._owners, crowding(self._ants)
-        (hot, cold, broken, loose), each = self._heat[owners].T, len(owners) // self._count
-        effort = step.all_rounds * self._ants / ground.customers[owners]
+        (hot, cold, broken, loose), each = self._heat[owners].T, self._each
+        effort = step.all_rounds * self._ants / (ground.customers / ground.priors_worth)[owners]
         first, last = (
             temperature_at(cooled, heat * hot, heat * cold, effort) * ground.edges[owners]
             for cooled in step.cooled
@@ -126,10 +130,8 @@ class Annealing:
             ground.discount(discounts)
         keys = np.random.default_rng([self._seed, self.iterations]).integers(1 << 62, size=each)
         jobs[:, Job.tour], jobs[:, Job.size] = np.arange(len(jobs)), ground.customers[owners]
-        jobs[:, Job.key], jobs[:, Job.rounds] = (
-            np.resize(keys, len(jobs)),
-            math.ceil(step.rounds * self._colonies / each),
-        )
+        jobs[:, Job.key] = np.resize(keys, len(jobs))
+        jobs[:, Job.rounds] = math.ceil(step.rounds * self._colonies / each)
         jobs[:, Job.settling] = settling_rounds(self._ants) * (step.cooled[1] > _SETTLING_FROM)
         jobs[:, Job.temperature] = first * (1 << FRACTION_BITS)
         jobs[:, Job.cooling] = (first - last) * (1 << FRACTION_BITS)
@@ -151,10 +153,7 @@ class Annealing:
     def conclude(self) -> None:
         """Wait for the launch, and go on from what it has left."""
         device, xp, results, count = self._device, self._device.xp, self._launched.results, self._count
-        scores, firsts = (
-            device.download(self._launched.scores),
-            np.arange(count) * (len(self._owners) // count),
-        )
+        scores, firsts = device.download(self._launched.scores), np.arange(count) * self._each
         self._penalties = scores[:, [Score.last_load_penalty, Score.last_duration_penalty]]
         self._values = self._values / 2 + scores[:, Score.mean_value]
         self._rounds_run += np.add.reduceat(scores[:, Score.rounds_run], firsts)
@@ -166,16 +165,17 @@ class Annealing:
         self._least_costs = np.minimum(self._least_costs, scores[holders, Score.best_cost])
         self._stagnant = (self._stagnant + 1) * ~improved
         is_due = (self._stagnant > 0) & (self._stagnant % STAGNATION == 0)
-        flags = np.stack([improved, (self._least_costs == NEVER) & (not self._is_discounted), is_due])[
-            :, :, None
-        ]
-        flags, leaders, holders = device.upload((flags, leaders, holders))
+        has_none = (self._least_costs == NEVER) & (not self._is_discounted)
+        flags = np.stack([improved, has_none, is_due])[:, :, None]
+        (improved, has_none, are_disturbed), leaders, holders = device.upload(
+            (tuple(flags), leaders, holders)
+        )
         self._tours = results[:, 0].copy()
         leading = self._tours[leaders]
-        self._best = xp.where(flags[1], leading, xp.where(flags[0], results[:, 1][holders], self._best))
+        self._best = xp.where(has_none, leading, xp.where(improved, results[:, 1][holders], self._best))
         self._lay_pheromone(leading)
         if is_due.any():
-            self._trail.disturb(self._parameters.disturbance, flags[2])
+            self._trail.disturb(self._parameters.disturbance, are_disturbed)
         self.iterations += 1
 
     def _lay_pheromone(self, tours: Any) -> None:

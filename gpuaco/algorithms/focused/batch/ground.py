@@ -21,6 +21,7 @@ class Ground(abc.ABC):
     penalties: np.ndarray
     parameters: Sequence[Parameters]
     favourites: np.ndarray | None = None  # where the problems have priors
+    priors_worth: Any = 1
 
     def discount(self, lengths: np.ndarray) -> None:
         """On the sure edges of each one's prior."""

@@ -1,6 +1,5 @@
 """Plain problems in a piece. The host only makes integers of them, and the device does the groundwork."""
 
-import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -53,6 +52,7 @@ _DEFAULTS = {
 _DEEP_HOT, _DEEP_COLD = 0.8, 0.15
 _ROOMY_FLEET = 1.5  # times the fewest vehicles; deep ants are poor at making a first tour fit
 _GOLDEN_SECTION, _PLASTIC_SECTION = 0.618, 0.7549  # any number of their multiples spreads evenly
+_NO_JOINS = np.zeros((2, 1), np.int32)  # but that of the depot to itself
 _NO_POINTS = Arcs(np.zeros(1, np.int32), np.zeros(1, np.int32), 0)
 
 
@@ -60,7 +60,7 @@ class PlainEntry(NamedTuple):
     """Its locations are the instance's rows."""
 
     arcs: Arcs  # points, or a matrix
-    around: np.ndarray
+    around: np.ndarray  # the customers by their bearings
     demands: np.ndarray
     services: np.ndarray
     capacity: int
@@ -130,9 +130,8 @@ class PlainGround(Ground):
         self.penalties = first_penalties(self.edges, lengths / customers, demand, problems.capacity)
         self._slots = most_routes + unused_for(most_routes, fleets - most_routes)
         route_sizes = (customers // self.routes * entries[0].deep).tolist()
-        self.parameters = list(
-            map(functools.cache(lambda size: _parameters(size, settings.parameters)), route_sizes)
-        )
+        by_size = {size: _parameters(size, settings.parameters) for size in set(route_sizes)}
+        self.parameters = [by_size[size] for size in route_sizes]
         if entries[0].guidance is not None:
             self._guide(entries, device)
         if entries[0].deep:
@@ -158,6 +157,7 @@ class PlainGround(Ground):
                 cells.append(place + own.cells)
                 owners.append(np.full(len(own.cells), number))
                 beliefs.append(own.beliefs)
+        self.priors_worth = np.array([entry.guidance.worth for entry in entries])
         self.favourites = favourites.reshape(2, -1)
         self._discounted = Discounted(device, [arcs.table.items], np.concatenate(cells))
         self._cells_owners, self._beliefs = np.concatenate(owners), np.concatenate(beliefs)
@@ -187,7 +187,9 @@ def _parameters(deep_route_size: int, given: Mapping[str, Any]) -> Parameters:
 
 
 def _sites(entries: Sequence[PlainEntry], device: Device) -> Any:
-    own = gathered(device, [entry._replace(arcs=_points_of(entry), guidance=0) for entry in entries])
+    own = gathered(
+        device, [entry._replace(arcs=_points_of(entry), guidance=_joins_of(entry)) for entry in entries]
+    )
     locations, limited = own.demands.shapes[:, 0], own.max_duration < NO_LIMIT
     # A directed problem's matrix is followed by its transpose.
     if entries[0].arcs.table.ndim == 2:
@@ -203,8 +205,12 @@ def _sites(entries: Sequence[PlainEntry], device: Device) -> Any:
         "spacings": Slices.empty(device, locations),
     }
     problems = {name: getattr(own, name) for name in Problem._fields if name in own._fields} | problems
-    return Site(Problem(**problems, limited=limited, spacing=0, relief=0), own.arcs, own.around)
+    return Site(Problem(**problems, limited=limited, spacing=0, relief=0), own.arcs, own.around, own.guidance)
 
 
 def _points_of(entry: PlainEntry) -> Arcs:
     return _NO_POINTS if entry.arcs.table.ndim == 2 else entry.arcs
+
+
+def _joins_of(entry: PlainEntry) -> np.ndarray:
+    return _NO_JOINS if entry.guidance is None else np.hstack([_NO_JOINS, entry.guidance.joins])
