@@ -125,7 +125,8 @@ def _tests(comparison: Comparison) -> tuple[Table, Table]:
 def _draw(comparison: Comparison, moments: np.ndarray, curves: np.ndarray, folder: Path) -> None:
     axes = (figure := new_figure(6, 4)).add_subplot()
     lines = [axes.plot(moments, curve, drawstyle="steps-post")[0] for curve in curves]
-    axes.set(xlabel="seconds", ylabel="mean gap, %", xscale="log", xlim=moments[[0, -1]])
+    first = np.isfinite(curves).any(axis=0).argmax()
+    axes.set(xlabel="seconds", ylabel="mean gap, %", xscale="log", xlim=(moments[first], 1.1 * moments[-1]))
     axes.set_yscale("symlog", linthresh=_LINEAR_GAPS, linscale=0.5)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_ylim(

@@ -68,6 +68,17 @@ def test_it_searches_as_well_as_solve(parameters):
     ).costs.sum() < 1.003 * sum(alone)
 
 
+def test_a_race_of_starts_beats_one_start_with_the_same_ants():
+    instances = [gpuaco.generate(70, seed, capacity=200) for seed in range(30)]
+    raced, alone = (
+        gpuaco.solve_many(
+            instances, iterations=12, set={"starts": starts, "hot": 0.15}, device="cpu"
+        ).costs.sum()
+        for starts in (8, 1)
+    )
+    assert raced < 0.997 * alone
+
+
 def test_a_rich_problem_is_searched_as_well_as_alone(together):
     for result in (each for each in together if each.instance.features):
         assert result.cost <= 1.1 * gpuaco.solve(result.instance, iterations=5, device="cpu").cost
