@@ -7,9 +7,15 @@ import pytest
 from scipy import sparse
 
 import gpuaco
-from gpuaco.algorithms import NAMES
+from benchmarks.studies.priors import prior_for
+from gpuaco.algorithms import NAMES, find_algorithm
+from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused import packing
+from gpuaco.algorithms.focused.rich.packing import pack
+from gpuaco.algorithms.priors import Prior
+from gpuaco.devices.cpu import CpuDevice
 from gpuaco.engine.ahead import BRIEF_PHASES
+from gpuaco.engine.budget import RunBudget
 from tests.support.batches import mixed_bag
 
 TOWN = gpuaco.generate(120, 3)
@@ -39,9 +45,10 @@ def in_a_batch(instance, prior=None, **options):
 
 @pytest.mark.parametrize("solve", [gpuaco.solve, in_a_batch])
 def test_a_good_prior_is_worth_more_than_twice_the_ants_and_the_discount_does_that(good, solve):
-    guided = mean_cost(TOWN, solve, prior=edges_of(good))
+    prior = prior_for(TOWN, good.routes, "near", 0)
+    guided = mean_cost(TOWN, solve, prior=prior)
     assert guided < mean_cost(TOWN, solve, iterations=24)
-    assert guided < mean_cost(TOWN, solve, prior=edges_of(good), set={"rounds": 40, "trust": 0})
+    assert guided < mean_cost(TOWN, solve, prior=prior, set={"rounds": 40, "trust": 0})
 
 
 @pytest.mark.parametrize("solve", [gpuaco.solve, in_a_batch])
@@ -55,6 +62,17 @@ def test_it_helps_with_time_windows_too():
     day = TOWN.replace(time_windows=np.column_stack([opens, opens + np.append(9000, np.full(120, 800))]))
     prior = edges_of(gpuaco.solve(day, iterations=20, device="cpu"))
     assert mean_cost(day, prior=prior) < mean_cost(day, iterations=24)
+
+
+def test_a_discount_shortens_no_drive_and_leaves_the_hosts_arcs_alone():
+    day = gpuaco.generate(12, time_windows=[(0, 5000)] * 13)
+    settings = Settings(0, 1, iterations=9, prior=Prior.read(np.eye(13, k=1), day))
+    (search := find_algorithm("focused")(day, CpuDevice(1), settings)).iterate(RunBudget(0))
+    seen, true = search._dispatcher._runner._problem, pack(day).problem.arcs.table.ravel()
+    assert (seen.arcs.table.ravel() < true).sum() == 2 * 12
+    assert seen.own_times
+    for table in (seen.times.table, search._groundwork.problem.arcs.table):
+        np.testing.assert_array_equal(table.ravel(), true)
 
 
 def test_it_lays_pheromone_where_there_is_no_matrix(good, monkeypatch):

@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 import gpuaco
 from gpuaco.algorithms.base import Settings
 from gpuaco.algorithms.focused.batch import pieces
+from gpuaco.algorithms.focused.batch.annealing import Annealing, Step
 from gpuaco.algorithms.focused.batch.plain import PlainEntry, PlainGround, routes_of
 from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.devices.cpu import CpuDevice
+from gpuaco.kernels.focused.layout import Score
 from tests.support.batches import WORK, mixed_bag
 
 
@@ -77,6 +79,18 @@ def test_a_race_of_starts_beats_one_start_with_the_same_ants():
         for starts in (8, 1)
     )
     assert raced < 0.997 * alone
+
+
+def test_each_problems_best_start_survives_the_race():
+    entries = [PlainEntry.of(gpuaco.generate(60, seed), Parameters(), False) for seed in range(3)]
+    annealing = Annealing(PlainGround(entries, CpuDevice(1), Settings(), 6), CpuDevice(1), 0, 1, 32)
+    annealing.launch(Step(30, (0, 0.1), 300), None)
+    annealing.conclude()
+    scores, tours = annealing._launched.scores[:, Score.mean_value].reshape(3, 6), annealing._tours
+    annealing.launch(Step(1, (1, 1), 300), None)
+    np.testing.assert_array_equal(
+        annealing._launched.tours, tours[scores.argmin(axis=1) + np.arange(0, 18, 6)]
+    )
 
 
 def test_a_rich_problem_is_searched_as_well_as_alone(together):

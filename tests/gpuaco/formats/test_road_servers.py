@@ -184,7 +184,8 @@ def test_a_shape_that_is_none_gives_straight_lines(routes):
         lambda body: OK + b"Content-Length: %d\r\n\r\n" % len(body) + body[:50],
         lambda body: OK + b"Transfer-Encoding: chunked\r\n\r\n%x\r\n" % len(body) + body[:50],
         lambda body: OK + b"\r\n" + body[:50],
-        lambda body: OK + b"Content-Length: 50\r\n\r\n" + body[:50],
+        # It looks whole, so without that header the client would race the stand-in's closing.
+        lambda body: OK + b"Connection: close\r\nContent-Length: 50\r\n\r\n" + body[:50],
         lambda body: OK + b"Content-Encoding: gzip\r\n\r\n" + gzip.compress(body)[:60],
     ],
 )
