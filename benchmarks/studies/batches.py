@@ -10,6 +10,8 @@ import resource
 import sys
 import time
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import gpuaco
 from benchmarks.gpu_model.paced_batch import paced_batch
@@ -20,7 +22,7 @@ from benchmarks.harness.manual import measured_here, publish, table
 from benchmarks.harness.runs import Trial, caption, outcomes
 from benchmarks.harness.small_instances import mean_gap_of, repeated, xml_catalogue
 from benchmarks.on_card.batches import INSTANCES, SECONDS
-from gpuaco.devices.cpu import usable_cores
+from gpuaco.devices.cpu import CpuDevice, usable_cores
 
 _SECONDS_EACH, _SEEDS = 0.2, (1, 2, 3)
 _SOLVERS = {"gpuaco": "`solve` in a loop", "PyVRP": "PyVRP", "HGS": "HGS"}
@@ -62,18 +64,31 @@ def _with_one_round(known: list[Known], count: int) -> list[str]:
     batch, brief = repeated(known, count)[0], {"rounds": 1, "starts": 1}
     gpuaco.solve_many([batch[0]], iterations=1, set=brief, device="cpu")
     before, began = _resident_megabytes(), time.process_time()
-    results = gpuaco.solve_many(batch, iterations=1, set=brief, device="cpu", threads=1)
+    in_kernels, run = [], CpuDevice._run
+
+    def timed(*arguments: Any) -> bool:
+        launched, is_whole = time.process_time(), run(*arguments)
+        in_kernels.append(time.process_time() - launched)
+        return is_whole
+
+    with mock.patch.object(CpuDevice, "_run", timed):
+        results = gpuaco.solve_many(batch, iterations=1, set=brief, device="cpu", threads=1)
     seconds, after = time.process_time() - began, _resident_megabytes()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    each = f"{1e3 * seconds / count:.2f} ms", f"{1e3 * (after - before) / len(results):.1f} kB"
-    return [f"{count:,}", *each, f"{max(peak - after, 0):.0f} MB"]
+    times = (f"{1e3 * own / count:.2f} ms" for own in (seconds - sum(in_kernels), sum(in_kernels)))
+    return [
+        f"{count:,}",
+        *times,
+        f"{1e3 * (after - before) / len(results):.1f} kB",
+        f"{max(peak - after, 0):.0f} MB",
+    ]
 
 
 def host(known: list[Known]) -> None:
     """Each size in a fresh process, for its peak."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         rows = [pool.apply(_with_one_round, (known, count)) for count in (INSTANCES, 10 * INSTANCES)]
-    header = "Instances", "Time for each", "Memory of each result", "Peak beyond the results"
+    header = "Instances", "The host, for each", "Kernels", "Memory of each result", "Peak beyond the results"
     publish("benchmarks.md", "batch-host", table(header, rows), measured_here())
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime
+import functools
 import math
 import reprlib
 from collections.abc import Iterable, Mapping
@@ -211,7 +212,7 @@ class Instance(Facts):
         other = self.view()
         other._set(coordinates=points, demands=attributes.loads(demands, "demand", self))
         if capacity != self.capacity:
-            fleet = (dataclasses.replace(self.fleet[0], capacity=capacity),)
+            fleet = (_with_capacity(self.fleet[0], capacity),)
             other._set(capacity=capacity, fleet=fleet, _given=self._given | {"capacity": capacity})
         refuse_impossible(other)
         return other
@@ -415,6 +416,11 @@ class Instance(Facts):
         for row, reason in self.unservable[:1]:
             others = f" (and {len(reasons) - 1:,} more like it)" * (len(reasons) > 1)
             self._set(notes=(*self.notes, f"{_UNSERVABLE_NOTE} {self.describe(row)}: it {reason}{others}."))
+
+
+@functools.lru_cache(maxsize=1024)
+def _with_capacity(vehicle: Vehicle, capacity: float) -> Vehicle:
+    return dataclasses.replace(vehicle, capacity=capacity)
 
 
 def _squared(profiles: dict[str, Roads], *, has_points: bool) -> dict[str, Roads]:

@@ -59,4 +59,4 @@ def shelve(fields: Any, problems: int) -> tuple[Any, np.ndarray]:
 
 
 def blocks_for(device: Device, items: int) -> int:
-    return items if device.is_gpu else min(items, _BLOCKS_FOR_A_THREAD * device.width)
+    return items if device.is_gpu else min(items, 1 + _BLOCKS_FOR_A_THREAD * (device.width - 1))
