@@ -197,7 +197,7 @@ class PublishedSearch(ABC):
         problem = self.packed.problem
         visible = pheromone.visibility(appeal, beta, problem.arcs != problem.forbidden)
         if self.prior is not None:
-            visible *= pheromone.prior_factors(self.prior.matrix(len(appeal)), symmetric=not problem.directed)
+            visible *= pheromone.prior_factors(self.prior.matrix(), symmetric=not problem.directed)
         return self.device.upload(visible)
 
     def closeness(self) -> np.ndarray:

@@ -113,8 +113,9 @@ def test_no_prior_costs_a_plan_its_feasibility_or_changes_the_instance(solve):
 
 
 def test_dense_sparse_and_scaled_are_the_same(good):
-    dense = edges_of(good)
-    forms = dense, sparse.csr_array(dense), sparse.coo_matrix(dense * 1024), dense.astype(bool).tolist()
+    dense = edges_of(good) + np.random.default_rng(0).integers(0, 4, (121, 121)) / 1024 + np.eye(121)
+    forms = dense, sparse.csr_array(dense), sparse.coo_matrix(dense * 1024), dense.tolist()
+    assert len({Prior.read(form, TOWN).digest() for form in forms}) == 1
     assert len({str(gpuaco.solve(TOWN, prior=form, **BRIEF).routes) for form in forms}) == 1
 
 
