@@ -4,7 +4,7 @@ import errno
 import os
 import stat
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -91,12 +91,17 @@ def split_part(path: PathLike) -> tuple[PathLike, str]:
     return path, ""
 
 
-def same_file(first: PathLike, second: PathLike) -> bool:
-    """Whether two paths, which need not exist, lead to one file."""
+def file_identity(path: PathLike) -> Hashable:
+    """The same for all paths that lead to one file, which need not exist."""
     try:
-        return os.path.samefile(first, second)
+        status = os.stat(path)
     except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    return file_identity(first) == file_identity(second)
 
 
 def _is_stream(path: PathLike) -> bool:

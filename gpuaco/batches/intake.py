@@ -75,9 +75,11 @@ class Intake:
 
     def prior_of(self, number: int) -> Any:
         """An array of them all has a batch's padding."""
-        prior = None if self._priors is None else self._priors[number]
-        is_padded = isinstance(self._priors, np.ndarray) and isinstance(self._instances, Batch)
-        return self._priors[number, : self.weights[number], : self.weights[number]] if is_padded else prior
+        if self._priors is None:
+            return None
+        if isinstance(self._priors, np.ndarray) and isinstance(self._instances, Batch):
+            return self._priors[number, : self.weights[number], : self.weights[number]]
+        return self._priors[number]
 
     def refuse(self, number: int, error: InputError, instance: Any) -> None:
         name = instance.name if isinstance(instance, Instance) else ""

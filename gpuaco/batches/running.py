@@ -90,17 +90,14 @@ class BatchRun:
         """Their share of what the host's own work will leave."""
         if self._settings.time_limit is None:
             return None
-        left, open_rows = (
-            self._settings.time_limit - self._budget.elapsed(),
-            self._all_rows - self._begun_rows,
-        )
+        left = self._settings.time_limit - self._budget.elapsed()
+        open_rows = self._all_rows - self._begun_rows
         checking = self._checking_seconds / self._checked_rows if self._checked_rows else _CHECKING_A_ROW
         if self._is_host_free:
             left -= checking * rows
         else:
-            left -= checking * open_rows + self._packing_seconds * (open_rows - rows) / (
-                self._begun_rows + rows
-            )
+            packing = self._packing_seconds / (self._begun_rows + rows)
+            left -= checking * open_rows + packing * (open_rows - rows)
         return max(left * rows / open_rows, 0)
 
     def _search(self, piece: Piece) -> list[Found]:

@@ -1,28 +1,31 @@
 """No output takes the place of an input, or of another output."""
 
-import itertools
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 
 from gpuaco.errors import InputError
-from gpuaco.files import same_file, split_part
+from gpuaco.files import file_identity, split_part
 
 
 def refuse_overwriting(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    written = [path for path in outputs if path is not None]
-    for source, output in itertools.product(inputs, written):
-        if source is not None and _is_read_from(os.fspath(split_part(source)[0]), output):
-            raise InputError(f"cannot write {output}: it is also an input; choose another name")
-    for first, second in itertools.combinations(written, 2):
-        if same_file(first, second):
-            raise InputError(f"cannot write {second}: it is named for two outputs")
+    written = [(path, file_identity(path)) for path in outputs if path is not None]
+    read = {_identity_of_input(os.fspath(split_part(path)[0])) for path in inputs if path is not None}
+    for path, identity in written:
+        if identity in read:
+            raise InputError(f"cannot write {path}: it is also an input; choose another name")
+    seen = set()
+    for path, identity in written:
+        if identity in seen:
+            raise InputError(f"cannot write {path}: it is named for two outputs")
+        seen.add(identity)
 
 
-def _is_read_from(source: str, path: str) -> bool:
+def _identity_of_input(source: str) -> Hashable:
     if source != "-":
-        return same_file(os.path.expanduser(source), path)
-    with suppress(OSError, ValueError, AttributeError):  # no such file yet, or no standard input
-        return os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(path))
-    return False
+        return file_identity(os.path.expanduser(source))
+    with suppress(OSError, ValueError, AttributeError):  # no standard input
+        status = os.fstat(sys.stdin.fileno())
+        return status.st_dev, status.st_ino
+    return None

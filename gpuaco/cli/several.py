@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 import warnings
 from collections.abc import Mapping, Sequence
@@ -14,6 +13,7 @@ import click
 from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INFEASIBLE, INTERRUPTED, answer, say
 from gpuaco.cli.options import input_files, load_instance, load_prior
 from gpuaco.cli.outputs import Outputs, uninterrupted
+from gpuaco.cli.overwriting import refuse_overwriting
 from gpuaco.errors import InputError, InputWarning, SearchWarning
 from gpuaco.files import explaining, split_part
 
@@ -74,7 +74,11 @@ def solve_several(
         if NAME not in path:
             raise click.UsageError(f"with several files, {path} must have {NAME} for each one's name.")
     own = {file: outputs.named(NAME, name) for file, name in names.items()}
-    _make_room([path for each in own.values() for path in each.paths], [*files, *input_files(problem)])
+    paths = [path for each in own.values() for path in each.paths]
+    refuse_overwriting(paths, [*files, *input_files(problem)])
+    for folder in {Path(path).parent for path in paths}:
+        with explaining(folder):
+            folder.mkdir(parents=True, exist_ok=True)
     (instances, errors), priors = load_each(files, problem), {}
     for file, instance in list(instances.items()):
         try:
@@ -107,16 +111,6 @@ def _say_unless_on_errors(message: str) -> None:
     """Those name instances by their numbers, and are said with their files."""
     if "\n" not in message:
         say(message)
-
-
-def _make_room(outputs: Sequence[str], inputs: Sequence[str | None]) -> None:
-    read = {os.path.realpath(split_part(path)[0]) for path in inputs if path}
-    for path in outputs:
-        if os.path.realpath(path) in read:
-            raise InputError(f"cannot write {path}: it is also an input; choose another name")
-    for folder in {Path(path).parent for path in outputs}:
-        with explaining(folder):
-            folder.mkdir(parents=True, exist_ok=True)
 
 
 def _print(

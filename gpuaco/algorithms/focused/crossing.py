@@ -58,14 +58,14 @@ class Crossing:
         near, customers = problem.near.copy(), np.arange(1, len(problem.near), dtype=np.int32)
         outward = arc_costs(problem.arcs, 0 * customers, customers)
         near[0] = customers[np.argsort(outward, kind="stable")[:NEAR]]
-        self._arcs, self._near = device.upload((problem.arcs, near))
         candidates = near
         if guidance is not None:
             favourites = np.where(
                 guidance.favourites, guidance.favourites, np.arange(len(near), dtype=np.int32)
             ).T
             candidates = np.hstack([favourites, near])[:, :NEAR].copy()
-        self._founder, self._founders_arrays = device, (self._arcs, self._near, device.upload(candidates))
+        self._founder, self._founders_arrays = device, device.upload((problem.arcs, near, candidates))
+        self._arcs, self._near, _ = self._founders_arrays
         if device.xp is not np and len(near) > LONGEST_FOUNDED_ON_A_CARD:
             self._founder, self._founders_arrays = CpuDevice(host_threads), (problem.arcs, near, candidates)
 

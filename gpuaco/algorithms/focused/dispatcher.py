@@ -31,10 +31,9 @@ class Dispatcher:
     ) -> None:
         packed, problem = groundwork.packed, sizing.problem
         self._guidance = guidance if groundwork.has_one_matrix else None
-        self._leg, problem = (
-            groundwork.leg,
-            problem if self._guidance is None else groundwork.for_discounts(problem),
-        )
+        self._leg = groundwork.leg
+        if self._guidance is not None:
+            problem = groundwork.for_discounts(problem)
         if sizing.members > 1:
             problem = problem._replace(relief=int(_TEAMS_RELIEF * problem.relief))
             self._maps = np.stack([packed.points, packed.bearings])

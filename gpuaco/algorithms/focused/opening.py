@@ -38,7 +38,6 @@ class Opening:
         self._best = best
         self._rng, self._time_limit = np.random.default_rng([settings.seed, 0]), settings.time_limit or 0
         self._given, self.is_warm, self.ants = [first], False, 0
-        best.consider(first[None])
         if settings.initial is not None:
             self._given.insert(
                 0, groundwork.fitted(groundwork.packed.tour_of(settings.initial), groundwork.fleet)

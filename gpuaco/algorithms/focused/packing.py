@@ -57,8 +57,7 @@ class Packed(NamedTuple):
         return layout.highest_load_penalty(self.problem.capacity), layout.HIGHEST_DURATION_PENALTY
 
     def routes_of(self, tour: np.ndarray) -> Routes:
-        customers, firsts = self.rows[np.abs(tour)].tolist(), np.flatnonzero(tour < 0).tolist()
-        return [customers[a:b] for a, b in zip(firsts, [*firsts[1:], len(tour)], strict=True)]
+        return split_at_firsts(tour, self.rows[np.abs(tour)])
 
     def forbids(self, tour: np.ndarray) -> bool:
         """Whether a tour uses an arc that may not be used."""
@@ -71,6 +70,12 @@ class Packed(NamedTuple):
         tour = np.argsort(self.rows)[np.concatenate(routes)].astype(np.int32)
         tour[np.cumsum([0, *map(len, routes[:-1])])] *= -1
         return tour
+
+
+def split_at_firsts(tour: np.ndarray, rows: np.ndarray) -> Routes:
+    """The `rows` of a plain tour's customers, route by route."""
+    customers, firsts = rows.tolist(), np.flatnonzero(tour < 0).tolist()
+    return [customers[a:b] for a, b in zip(firsts, [*firsts[1:], len(tour)], strict=True)]
 
 
 class _Lengths(NamedTuple):

@@ -47,7 +47,10 @@ class Focused:
         self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters, guidance)
         self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._mender = Mender(ground.problem, self._best)
-        first = ground.tour if guidance is None else ground.guided_tour(guidance)
+        first = ground.tour
+        if guidance is not None:
+            first = ground.guided_tour(guidance)
+            self._best.consider(first[None])
         self._opening = Opening(ground, settings, schedule, self._dispatcher, self._best, first)
         # A warm start keeps its shape by entering the cooling halfway.
         self._course = Course(ground.fleet, ground.fewest_first, -1.0 if self._opening.is_warm else 0.0)

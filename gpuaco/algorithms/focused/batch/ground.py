@@ -16,7 +16,6 @@ class Ground(abc.ABC):
     problems: Any  # to be shelved
     tours: Any  # on the device, padded with zeros; a row for each start of each
     customers: np.ndarray
-    routes: np.ndarray
     edges: np.ndarray  # the typical cost between customers
     penalties: np.ndarray
     parameters: Sequence[Parameters]

@@ -107,10 +107,8 @@ def _starts(piece: Piece, given: Parameters, device: Device) -> int:
 
 def _counted_steps(settings: Settings, rounds: int, clock: Callable[[], float]) -> Iterator[Step]:
     """A time limit only takes over once it is clearly ahead, so that a generous one changes nothing."""
-    iterations, seconds = (
-        settings.iterations or 0,
-        math.inf if settings.time_limit is None else settings.time_limit,
-    )
+    iterations = settings.iterations or 0
+    seconds = math.inf if settings.time_limit is None else settings.time_limit
     for iteration in range(iterations):
         if (spent := clock()) >= seconds:
             return

@@ -16,6 +16,7 @@ from gpuaco.algorithms.focused.packing import (
     flat_map,
     load_penalty,
     matrix_arcs,
+    split_at_firsts,
     thresholds,
     unfold,
 )
@@ -99,13 +100,7 @@ class PlainEntry(NamedTuple):
 
 
 def routes_of(tour: np.ndarray) -> Routes:
-    routes: Routes = []
-    for entry in tour.tolist():
-        if entry < 0:
-            routes.append([-entry])
-        else:
-            routes[-1].append(entry)
-    return routes
+    return split_at_firsts(tour, np.abs(tour))
 
 
 class PlainGround(Ground):
@@ -119,9 +114,9 @@ class PlainGround(Ground):
         surveys = self._lay(device, sites, fleets, starts)
         most_routes = surveys[:, Survey.routes].reshape(-1, starts).max(axis=1)
         surveys = surveys[::starts]
-        self.routes, lengths = surveys[:, Survey.routes], surveys[:, Survey.length]
+        routes, lengths = surveys[:, Survey.routes], surveys[:, Survey.length]
         inner = surveys[:, Survey.inner_length] / np.maximum(surveys[:, Survey.inner_arcs], 1)
-        self.edges = np.where(inner > 0, inner, np.maximum(lengths / self.routes / 2, 1))
+        self.edges = np.where(inner > 0, inner, np.maximum(lengths / routes / 2, 1))
         spacing = surveys[:, Survey.spacings] // customers + 1
         demand = np.array([entry.demands.sum() for entry in entries]) / customers
         self.problems = problems._replace(
@@ -129,7 +124,7 @@ class PlainGround(Ground):
         )
         self.penalties = first_penalties(self.edges, lengths / customers, demand, problems.capacity)
         self._slots = most_routes + unused_for(most_routes, fleets - most_routes)
-        route_sizes = (customers // self.routes * entries[0].deep).tolist()
+        route_sizes = (customers // routes * entries[0].deep).tolist()
         by_size = {size: _parameters(size, settings.parameters) for size in set(route_sizes)}
         self.parameters = [by_size[size] for size in route_sizes]
         if entries[0].guidance is not None:

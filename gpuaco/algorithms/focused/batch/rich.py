@@ -22,7 +22,6 @@ class RichEntry(NamedTuple):
     tour: np.ndarray
     counts: np.ndarray  # the most routes with each tag
     fleet: int
-    routes: int
     edge: float
     penalties: tuple[int, int]
     parameters: Parameters
@@ -33,7 +32,7 @@ class RichEntry(NamedTuple):
 
     @staticmethod
     def of(ground: RichGroundwork, settings: Settings, is_on_gpu: bool) -> "RichEntry":
-        first = ground.problem, ground.tour, ground.packed.counts, ground.fleet, ground.routes
+        first = ground.problem, ground.tour, ground.packed.counts, ground.fleet
         return RichEntry(*first, ground.edge, ground.penalties, ground.parameters(settings, is_on_gpu))
 
 
@@ -43,7 +42,6 @@ class RichGround(Ground):
         self.problems = gathered(device, [entry.problem for entry in entries])
         self.customers = self.problems.customers
         self.tours = device.upload(_padded([entry.tour for entry in entries]))
-        self.routes = np.array([entry.routes for entry in entries])
         self.edges = np.array([entry.edge for entry in entries])
         self.penalties = np.array([entry.penalties for entry in entries])
         self.parameters = [entry.parameters for entry in entries]
