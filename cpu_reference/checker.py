@@ -12,6 +12,7 @@ from .geometry import arc_lengths
 from .journey import Journey
 from .problem import TOLERANCE, Problem, Vehicle
 from .rules import parts
+from .rules.evenness import size_of
 from .rules.fleet import too_many
 from .trips import broken_rules, drive
 
@@ -29,9 +30,12 @@ class Report:
         loads: The most that each route carries; a tuple where there are several kinds of load.
         lengths: Each route's distance plus its service times.
         distances: Each route's distance.
-        unserved: The customers that no route visits.
-        missed: How many of those have no prize.
+        unserved: The customers that no route visits, but for those whose group is served.
+        missed: How many of those have no prize. A group counts once.
         missed_priority: The sum of their priorities.
+        largest: The size of the largest route, where the objective or `balance` measures it; else 0.
+        parts: The cost by what it is for: "fixed", "distance", "duration", "driving", "service",
+            "lateness", "overtime" and "prizes". Those that are 0 are left out.
     """
 
     cost: float
@@ -43,6 +47,8 @@ class Report:
     unserved: tuple[int, ...] = ()
     missed: int = 0
     missed_priority: float = 0.0
+    largest: float = 0.0
+    parts: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     journeys: tuple[Journey, ...] = field(default=(), repr=False, compare=False)  # if they were driven
 
     @property
@@ -84,6 +90,7 @@ def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Report:
         distances=tuple(distances.tolist()),
         unserved=tuple(unserved),
         missed=len(unserved),
+        parts={"distance": float(distances.sum())} if distances.any() else {},
     )
 
 
@@ -92,28 +99,45 @@ def check_journeys(problem: Problem, routes: Sequence[Sequence[int]], vehicles: 
     known, violations = _known_stops(problem, routes)
     journeys = [drive(problem, vehicle, route) for route, vehicle in zip(known, vehicles, strict=True)]
     visits = np.bincount(np.fromiter(chain.from_iterable(known), np.int64), minlength=len(problem.demands))
-    prizes = np.zeros(len(visits)) if problem.prizes is None else problem.prizes
-    missed = (visits == 0) & (prizes == 0)
+    prizes, priorities = (
+        np.zeros(len(visits)) if own is None else own.copy() for own in (problem.prizes, problem.priorities)
+    )
+    unserved = visits == 0
+    counted, required = unserved.copy(), np.full(len(visits), not problem.allow_unserved)
+    for first, *others in problem.groups:  # its first row stands for it, with the most that any is worth
+        rows = [first, *others]
+        unserved[rows] = counted[first] = not visits[rows].any()
+        counted[others] = required[rows] = False
+        prizes[first], priorities[first] = prizes[rows].max(), priorities[rows].max()
+    missed = counted & (prizes == 0)
     for pickup, delivery, _ in problem.shipments:
         missed[[pickup, delivery]] &= prizes[pickup] + prizes[delivery] == 0
-    violations += _visit_violations(problem, visits, missed & (not problem.allow_unserved))
+    violations += _visit_violations(problem, visits, missed & required)
     for number, journey in enumerate(journeys, 1):
         route = f"route {number}" + f" ({journey.vehicle.name})" * (len(problem.fleet) > 1)
         violations += (f"{route} {words}" for words in broken_rules(problem, journey))
     for plan_violations in parts("plan_violations"):
         violations += plan_violations(problem, journeys)
     return Report(
-        cost=math.fsum([*(journey.cost for journey in journeys), *prizes[visits == 0]]),
+        cost=math.fsum([*(journey.cost for journey in journeys), *prizes[counted]]),
         vehicles=sum(1 for route in known if route),
         violations=tuple(violations),
         loads=tuple(journey.peak if len(journey.peak) > 1 else journey.peak[0] for journey in journeys),
         lengths=tuple(journey.length for journey in journeys),
         distances=tuple(journey.distance for journey in journeys),
-        unserved=tuple(_customers(problem, visits == 0).tolist()),
+        unserved=tuple(_customers(problem, unserved).tolist()),
         missed=len(_customers(problem, missed)),
-        missed_priority=0.0 if problem.priorities is None else math.fsum(problem.priorities[missed]),
+        missed_priority=math.fsum(priorities[missed]),
+        largest=max((size_of(problem, own) for own in journeys if own.stops and problem.evened), default=0.0),
+        parts=_parts_of_cost(journeys, math.fsum(prizes[counted])),
         journeys=tuple(journeys),
     )
+
+
+def _parts_of_cost(journeys: list[Journey], prizes: float) -> dict[str, float]:
+    names = dict.fromkeys(name for journey in journeys for name in journey.costs)
+    sums = {name: math.fsum(journey.costs.get(name, 0) for journey in journeys) for name in names}
+    return {name: amount for name, amount in (sums | {"prizes": prizes}).items() if amount}
 
 
 def _known_stops(problem: Problem, routes: Sequence[Sequence[int]]) -> tuple[list[list[int]], list[str]]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problem import Problem, Vehicle, Windows
+from .problem import Problem, Vehicle, Windows, exceeds
+from .speeds import Traffic
 from .timetable import Breaks, Pause
 
 Load = tuple[float, ...]  # a number for each kind
@@ -32,6 +33,7 @@ class Journey:
     distance: float
     driving: float
     serving: float  # the time for set-up, service and reloading
+    costs: dict[str, float]  # by what they are for
     cost: float
 
     def __init__(self, problem: Problem, vehicle: Vehicle, stops: Sequence[int]) -> None:
@@ -51,6 +53,27 @@ class Journey:
         self.first_departure, self.last_departure, self.last_return = 0.0, math.inf, math.inf
         self.breaks: Breaks = ()
         self.duration_matters = False
+        self.dues = [(math.inf, 0.0)] * (len(stops) + 1)  # from when each stop and the end cost how much
+        self.rides: list[tuple[int, int, float]] = []  # the places of a shipment's ends, and its limit
+        self.overloaded: set[tuple[int, int]] = set()  # breaks, and legs on which they may not be taken
+        self.rest = 0.0, math.inf
+        self.traffic: Traffic = ()
+        self.is_intricate = False  # whether the timetable must be found by trials
+
+    @property
+    def lateness(self) -> list[float]:
+        """Of each visit, as far as its window is soft."""
+        starts = ((visit.start, due) for visit, (due, _) in zip(self.visits, self.dues, strict=False))
+        return [start - due if exceeds(start, due) else 0.0 for start, due in starts]
+
+    @property
+    def overtime(self) -> float:
+        vehicle = self.vehicle
+        by_duration = vehicle.max_duration < math.inf
+        worked, regular = (
+            (self.duration, vehicle.max_duration) if by_duration else (self.end, vehicle.shift[1])
+        )
+        return worked - regular if self.stops and vehicle.overtime and exceeds(worked, regular) else 0.0
 
     @property
     def duration(self) -> float:

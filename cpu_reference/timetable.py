@@ -7,14 +7,14 @@ import bisect
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .problem import Windows, exceeds
 
 _NOISE = 1 + 1e-14  # a wait that is only rounding
-_JUST_AFTER = 1e-3  # the least time that parts a departure from a moment that it must follow
+JUST_AFTER = 1e-3  # the least time that parts a departure from a moment that it must follow
 _FEW_WINDOWS = 60  # on a route, up to which it is cheap to try every departure, and to keep all ways apart
-Breaks = Sequence[tuple[float, Windows]]
+Breaks = Sequence[Any]  # each begins with its length and its windows
 
 
 class Call(NamedTuple):
@@ -28,7 +28,7 @@ class Call(NamedTuple):
 class Pause(NamedTuple):
     """A break as it is taken. The driver goes on along the leg until it may begin."""
 
-    number: int  # among the vehicle's breaks, from 0
+    number: int  # among the vehicle's breaks, from 0; negative for a rest
     leg: int  # how many visits come before it
     arrival: float
     start: float
@@ -83,6 +83,7 @@ def timetable(
 
     It has the breaks that are due, or else `all_breaks`.
     """
+    breaks = [own[:2] for own in breaks]
     every = [_Day(leaving[0], math.inf, list(range(len(breaks))))]
     days = every if all_breaks or not breaks else list(_days(leaving, breaks))
     search = functools.partial(_candidates, days, leaving[1], calls, breaks, shortest=shortest)
@@ -104,7 +105,7 @@ def _leg(leg: int | _Either, departure: float) -> int:
 def _days(leaving: tuple[float, float], breaks: Breaks) -> Iterator[_Day]:
     moments = [windows[-1][1] for _, windows in breaks]
     ahead = sorted({moment for moment in moments if leaving[0] <= moment < math.inf})
-    later = [moment + _JUST_AFTER for moment in ahead if not exceeds(moment + _JUST_AFTER, leaving[1])]
+    later = [moment + JUST_AFTER for moment in ahead if not exceeds(moment + JUST_AFTER, leaving[1])]
     for earliest in (leaving[0], *later):
         for ends_by in (*ahead, math.inf):
             due = [number for number, moment in enumerate(moments) if earliest <= moment < ends_by]
@@ -226,7 +227,7 @@ def _promising(ways: list[_Way], *, join: bool = False) -> list[_Way]:
     return kept
 
 
-def _start(windows: Windows, arrival: float) -> float:
+def first_start(windows: Windows, arrival: float) -> float:
     return max(next((opens for opens, closes in windows if not exceeds(arrival, closes)), -math.inf), arrival)
 
 
@@ -236,18 +237,20 @@ def _simulate(departure: float, calls: list[Call], breaks: Breaks, legs: dict[in
     for leg, (drive, windows, stay) in enumerate(calls):
         driven = 0.0
         for number in (number for number, own in legs.items() if own == leg):
-            start = _start(breaks[number][1], now)
+            start = first_start(breaks[number][1], now)
             onward = min(start - now, drive - driven)
             driven += onward
             pauses.append(
-                Pause(number, leg, _arrival(now + onward, start), start, start + breaks[number][0], driven)
+                Pause(
+                    number, leg, without_noise(now + onward, start), start, start + breaks[number][0], driven
+                )
             )
             now = pauses[-1].end
-        start = _start(windows, now + drive - driven)
-        times.append((_arrival(now + drive - driven, start), start, start + stay))
+        start = first_start(windows, now + drive - driven)
+        times.append((without_noise(now + drive - driven, start), start, start + stay))
         now = start + stay
     return Timetable(departure, times, pauses)
 
 
-def _arrival(time: float, start: float) -> float:
+def without_noise(time: float, start: float) -> float:
     return time if start > time * _NOISE else start

@@ -1,7 +1,7 @@
 """Each module here is a rule. It has those of these functions that it needs.
 
 - `prepare(problem, journey)` adds its part to the drives, the stays, the loads or the windows.
-- `cost(problem, journey)` is its part of the cost, once the journey is driven.
+- `costs(problem, journey)` names its parts of the cost, once the journey is driven.
 - `violations(problem, journey)` yields each as the rest of a sentence about the route.
 - `plan_violations(problem, journeys)` yields whole sentences, on what no route breaks alone.
 """
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-# The order in which violations are told. A rule that is not named here comes after these.
+# The order in which they prepare, and violations are told. A rule that is not named here comes after these.
 _FIRST = "roads", "skills", "loads", "reloads", "shipments", "windows", "shifts"
 
 

@@ -10,10 +10,12 @@ def prepare(problem: Problem, journey: Journey) -> None:
     journey.duration_matters |= journey.vehicle.duration_cost > 0
 
 
-def cost(problem: Problem, journey: Journey) -> float:
-    if journey.forbidden:
-        return math.inf
+def costs(problem: Problem, journey: Journey) -> dict[str, float]:
     vehicle = journey.vehicle
-    total = vehicle.fixed_cost + vehicle.distance_cost * journey.distance
-    total += vehicle.duration_cost * journey.duration
-    return total + vehicle.driving_cost * journey.driving + vehicle.service_cost * journey.serving
+    return {
+        "fixed": vehicle.fixed_cost,
+        "distance": math.inf if journey.forbidden else vehicle.distance_cost * journey.distance,
+        "duration": vehicle.duration_cost * journey.duration,
+        "driving": vehicle.driving_cost * journey.driving,
+        "service": vehicle.service_cost * journey.serving,
+    }

@@ -16,7 +16,7 @@ def violations(problem: Problem, journey: Journey) -> Iterator[str]:
     for amount, value, limit in (
         ("length", journey.length, problem.max_length),
         ("distance", journey.distance, vehicle.max_distance),
-        ("duration", journey.duration, vehicle.max_duration),
+        ("duration", journey.duration, vehicle.max_duration + vehicle.overtime),
         ("driving time", journey.driving, vehicle.max_driving),
     ):
         if exceeds(value, limit):

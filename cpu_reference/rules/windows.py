@@ -14,11 +14,13 @@ def prepare(problem: Problem, journey: Journey) -> None:
 
 
 def violations(problem: Problem, journey: Journey) -> Iterator[str]:
-    vehicle, reloads = journey.vehicle, (journey.visits[place] for place in journey.reloads)
+    vehicle, held = journey.vehicle, (own for own in journey.visits if own.start > own.arrival)
     events = [("leaves", vehicle.start, journey.departure)]
     events += [("reaches", visit.stop, visit.arrival) for visit in journey.visits]
-    events += [("reloads at", visit.stop, visit.start) for visit in reloads if visit.start > visit.arrival]
+    events += [("reloads at" if own.stop < problem.depots else "serves", own.stop, own.start) for own in held]
     events += [] if vehicle.end is None else [("reaches", vehicle.end, journey.end)]
     for verb, row, time in events:
-        if exceeds(time, closes := windows_at(problem, row)[-1][1]):
-            yield f"{verb} {problem.describe(row)} {too_late(problem, time, closes, 'it closes at')}"
+        closes, leeway = windows_at(problem, row)[-1][1], problem.leeway[row]
+        if exceeds(time, closes + leeway):
+            allowed = f", where {leeway:.6g} is allowed" if leeway else ""
+            yield f"{verb} {problem.describe(row)} {too_late(problem, time, closes, 'it closes at')}{allowed}"

@@ -40,6 +40,7 @@ class Standing(NamedTuple):
     feasible: bool
     missed: int = 0  # unserved stops without a prize, which count before the cost
     missed_priority: float = 0.0  # theirs, which counts before all else
+    largest: float = 0.0  # the size of the largest route, where the objective or `balance` measures it
 
 
 class Budget(Protocol):

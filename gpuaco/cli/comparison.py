@@ -47,6 +47,7 @@ class Measurement:
     transfer_seconds: float  # part of the two above
     missed: int = 0
     missed_priority: float = 0.0
+    largest: float = 0.0
 
     @property
     def ants_per_second(self) -> float:
@@ -248,6 +249,7 @@ def measure(instance: Instance, algorithm: str, device: Device, settings: Settin
         feasible=report.feasible,
         vehicles=report.vehicles,
         missed=report.missed,
+        largest=report.largest,
         missed_priority=report.missed_priority,
         colonies=int(driver.search.colonies),
         iterations=budget.iteration,

@@ -43,6 +43,8 @@ def _of_stops(instance: Instance) -> dict[str, str]:
             found[name.replace("_", " ")] = (
                 _of_text([] if values is None else list(map(sorted, values)))
                 if isinstance(field.blank, frozenset)
+                else _of_text(values.tolist())
+                if isinstance(field.blank, str)
                 else _of_numbers(values)
             )
     for name, by_name in instance.by_vehicle.items():
@@ -77,6 +79,9 @@ def _of_rules(instance: Instance) -> dict[str, str]:
         "places": _of_text(None if instance.places is None else _of_numbers(instance.places)),
         "reload times": _of_text(instance.reload_times),
         "profiles": _of_text([list(map(_of_numbers, roads)) for roads in instance.profiles.values()]),
+    } | {
+        name.replace("_", " "): _of_numbers(own) if isinstance(own, np.ndarray) else _of_text(own)
+        for name, own in instance.plan_rules().items()
     }
 
 

@@ -42,3 +42,16 @@ class Arguments(TypedDict, total=False):
     setup_times: ArrayLike | Mapping[str, ArrayLike] | None
     places: Iterable[object] | None
     priorities: ArrayLike | None
+    balance: float | None
+    balance_by: str | None
+    late_cost: ArrayLike | None
+    max_late: ArrayLike | None
+    groups: Iterable[Any] | None
+    together: Iterable[Any] | None
+    in_order: Iterable[Any] | None
+    goods: Iterable[Any] | None
+    apart: Iterable[Any] | None
+    positions: Iterable[str | None] | None
+    max_ride: ArrayLike | None
+    traffic: Any
+    depot_capacity: ArrayLike | None

@@ -11,6 +11,7 @@ from gpuaco.instance import validation, windows
 from gpuaco.instance.facts import Facts
 from gpuaco.instance.fields import Field, Quantity
 from gpuaco.instance.fleet import skill_set
+from gpuaco.instance.ties import POSITIONS
 from gpuaco.instance.validation import show
 
 MOST_LOAD_KINDS = 16
@@ -114,11 +115,77 @@ def _skills(values: Any, noun: str, instance: Facts) -> np.ndarray:
     return needs
 
 
+def _late_costs(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    """A depot's window stays hard: a late return is overtime."""
+    array = validation.floats(values, f"{noun}s")
+    array = amounts(np.where(np.isnan(array), 0, array), noun, instance)
+    return np.where(np.arange(instance.rows) < instance.depots, 0, array)
+
+
+def _allowances(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    """inf where a stop has none."""
+    array = validation.floats(values, f"each {noun}")
+    is_blank = np.isnan(array) | (array == math.inf)
+    array = amounts(np.where(is_blank, 0, array), noun, instance)
+    return np.where(is_blank.ravel() | (np.arange(instance.rows) < instance.depots), math.inf, array)
+
+
+def _rides(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    """At both ends of each shipment."""
+    array, mates = validation.floats(values, "max_ride"), instance.mates()
+    is_paired = mates != np.arange(instance.rows)
+    if array.shape == (len(instance.shipments),):
+        by_shipment, array = array, np.full(instance.rows, math.inf)
+        array[[each.pickup for each in instance.shipments]] = by_shipment
+    elif array.ndim == 0 and instance.shipments:
+        array = np.where(is_paired, array, math.inf)
+    elif array.ndim and len(array) != instance.rows:
+        raise InputError(
+            f"max_ride needs one number, one for each of the {len(instance.shipments)} shipments, "
+            f"or one for each of the {instance.rows} rows, not {len(array)}"
+        )
+    array = _allowances(array, noun, instance)
+    for row in np.flatnonzero(np.isfinite(array) & ~is_paired)[:1]:
+        raise InputError(f"{instance.describe(row)} has a {noun}, but is no end of a shipment")
+    return np.asarray(np.minimum(array, array[mates]))
+
+
+def _goods(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    kinds = np.fromiter(map(skill_set, _entries(values, "goods", instance)), object)
+    kinds[: instance.depots] = frozenset()
+    return kinds
+
+
+def _positions(values: Any, noun: str, instance: Facts) -> np.ndarray:
+    entries = _entries(values, "positions", instance)
+    words = np.array([" ".join(sorted(skill_set(each))).lower() for each in entries], object)
+    for row in np.flatnonzero(~np.isin(words, ("", *POSITIONS)))[:1]:
+        raise InputError(
+            f'the position of {instance.describe(row)} must be "first", "last" or None, '
+            f"not {reprlib.repr(entries[row])}"
+        )
+    for row in np.flatnonzero(words[: instance.depots])[:1]:
+        raise InputError(f"a depot has no {noun}, but {instance.describe(row)} is given one")
+    return words
+
+
+def _entries(values: Any, name: str, instance: Facts) -> list[Any]:
+    if isinstance(values, str | bytes | set | dict) or not np.iterable(values):
+        raise InputError(f"{name} must have an entry for each row, not {reprlib.repr(values)}")
+    if len(entries := list(values)) != instance.rows:
+        raise InputError(f"expected {instance.rows} entries in {name}, the depot's first, not {len(entries)}")
+    return entries
+
+
 _VALIDATORS = {
     Quantity.WINDOW: _windows,
     Quantity.LOAD: _pickups,
     Quantity.MONEY: _prizes,
     Quantity.SKILLS: _skills,
+    Quantity.MONEY_PER_TIME: _late_costs,
+    Quantity.ALLOWANCE: _allowances,
+    Quantity.GOODS: _goods,
+    Quantity.POSITION: _positions,
 }
 
 
@@ -126,5 +193,6 @@ def validated(field: Field, values: Any, instance: Facts) -> np.ndarray | None:
     """None unless some stop has it."""
     if values is None:
         return None
-    array = _VALIDATORS.get(field.quantity, _optional_amounts)(values, field.noun, instance)
+    validate = _rides if field.name == "max_ride" else _VALIDATORS.get(field.quantity, _optional_amounts)
+    array = validate(values, field.noun, instance)
     return array if (array != field.blank).any() else None

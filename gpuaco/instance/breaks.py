@@ -17,6 +17,12 @@ JUST_AFTER = 1e-3  # how long after a break's last moment a route leaves at the 
 class Break(NamedTuple):
     length: float
     windows: Windows  # for its start
+    max_load: tuple[float, ...] = ()  # aboard during it, for each kind; empty for any
+
+    def __repr__(self) -> str:
+        """Checkpoints hold a digest of this."""
+        limit = f", max_load={self.max_load}" * bool(self.max_load)
+        return f"Break(length={self.length}, windows={self.windows}{limit})"
 
     @property
     def last_moment(self) -> float:
@@ -55,7 +61,13 @@ def _validated(entry: Any, name: str) -> Break:
         raise InputError(
             f"the length of {name} must be 0 or more and finite, not {validation.show(float(length))}"
         )
-    return Break(float(length), merged(entry[1] if len(entry) == 2 else entry[1:], name))
+    if len(entry) == 3 and not np.iterable(entry[1]):  # the window's ends stand alone
+        entry = length, entry[1:]
+    limits = validation.floats([own for own in entry[2:] if own is not None], f"the load at {name}").ravel()
+    if (limits < 0).any():
+        raise InputError(f"the load at {name} must be 0 or more, not {reprlib.repr(entry[2])}")
+    max_load = np.nan_to_num(limits, nan=np.inf, posinf=np.inf).tolist() if np.isfinite(limits).any() else ()
+    return Break(float(length), merged(entry[1], name), tuple(max_load))
 
 
 def first_misfit(
@@ -63,7 +75,7 @@ def first_misfit(
 ) -> tuple[int, str] | None:
     """The first break that a vehicle with no other work could not take, and the rest of a sentence on it."""
     now = shift[0]
-    for number, (length, windows) in enumerate(breaks):
+    for number, (length, windows, _) in enumerate(breaks):
         start, wanted = earliest_start(windows, now), f"{time(windows[0][0])} to {time(windows[-1][1])}"
         if start == np.inf and now > shift[0]:
             return number, f"must start from {wanted}, but the break before it lasts until {time(now)}"

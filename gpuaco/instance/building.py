@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpuaco.errors import InputError
-from gpuaco.instance import attributes, metrics, validation
+from gpuaco.instance import attributes, metrics, plan_rules, validation
 from gpuaco.instance.arguments import Arguments
 from gpuaco.instance.breaks import first_misfit
 from gpuaco.instance.by_vehicle import ByVehicle
 from gpuaco.instance.facts import Facts, any_load
 from gpuaco.instance.features import features_of
-from gpuaco.instance.fields import BY_VEHICLE_FIELDS, RICH_STOP_FIELDS, STOP_FIELDS
+from gpuaco.instance.fields import BY_VEHICLE_FIELDS, PLAN_RULES, RICH_STOP_FIELDS, STOP_FIELDS
 from gpuaco.instance.fleet import (
     Vehicle,
     at_each_depot,
@@ -35,11 +35,21 @@ from gpuaco.instance.shipments import validated_shipments
 from gpuaco.text import Calendar
 
 ROUNDING_NOTE = "Distances are"  # how every note on rounding begins
-_OBJECTIVES = ("distance", "vehicles")
+_OBJECTIVES = ("distance", "vehicles", "longest")
 _NEVER_DUE_NOTE = "A break is never due, and so never taken: one"
-_HARMLESS_TO_A_REPLY = {"name", "notes", "objective", "vehicles", "allow_unserved", "labels"}
+_HARMLESS_TO_A_REPLY = {
+    "name",
+    "notes",
+    "objective",
+    "vehicles",
+    "allow_unserved",
+    "labels",
+    "balance",
+    "balance_by",
+}
 _OF_THE_ROWS = {"coordinates", "distances", "durations", "speed", "metric", "ids"}
 _UNSERVABLE_NOTE = "No plan can serve"
+_OWN_NOTES = _UNSERVABLE_NOTE, _NEVER_DUE_NOTE, *plan_rules.DOUBTS  # which each instance makes anew
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -60,7 +70,8 @@ class Instance(Facts):
             from the vehicles' names or types, with "default" for all others.
         vehicles: A hard limit on the number of routes.
         open: Routes end at their last customer.
-        objective: "distance", or "vehicles" for the fewest routes first and then distance.
+        objective: "distance"; "vehicles" for the fewest routes first; or "longest" for the longest route as
+            short as can be, by duration where the problem has times. The cost comes next.
         round: "none", "nearest", "up", "down", or "dimacs", which cuts to one decimal.
             "auto" rounds only "att" and "geo", as TSPLIB does.
         metric: "euclidean", "manhattan", "great_circle" (degrees in, kilometres out), "att" or "geo".
@@ -90,6 +101,22 @@ class Instance(Facts):
         clock: Times are minutes since midnight, and are shown like 08:30. With a datetime they count from
             that, and are shown with their dates.
         sol_by_ids: A .sol file names the stops by their ids, as Cordeau's do, and not by their rows.
+        balance: The share by which a plan may cost more than the cheapest found, to make its largest route
+            smaller with no more vehicles.
+        balance_by: "duration", "distance", "stops" or "load". Default: as for the objective "longest".
+        late_cost: The price of each unit of time by which service starts after a stop's last closing.
+            One for each row, or one number for every customer.
+        max_late: Likewise, the most by which it may. Default: any with a `late_cost`, and else none.
+        groups: Lists of rows, of each of which exactly one is served. A prize makes a group optional.
+        together: Lists of rows that share a vehicle. Optional ones are served all or not at all.
+        in_order: Likewise, and in this order, though others may come between them.
+        goods: For each row, its kind of goods, or several.
+        apart: The pairs of kinds of goods that never share a trip.
+        positions: For each row, "first" or "last" on its route, or None.
+        max_ride: The longest time from the end of a pickup's service to the start of its delivery's.
+            One number, one for each shipment, or one for each row.
+        traffic: Moments, and the factor on all speeds from then on: `[(420, 0.6), (540, 1)]`.
+        depot_capacity: For each depot, the most demand that is loaded there; a column for each kind of load.
     """
 
     def __init__(
@@ -127,6 +154,19 @@ class Instance(Facts):
         setup_times: ArrayLike | Mapping[str, ArrayLike] | None = None,
         places: Iterable[object] | None = None,
         priorities: ArrayLike | None = None,
+        balance: float | None = None,
+        balance_by: str | None = None,
+        late_cost: ArrayLike | None = None,
+        max_late: ArrayLike | None = None,
+        groups: Iterable[Any] | None = None,
+        together: Iterable[Any] | None = None,
+        in_order: Iterable[Any] | None = None,
+        goods: Iterable[Any] | None = None,
+        apart: Iterable[Any] | None = None,
+        positions: Iterable[str | None] | None = None,
+        max_ride: ArrayLike | None = None,
+        traffic: Any = None,
+        depot_capacity: ArrayLike | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         validation.choice(metric, "metric", ("auto", *metrics.METRICS, "matrix"))
@@ -138,7 +178,7 @@ class Instance(Facts):
             open=validation.flag(open, "open"),
             objective=validation.choice(objective, "objective", _OBJECTIVES),
             name=str(name),
-            notes=tuple(note for note in notes if not note.startswith((_UNSERVABLE_NOTE, _NEVER_DUE_NOTE))),
+            notes=tuple(note for note in notes if not note.startswith(_OWN_NOTES)),
             backhauls_last=validation.flag(backhauls_last, "backhauls_last"),
             allow_unserved=validation.flag(allow_unserved, "allow_unserved"),
             clock=isinstance(clock, datetime.datetime | Calendar) or validation.flag(clock, "clock"),
@@ -178,13 +218,19 @@ class Instance(Facts):
         given = given | self._set_by_vehicle(given)
         self._set_attributes(given["places"], **{name: given[name] for name in RICH_STOP_FIELDS})
         self._set_amounts(given["demands"], given["service_time"])
+        self._set(**plan_rules.validated(given, self))
+        self._require_one_unit()
+        self._require_one_reward()
         self._set_fleet(is_given=fleet is not None)
+        self._set(notes=(*self.notes, *plan_rules.doubts(self)))
+        if self.features:
+            self.derive()
 
     def replace(self, **options: Unpack[Arguments]) -> "Instance":
         """A new instance with some of the constructor's arguments changed."""
         kept = "coordinates demands capacity max_length vehicles open objective name ids labels notes"
         kept += " depots shipments places backhauls_last allow_unserved clock sol_by_ids"
-        arguments = {name: getattr(self, name) for name in (*kept.split(), *RICH_STOP_FIELDS)}
+        arguments = {name: getattr(self, name) for name in (*kept.split(), *RICH_STOP_FIELDS, *PLAN_RULES)}
         arguments["service_time"] = np.append(self.reload_times, self.service_times[self.depots :])
         arguments |= self._given
         if self.reloads and isinstance(stays := arguments["service_time"], dict):
@@ -323,6 +369,8 @@ class Instance(Facts):
             self._set(time_windows=np.array(given["time_windows"]))
         if self.setup_times is not None:
             self._set(places=attributes.places(places, self))
+
+    def _require_one_reward(self) -> None:
         if self.priorities is not None and (both := self.has_prize() & (self.priorities > 0)).any():
             raise InputError(f"{self.describe(int(both.argmax()))} has a prize and a priority; give it one")
 
@@ -347,8 +395,11 @@ class Instance(Facts):
             if self.customers and any(np.isfinite(kind.capacity).any() for kind in fleet):
                 raise InputError("there is a capacity, but no demands; give demands, where 1 counts stops")
         self._require_fitting_shipments()
-        stays = services.any() or self.setup_times is not None or any(self.reload_times)
-        if self.has_own_times and stays and math.isfinite(self.max_length):
+
+    def _require_one_unit(self) -> None:
+        stays = self.service_times.any() or self.setup_times is not None or any(self.reload_times)
+        own_times = self.has_own_times or self.traffic or any(kind.rest for kind in self.fleet)
+        if own_times and stays and math.isfinite(self.max_length):
             raise InputError(
                 "max_length adds service times to distances, but here time has its own unit; "
                 "give the vehicles a max_distance or a max_duration"
@@ -389,7 +440,7 @@ class Instance(Facts):
             raise InputError(f"{name} does not go with a fleet; give each Vehicle {field}")
         require_valid(self.fleet, self.depots, self.load_kinds)
         self._examine_breaks()
-        self._set(features=tuple(features_of(self)))
+        self._set(features=tuple(dict.fromkeys(features_of(self))))
         self._given.update(short_way, fleet=self.fleet if is_given else None)
         if len(self.fleet) == 1:  # a plain problem may be told either way
             [only] = self.fleet
@@ -399,7 +450,7 @@ class Instance(Facts):
     def _examine_breaks(self) -> None:
         """One outside the shift is never due, unless the vehicle takes them all. Two must not clash."""
         for kind in self.fleet:
-            hours = self.hours_of(kind)[::2] if kind.all_breaks else (0, math.inf)
+            hours = self.hours_of(kind.at_the_limits())[::2] if kind.all_breaks else (0, math.inf)
             if misfit := first_misfit(kind.breaks, hours, self.time):
                 raise InputError(f"a break of the vehicle {kind.name!r} {misfit[1]}")
         for kind in self.fleet:

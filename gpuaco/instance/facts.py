@@ -1,5 +1,6 @@
 """What an instance holds, and what can be asked of it."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from gpuaco.errors import InputError
 from gpuaco.instance import metrics
+from gpuaco.instance.fields import PLAN_RULES
 from gpuaco.instance.fleet import Vehicle
 from gpuaco.instance.profiles import Roads
 from gpuaco.instance.shipments import Shipment
+from gpuaco.instance.ties import Lists, merged_lists
 from gpuaco.instance.validation import show
 from gpuaco.instance.windows import Windows
 from gpuaco.text import Calendar, clock_time
@@ -21,6 +24,13 @@ from gpuaco.text import Calendar, clock_time
 def any_load(loads: np.ndarray) -> np.ndarray:
     """For each row, whether it has an amount of any kind."""
     return np.asarray(loads.reshape(len(loads), -1).any(axis=1))
+
+
+def _numbered(lists: Lists, rows: int) -> np.ndarray:
+    numbers = np.zeros(rows, int)
+    for number, own in enumerate(lists, 1):
+        numbers[list(own)] = number
+    return numbers
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -47,7 +57,7 @@ class Facts:
     fleet: tuple[Vehicle, ...] = ()
     durations: np.ndarray | None = None
     speed: float = 1.0
-    # Each of these seven is None unless some stop has it.
+    # Each of these is None unless some stop has it.
     time_windows: np.ndarray | None = None  # of several, the first opening and the last closing time
     release_times: np.ndarray | None = None
     pickups: np.ndarray | None = None
@@ -55,6 +65,11 @@ class Facts:
     skills: np.ndarray | None = None  # of frozensets
     setup_times: np.ndarray | None = None
     priorities: np.ndarray | None = None
+    late_cost: np.ndarray | None = None
+    max_late: np.ndarray | None = None  # inf where it is not given
+    max_ride: np.ndarray | None = None  # at both ends of a shipment, and inf elsewhere
+    goods: np.ndarray | None = None  # of frozensets
+    positions: np.ndarray | None = None  # "first", "last" or ""
     places: np.ndarray | None = None  # where there are set-up times
     reload_times: tuple[float, ...] = ()  # by depot
     several_windows: dict[int, Windows] = field(default_factory=dict)  # by row
@@ -65,6 +80,14 @@ class Facts:
     profiles: dict[str, Roads] = field(default_factory=dict)  # if several; the instance's own are the first's
     # By attribute, then by the vehicle's name, where vehicles differ. The attribute itself holds the largest.
     by_vehicle: dict[str, dict[str, np.ndarray]] = field(default_factory=dict)
+    groups: Lists = ()
+    together: Lists = ()
+    in_order: Lists = ()
+    apart: tuple[tuple[str, str], ...] = ()
+    traffic: tuple[tuple[float, float], ...] = ()  # from the moment 0 on
+    depot_capacity: np.ndarray | None = None  # [depot, kind of load]
+    balance: float | None = None
+    balance_by: str | None = None
     request: Any = None  # what a reply needs of the request that it was read from
     # What a reader knows beside the problem.
     router: Any = None  # the server that has the roads' shapes
@@ -95,17 +118,94 @@ class Facts:
     @cached_property
     def timed(self) -> bool:
         """Whether the problem says anything about time."""
-        of_stops = any(each is not None for each in (self.time_windows, self.release_times, self.setup_times))
-        return self.has_own_times or of_stops or any(kind.timed for kind in self.fleet)
+        return self._has_times() or self.evened == "duration"
+
+    def _has_times(self) -> bool:
+        of_stops = self.time_windows, self.release_times, self.setup_times, self.max_ride
+        of_roads = self.has_own_times or bool(self.traffic)
+        return of_roads or any(own is not None for own in of_stops) or any(kind.timed for kind in self.fleet)
+
+    @cached_property
+    def evened(self) -> str | None:
+        """What the objective or `balance` measures the largest route by."""
+        if self.balance is None and self.objective != "longest":
+            return None
+        has_stays = self.service_times.any() and not self.geographic  # kilometres are no times
+        return self.balance_by or ("duration" if self._has_times() or has_stays else "distance")
+
+    def plan_rules(self) -> dict[str, Any]:
+        """Those that it has, by their arguments' names."""
+        given = {name: getattr(self, name) for name in PLAN_RULES}
+        return {
+            name: own
+            for name, own in given.items()
+            if own is not None and not (isinstance(own, tuple) and not own)
+        }
 
     def optional(self) -> np.ndarray:
         """For each row, whether a plan may leave it out."""
-        return self.has_prize() | self.allow_unserved
+        return np.asarray(self.has_prize() | self.allow_unserved | (self.group_numbers > 0))
 
     def has_prize(self) -> np.ndarray:
-        """For each row, whether it has one, or the other end of its shipment has."""
-        own = np.zeros(self.rows, bool) if self.prizes is None else self.prizes > 0
+        """For each row, whether it has one, or the other end of its shipment or another of its group has."""
+        own = np.zeros(self.rows, bool) if self.prizes is None else self.over_groups(self.prizes) > 0
         return np.asarray(own | own[self.mates()])
+
+    @cached_property
+    def group_numbers(self) -> np.ndarray:
+        """For each row, that of its group from 1, or else 0."""
+        return _numbered(self.groups, self.rows)
+
+    def over_groups(self, values: np.ndarray) -> np.ndarray:
+        """By row. All rows of a group get the highest of theirs."""
+        highest = np.full(len(self.groups) + 1, -np.inf)
+        np.maximum.at(highest, self.group_numbers, values)
+        return np.where(self.group_numbers > 0, highest[self.group_numbers], values)
+
+    def required_groups(self, groups: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        """Those of them that a plan must serve."""
+        if self.allow_unserved:
+            return []
+        return [own for own in groups if self.prizes is None or not self.prizes[list(own)].any()]
+
+    @cached_property
+    def bundles(self) -> Lists:
+        """The stops that `together` and `in_order` bind to one vehicle, with their shipments' other ends."""
+        tied = {row for own in (*self.together, *self.in_order) for row in own}
+        pairs = (each[:2] for each in self.shipments if tied.intersection(each[:2]))
+        return merged_lists([*self.together, *self.in_order, *pairs])
+
+    @cached_property
+    def bundle_numbers(self) -> np.ndarray:
+        """For each row, that of its bundle from 1, or else 0."""
+        return _numbered(self.bundles, self.rows)
+
+    @cached_property
+    def predecessors(self) -> dict[int, list[int]]:
+        """By a row of a bundle, those that `in_order` or a shipment puts right before it."""
+        before: dict[int, list[int]] = {}
+        pairs = (each[:2] for each in self.shipments if self.bundle_numbers[each.pickup])
+        for earlier, later in itertools.chain(*map(itertools.pairwise, self.in_order), pairs):
+            before.setdefault(later, []).append(earlier)
+        return before
+
+    @cached_property
+    def leeway(self) -> np.ndarray:
+        """For each row, how long after its last closing service may still start."""
+        limits = np.full(self.rows, np.inf) if self.max_late is None else self.max_late
+        is_priced = False if self.late_cost is None else self.late_cost > 0
+        return np.where((np.isfinite(limits) | is_priced) & np.isfinite(self.windows()[:, 1]), limits, 0)
+
+    def at_the_limits(self) -> Self:
+        """With the windows and the hours as long as lateness and overtime may make them."""
+        fleet = tuple(kind.at_the_limits() for kind in self.fleet)
+        if not self.leeway.any():
+            return self if fleet == self.fleet else self.view(fleet=fleet)
+        windows = self.windows() + np.column_stack([np.zeros(self.rows), self.leeway])
+        several = {
+            row: (*own[:-1], (own[-1][0], windows[row, 1])) for row, own in self.several_windows.items()
+        }
+        return self.view(fleet=fleet, time_windows=windows, several_windows=several)
 
     def mates(self) -> np.ndarray:
         """For each row, the other end of its shipment, or else the row itself."""
@@ -137,6 +237,11 @@ class Facts:
         own = self.profiles[vehicle.profile]._asdict() if self.profiles else {}
         own |= {name: each[vehicle.name] for name, each in self.by_vehicle.items() if vehicle.name in each}
         return self.view(**own) if own else self
+
+    def derive(self) -> None:
+        """Once, so that the views for single routes need not."""
+        for name in ("evened", "group_numbers", "bundle_numbers", "predecessors", "leeway"):
+            getattr(self, name)
 
     def view(self, **fields: Any) -> Self:
         """With some fields changed, and nothing validated or derived anew."""

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 
 from gpuaco.instance.facts import Facts
-from gpuaco.instance.fields import BY_VEHICLE_FIELDS, RICH_STOP_FIELDS, VEHICLE_FIELDS
+from gpuaco.instance.fields import BY_VEHICLE_FIELDS, PLAN_RULES, RICH_STOP_FIELDS, VEHICLE_FIELDS
 from gpuaco.instance.fleet import is_set
 
 
@@ -39,5 +39,10 @@ def features_of(instance: Facts) -> Iterator[str]:
         for name, field in VEHICLE_FIELDS.items()
         if field.feature and any(is_set(kind, name) for kind in instance.fleet)
     )
+    if any(each.max_load for kind in instance.fleet for each in kind.breaks):
+        yield "a limit on the load at a break"
+    yield from (PLAN_RULES[name] for name in instance.plan_rules())
+    if instance.objective == "longest":
+        yield "the longest route as the objective"
     if instance.allow_unserved:
         yield "stops that may go unserved"

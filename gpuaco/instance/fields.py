@@ -16,13 +16,17 @@ class Quantity(Enum):
     MOMENT = auto()
     WINDOW = auto()  # two moments; a stop may have several
     DURATION = auto()
+    ALLOWANCE = auto()  # a length of time that may be used, and is not spent in any case
     BREAKS = auto()  # each a duration and windows
+    REST = auto()  # two durations
     COUNT = auto()
     POINTS = auto()
     MONEY = auto()
     MONEY_PER_DISTANCE = auto()
     MONEY_PER_TIME = auto()
     SKILLS = auto()
+    GOODS = auto()
+    POSITION = auto()
     DEPOT = auto()
     DEPOTS = auto()
     FLAG = auto()
@@ -164,6 +168,45 @@ _OF_STOPS = (
         {"priority": ("priority points|score|value|weight",)},
         feature="priorities",
         vroom="priority",
+    ),
+    Field(
+        "late_cost",
+        Quantity.MONEY_PER_TIME,
+        "late cost",
+        {"late_cost": ("late cost",)},
+        feature="soft windows",
+    ),
+    Field(
+        "max_late",
+        Quantity.ALLOWANCE,
+        "limit on lateness",
+        {"max_late": ("max late",)},
+        feature="soft windows",
+        blank=math.inf,
+    ),
+    Field(
+        "max_ride",
+        Quantity.ALLOWANCE,
+        "longest ride",
+        {"max_ride": ("max ride",)},
+        feature="a longest ride",
+        blank=math.inf,
+    ),
+    Field(
+        "goods",
+        Quantity.GOODS,
+        "kind of goods",
+        {"goods": ("goods",)},
+        feature="kinds of goods",
+        blank=frozenset(),
+    ),
+    Field(
+        "positions",
+        Quantity.POSITION,
+        "position",
+        {"position": ("route position",)},
+        feature="first or last stops",
+        blank="",
     ),
 )
 
@@ -370,7 +413,22 @@ _OF_VEHICLES = (
     ),
     Field("all_breaks", Quantity.FLAG, "rule on breaks", {"all_breaks": ("all break",)}),
     Field("profile", Quantity.TEXT, "profile", {"profile": ("profile|mode",)}, vroom="profile"),
+    Field("overtime", Quantity.ALLOWANCE, "overtime", {}, feature="overtime"),
+    Field("overtime_cost", Quantity.MONEY_PER_TIME, "overtime cost", {}),
+    Field("rest", Quantity.REST, "rest", {}, feature="rests"),
 )
+
+# The arguments of Instance that belong to no single stop or vehicle, and the feature that each is.
+PLAN_RULES = {
+    "groups": "groups of stops",
+    "together": "stops that belong together",
+    "in_order": "stops in order",
+    "apart": "goods that stay apart",
+    "traffic": "traffic",
+    "depot_capacity": "a limit on what depots ship",
+    "balance": "balance",
+    "balance_by": "balance",
+}
 
 STOP_FIELDS = {field.name: field for field in _OF_STOPS}
 VEHICLE_FIELDS = {field.name: field for field in _OF_VEHICLES}

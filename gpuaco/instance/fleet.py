@@ -21,7 +21,12 @@ WHERE_IT_STARTS: Any = "start"
 COSTS = of_quantity(VEHICLE_FIELDS, Quantity.MONEY, Quantity.MONEY_PER_DISTANCE, Quantity.MONEY_PER_TIME)
 _LIMITS = of_quantity(VEHICLE_FIELDS, Quantity.DURATION, Quantity.DISTANCE)
 TIMED_FIELDS = of_quantity(
-    VEHICLE_FIELDS, Quantity.WINDOW, Quantity.DURATION, Quantity.BREAKS, Quantity.MONEY_PER_TIME
+    VEHICLE_FIELDS,
+    Quantity.WINDOW,
+    Quantity.DURATION,
+    Quantity.BREAKS,
+    Quantity.REST,
+    Quantity.MONEY_PER_TIME,
 )
 
 
@@ -46,12 +51,16 @@ class Vehicle:
         reloads: The rows of the depots at which it may unload and load again.
         max_reloads: On a route.
         breaks: Each a length and a window for its start, or several windows: `(30, (720, 780))`.
+            A third entry is the most load that may be aboard during it.
         profile: Its key in an instance's `distances`, `durations` or `speed`, where those are mappings.
         max_driving: The most time on the road.
         driving_cost: For each unit of time on the road.
         service_cost: For each unit of time spent on set-up, service and reloading.
         all_breaks: If it is used it takes every break, as in VROOM, even one that falls outside its route.
         type: A key that several kinds may share, where an instance's times are mappings by vehicle.
+        overtime: How far it may work past `max_duration`, or without one, past the end of its shift.
+        overtime_cost: The added price of each unit of that.
+        rest: Its length, and the most driving before one: `(45, 270)`. A break that is as long counts as one.
     """
 
     name: str = ""
@@ -77,10 +86,14 @@ class Vehicle:
     service_cost: float = 0.0
     all_breaks: bool = False
     type: str = ""
+    overtime: float = 0.0
+    overtime_cost: float = 0.0
+    rest: Any = None
 
     def __post_init__(self) -> None:
         try:
             vars(self).update(self._validated())
+            self._require_end_of_work()
         except InputError as error:
             raise InputError(f"the vehicle {self.name!r}: {error}" if self.name else str(error)) from None
 
@@ -110,7 +123,23 @@ class Vehicle:
             "all_breaks": validation.flag(self.all_breaks, "all_breaks"),
             "profile": "" if self.profile is None else str(self.profile).strip(),
             "type": "" if self.type is None else str(self.type).strip(),
+            "overtime": validation.limit(self.overtime, "overtime") if self.overtime else 0.0,
+            "rest": _rest(self.rest),
         }
+
+    def _require_end_of_work(self) -> None:
+        if self.overtime_cost and not self.overtime:
+            raise InputError("overtime_cost needs overtime: how much is allowed, or inf for any")
+        if self.overtime and self.max_duration == self.shift[1] == math.inf:
+            raise InputError("overtime needs a max_duration or a shift with an end, past which it counts")
+
+    def at_the_limits(self) -> "Vehicle":
+        """With its overtime as regular time."""
+        if not self.overtime:
+            return self
+        if self.max_duration < math.inf:
+            return dataclasses.replace(self, max_duration=self.max_duration + self.overtime, overtime=0)
+        return dataclasses.replace(self, shift=(self.shift[0], self.shift[1] + self.overtime), overtime=0)
 
     @property
     def timed(self) -> bool:
@@ -204,6 +233,12 @@ def _require_fit(kind: Vehicle, depots: int, load_kinds: int) -> None:
         if row >= depots:
             rows = f"rows 0 to {depots - 1} are depots" if depots > 1 else "row 0 is a depot"
             raise InputError(f"the vehicle {kind.name!r} {verb} at row {row}, but only {rows}")
+    for number, own in enumerate(kind.breaks, 1):
+        if len(own.max_load) not in (0, load_kinds):
+            raise InputError(
+                f"break {number} of the vehicle {kind.name!r} limits {len(own.max_load)} kinds of load, "
+                f"but the stops have {load_kinds}"
+            )
     if np.size(kind.capacity) != load_kinds and kind.capacity != math.inf:
         raise InputError(
             f"the capacity of the vehicle {kind.name!r} has {np.size(kind.capacity)} of the "
@@ -241,6 +276,17 @@ def _cost(value: Any, name: str) -> float:
     if not 0 <= number <= validation.LARGEST_NUMBER:
         raise InputError(f"{name} must be 0 or more and finite, not {show(number)}")
     return number
+
+
+def _rest(value: Any) -> tuple[float, float] | None:
+    if value is None:
+        return None
+    numbers = validation.floats(value, "rest")
+    if numbers.shape != (2,) or not ((numbers > 0) & (numbers <= validation.LARGEST_NUMBER)).all():
+        raise InputError(
+            f"rest must be its length and the driving before it, like (45, 270), not {reprlib.repr(value)}"
+        )
+    return float(numbers[0]), float(numbers[1])
 
 
 def _shift(value: Any) -> tuple[float, float]:

@@ -1,10 +1,13 @@
 """Quick proofs that an instance has no solution. Where there is no proof, the search gets its chance."""
 
+import itertools
 import math
+from typing import Any
 
 import numpy as np
 
 from gpuaco.errors import MOST_NAMED, InputError, StopError
+from gpuaco.instance.contradictions import refuse_contradictions, refuse_overtaxed
 from gpuaco.instance.facts import Facts
 from gpuaco.instance.paths import LOST_BY_ROUNDING, MOST_CUSTOMERS_FOR_PATHS, shortest_paths
 from gpuaco.instance.unservable import find_unservable
@@ -16,14 +19,32 @@ _REMEDY = "--allow-unserved plans the rest"
 def refuse_impossible(instance: Facts) -> dict[int, str]:
     """Returns the optional stops that no vehicle can serve, each with the reason."""
     if instance.features:
-        unservable = _require_vehicles(instance)
+        refuse_contradictions(instance)
+        unservable = _require_vehicles(_at_best(instance))
+        refuse_overtaxed(instance, unservable)
         _require_total_room(instance)
-        return unservable
+        spares = (own for own in instance.groups if not all(row in unservable for row in own))
+        return {row: unservable[row] for row in sorted(unservable.keys() - itertools.chain(*spares))}
     _require_room(instance)
     _require_reach(instance)
     if instance.vehicles is not None:
         _require_fleet(instance, instance.vehicles)
     return {}
+
+
+def _at_best(instance: Facts) -> Facts:
+    """With all the lateness and overtime that is allowed, and at the day's highest speeds."""
+    instance = instance.at_the_limits()
+    if not instance.traffic:
+        return instance
+    factor = max(factor for _, factor in instance.traffic)
+
+    def faster(roads: Any) -> dict[str, Any]:
+        durations = None if roads.durations is None else roads.durations / factor
+        return {"durations": durations, "speed": roads.speed * factor}
+
+    profiles = {name: roads._replace(**faster(roads)) for name, roads in instance.profiles.items()}
+    return instance.view(**faster(instance), profiles=profiles)
 
 
 def _require_vehicles(instance: Facts) -> dict[int, str]:

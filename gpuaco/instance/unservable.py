@@ -189,3 +189,14 @@ def _untimely_shipments(instance: Facts, kind: Vehicle, out: np.ndarray, ways: _
             f"{time(arrivals[row])}"
         ),
     )
+    if (limits := instance.max_ride) is not None:
+        rides, setups = np.zeros(instance.rows), instance.setup_times
+        last_departures = (closes + instance.service_times + (0 if setups is None else setups))[pickups]
+        rides[deliveries] = np.maximum(drives, opens[deliveries] - last_departures)
+        yield (
+            rides > limits * SLACK,
+            lambda row: (
+                f"gets its shipment from {instance.describe(mates[row])} after a ride of {show(rides[row])} "
+                f"at the least, over the limit of {show(limits[row])}"
+            ),
+        )

@@ -1,8 +1,9 @@
 """The one ranking of plans."""
 
+import math
 from typing import NamedTuple, Protocol
 
-_PRIORITY_DIGITS = 9  # the same priorities, summed in another order, differ beyond these
+_DIGITS = 9  # the same priorities or legs, summed in another order, differ beyond these
 
 
 class Rank(NamedTuple):
@@ -12,6 +13,7 @@ class Rank(NamedTuple):
     missed_priority: float
     missed: int  # unserved stops without a prize
     vehicles: int  # 0 unless the objective counts them
+    longest: float  # likewise
     cost: float
 
     def differs_only_in_cost(self, other: "Rank") -> bool:
@@ -30,21 +32,44 @@ class Figures(Protocol):
     @property
     def vehicles(self) -> int: ...
     @property
+    def largest(self) -> float: ...
+    @property
     def cost(self) -> float: ...
 
 
 def rank(
-    fewest_first: bool, excess: float, missed_priority: float, missed: int, vehicles: int, cost: float
+    objective: str,
+    excess: float,
+    missed_priority: float,
+    missed: int,
+    vehicles: int,
+    largest: float,
+    cost: float,
 ) -> Rank:
-    return Rank(excess, round(missed_priority, _PRIORITY_DIGITS), missed, vehicles * fewest_first, cost)
+    counted = vehicles * (objective == "vehicles")
+    longest = float(f"{largest:.{_DIGITS}e}") if objective == "longest" else 0.0
+    return Rank(excess, round(missed_priority, _DIGITS), missed, counted, longest, cost)
 
 
 def rank_of(plan: Figures, objective: str) -> Rank:
-    figures = plan.missed_priority, plan.missed, plan.vehicles, plan.cost
-    return rank(objective == "vehicles", not plan.feasible, *figures)
+    figures = plan.missed_priority, plan.missed, plan.vehicles, plan.largest, plan.cost
+    return rank(objective, not plan.feasible, *figures)
 
 
-def beats(first: Figures, second: Figures, objective: str, margin: float = 0.0) -> bool:
-    """A lower cost counts only if it saves more than `margin`, a share."""
-    rival = rank_of(second, objective)
-    return rank_of(first, objective) < rival._replace(cost=rival.cost * (1 - margin))
+def beats(
+    first: Figures, second: Figures, objective: str, margin: float = 0.0, balance: float | None = None
+) -> bool:
+    """A lower cost counts only if it saves more than `margin`, a share.
+
+    Under `balance`, it counts against a smaller largest route only if it saves more than that allows.
+    """
+    own, rival = rank_of(first, objective), rank_of(second, objective)
+    if (
+        balance is not None
+        and own.differs_only_in_cost(rival)
+        and not math.isclose(first.largest, second.largest)
+    ):
+        if first.largest < second.largest:
+            return first.cost <= second.cost and first.vehicles <= second.vehicles
+        return first.cost * (1 + balance) < second.cost * (1 - margin)
+    return own < rival._replace(cost=rival.cost * (1 - margin))

@@ -152,7 +152,7 @@ def test_dimacs_cuts_each_leg_to_one_decimal():
 def test_a_new_file_is_a_new_rule(tmp_path, monkeypatch, request):
     (tmp_path / "tolls.py").write_text(
         "def prepare(problem, journey): journey.stays += 1\n"
-        "def cost(problem, journey): return 100\n"
+        "def costs(problem, journey): return {'tolls': 100}\n"
         "def violations(problem, journey): yield f'pays a toll at {journey.end:g}'\n"
         "def plan_violations(problem, journeys): yield f'{len(journeys)} toll is due'\n"
     )

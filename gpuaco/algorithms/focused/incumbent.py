@@ -22,7 +22,7 @@ class Incumbent:
     def set(self, tour: np.ndarray) -> None:
         self.tour = tour.copy()
         [self._rank] = self._ranks(self.tour[None])
-        (excess, priority, missed, _, self.length), self.routes = self._rank, int(route_counts(self.tour))
+        (excess, priority, missed, _, _, self.length), self.routes = self._rank, int(route_counts(self.tour))
         self.feasible = excess == 0 and (self.length < FORBIDDEN_ARC or not self._packed.forbids(self.tour))
         self.standing = Standing(
             self.length / self._packed.scale, self.routes, self.feasible, missed, priority
@@ -54,6 +54,6 @@ class Incumbent:
         )
         excess += np.maximum(routes - self._fleet, 0) + packed.surplus(tours)
         priority, missed, forfeits = packed.missed(tours)
-        columns = excess, priority, missed, routes, figures[:, Measure.cost] - forfeits
+        columns = excess, priority, missed, routes, 0 * routes, figures[:, Measure.cost] - forfeits
         rows = zip(*(column.tolist() for column in columns), strict=True)
-        return [rank(self._fewest_first, *row) for row in rows]
+        return [rank("vehicles" if self._fewest_first else "distance", *row) for row in rows]

@@ -16,7 +16,10 @@ from gpuaco.text import clock_time
 def breaks_within(shift: Sequence[float], breaks: Any) -> Any:
     if not DAY < shift[1] < math.inf:
         return breaks
-    return [(length, _within(windows, *shift) or windows) for length, windows in validated_breaks(breaks)]
+    return [
+        (length, _within(windows, *shift) or windows, load)
+        for length, windows, load in validated_breaks(breaks)
+    ]
 
 
 def carry_past_midnight(arguments: dict[str, Any], notes: list[str]) -> None:

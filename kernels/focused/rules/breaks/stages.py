@@ -97,7 +97,7 @@ def _days(breaks: list[Break]) -> Iterator[_Chain]:
 def _windows_and_lengths(breaks: list[Break], packing: Packing) -> np.ndarray:
     """Stages in which no route may begin, and the last of which leads nowhere."""
     table = Stage.table(len(breaks) + 1, opens=NO_TIME, closes=NO_TIME - 1, set_out=NO_TIME, last_moment=-1)
-    for own, (length, windows) in zip(table, breaks, strict=False):
+    for own, (length, windows, _) in zip(table, breaks, strict=False):
         opens, closes, widened = packing.units.windows(windows)
         own[Stage.opens] = opens[0]
         own[Stage.closes] = closes[-1]
