@@ -14,7 +14,7 @@ from .problem import exceeds
 from .timetable import JUST_AFTER
 
 _MOST_DEPARTURES, _MOST_MOVES, _MOST_HOLDS = 16, 8, 8
-_FARTHEST_MOVE = 64  # legs before the one on which a pause falls due
+_FARTHEST_MOVE = 60  # legs before the one on which a pause falls due
 _DIGITS = 7  # beyond which times differ only by rounding
 
 

@@ -59,6 +59,7 @@ class Result(Plan):
             or "trivial" with no customers.
         history: Each improvement, and the end.
         colony_costs: Each colony's best, None where infeasible. Only a published algorithm has them.
+        cheapest: Under `balance`, the cost of the cheapest plan that the search found.
         notes: Warnings from the search, such as the repair of a warm start.
     """
 
@@ -73,6 +74,7 @@ class Result(Plan):
     history: tuple[Progress, ...] = ()
     colony_costs: tuple[float | None, ...] | None = None
     pheromone: np.ndarray | SparseTrail | None = None  # as the search kept it
+    cheapest: float | None = None
     notes: tuple[str, ...] = ()
 
     @cached_property
@@ -89,6 +91,11 @@ class Result(Plan):
             ("Work", f"{work}; {_ENDINGS.get(self.stopped_by, self.stopped_by)}"),
             *_colonies(self.colony_costs),
         ]
+        if self.cheapest:
+            share = f"{self.cost / self.cheapest - 1:.1%}"
+            origin.append(
+                ("Balance", f"costs {share} more than the cheapest plan found, {amount(self.cheapest)}")
+            )
         return summarise(self, origin, _MOST_VIOLATIONS)
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,6 +114,7 @@ class Result(Plan):
             "version": __version__,
             "notes": list(dict.fromkeys((*self.instance.notes, *self.notes))),
             "colony_costs": None if costs is None else [finite(cost) for cost in costs],
+            **({} if self.cheapest is None else {"cheapest": finite(self.cheapest)}),
             **route_record(self),
             "history": [_step_record(step) for step in self.history],
         }

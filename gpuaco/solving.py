@@ -220,6 +220,8 @@ def _result(instance: Instance, driver: Driver, stopped_by: str, facts: dict[str
     if search.standing is not None and (plans := search.colony_routes()) is not None:
         reports = (check(instance, [route for route in plan if route]) for plan in plans)
         colony_costs = tuple(each.cost if each.feasible else None for each in reports)
+    if instance.balance is not None and report.feasible and hasattr(search, "cheapest_routes"):
+        facts = facts | {"cheapest": min(check(instance, search.cheapest_routes()).cost, report.cost)}
     return Result(
         instance=instance,
         routes=routes,

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -27,8 +28,9 @@ class Driver:
         self.search, self.budget = search, budget
         self.history: list[Progress] = []
         self.fault: Exception | None = None  # a CUDA error or a lack of memory that ended the search
-        self._missed: tuple[int, float] | None = None  # by the last solution in the history
-        self._instance, self._device, self._objective = instance, device, instance.objective
+        self._latest: Standing | None = None  # after the last iteration
+        self._instance, self._device = instance, device
+        self._beats = functools.partial(beats, objective=instance.objective, balance=instance.balance)
         self._start = None if initial is None else (initial, check(instance, initial))
 
     def run(self, callback: Callable[[Progress], Any] | None, save: Callable[[bool], None]) -> str:
@@ -98,11 +100,7 @@ class Driver:
             routes = with_former_vehicles(self._instance, routes, self._start[0])
         report = check(self._instance, routes)
         # The search compares scaled integers, so only the checker can promise not to lose against the start.
-        if (
-            self._start is not None
-            and self._start[1].feasible
-            and beats(self._start[1], report, self._objective)
-        ):
+        if self._start is not None and self._start[1].feasible and self._beats(self._start[1], report):
             return self._start
         return routes, report
 
@@ -114,22 +112,23 @@ class Driver:
         if self._start is None or not self._start[1].feasible:
             return standing
         start = _standing_of(self._start[1])
-        return (
-            start if standing is None or beats(start, standing, self._objective, _FLOAT_NOISE) else standing
-        )
+        return start if standing is None or self._beats(start, standing, margin=_FLOAT_NOISE) else standing
 
     def _record(self) -> None:
         standing = self._standing()
         if standing is not None and (not self.history or self._is_news(standing, self.history[-1])):
             self.history.append(self._progress(standing))
             self.budget.last_improvement = self.budget.iteration
-        self._missed = None if standing is None else (standing.missed, standing.missed_priority)
+        self._latest = standing
 
     def _is_news(self, standing: Standing, latest: Progress) -> bool:
-        missed = self._missed or (standing.missed, standing.missed_priority)
-        last = Standing(latest.cost, latest.vehicles, latest.feasible, *missed)
+        last = (self._latest or standing)._replace(
+            cost=latest.cost, vehicles=latest.vehicles, feasible=latest.feasible
+        )
+        if standing.feasible and last.feasible and self._instance.balance is not None:
+            return standing != last  # a cheaper plan can also take the best one out of the budget
         if standing.feasible or last.feasible:
-            return beats(standing, last, self._objective, _FLOAT_NOISE)
+            return self._beats(standing, last, margin=_FLOAT_NOISE)
         # A search replaces its infeasible best only by one that is less so, whatever that costs.
         return (standing.cost, standing.vehicles) != (last.cost, last.vehicles)
 
@@ -155,4 +154,6 @@ class Driver:
 
 
 def _standing_of(report: Report) -> Standing:
-    return Standing(report.cost, report.vehicles, report.feasible, report.missed, report.missed_priority)
+    return Standing(
+        report.cost, report.vehicles, report.feasible, report.missed, report.missed_priority, report.largest
+    )

@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from gpuaco.cpu_reference.rules.evenness import size_of
 from gpuaco.cpu_reference.trips import broken_rules, drive
 from gpuaco.instance import Instance
 from gpuaco.plan.routes import Route, vehicles_of
@@ -88,7 +89,24 @@ class _Assignment:
         }
         before = sum(self._cost(index, self.vehicles[index]) for index in changes)
         after = sum(self._cost(index, new) for index, new in changes.items())
-        return math.isfinite(after) and after <= before * (1 + _FLOAT_NOISE)
+        return (
+            math.isfinite(after)
+            and after <= before * (1 + _FLOAT_NOISE)
+            and all(map(self._keeps_plan, changes.items()))
+        )
+
+    def _keeps_plan(self, change: tuple[int, str]) -> bool:
+        """Whether the route keeps a depot that is limited, and grows no larger where that counts."""
+        instance, (index, vehicle) = self._instance, change
+        old, new = self._kinds[self.vehicles[index]], self._kinds[vehicle]
+        if instance.depot_capacity is not None and old.start != new.start:
+            return False
+        sizes = [
+            size_of(instance, drive(instance, kind, self._routes[index]))
+            for kind in (new, old)
+            if instance.evened
+        ]
+        return sizes == sorted(sizes)
 
     def _drive(self, index: int, vehicle: str) -> float:
         """Infinite if it breaks a rule."""

@@ -43,6 +43,7 @@ class Batch(NamedTuple):
     doubts: Any = None  # like the trail; without them, all stops are equally likely seeds
     teams: Any = None  # a Teaming, where each job is that of a whole team
     discounts: Any = None  # some cells of the matrix, always the same, and what is taken off each
+    kinds: np.ndarray | None = None  # in place of a rich problem's own, with a pressure on large routes
 
     def share(self, colonies: slice) -> "Batch":
         """Some of the colonies, with only the tours that they read."""
@@ -90,7 +91,7 @@ class Colonies:
 
     def __init__(self, problem: Problem, device: Device) -> None:
         self._device = device
-        self._problem = device.upload(problem)
+        self._problem: Any = device.upload(problem)
         self._timing: _Timing | None = None
         self._discounted: Discounted | None = None
         self._memory: Any = np.empty(0)
@@ -131,7 +132,7 @@ class Colonies:
         offsets = np.array([block.offsets, block.sizes], np.int64)
         tours, jobs, offsets = device.upload((tours, jobs, offsets))
         launch = Launch(
-            problem=problem,
+            problem=problem if batch.kinds is None else problem._replace(kinds=device.upload(batch.kinds)),
             knobs=batch.knobs,
             partners=xp.asarray(batch.partners),
             pheromone=xp.asarray(batch.pheromone),

@@ -31,7 +31,7 @@ class Dispatcher:
     ) -> None:
         packed, problem = groundwork.packed, sizing.problem
         self._guidance = guidance if groundwork.has_one_matrix else None
-        self._leg = groundwork.leg
+        self._leg, self._provisioned = groundwork.leg, groundwork.provisioned
         if self._guidance is not None:
             problem = groundwork.for_discounts(problem)
         if sizing.members > 1:
@@ -64,6 +64,7 @@ class Dispatcher:
         broken: float | None = None,
         pressure: float | None = 0,
         discount: float = 0,
+        kinds: np.ndarray | None = None,
     ) -> Outcome | None:
         """Where there are more colonies than tasks, several try the same one and the best of them counts.
 
@@ -72,13 +73,13 @@ class Dispatcher:
         edges is in typical ones.
         """
         shares = np.arange(colonies) * len(tasks) // colonies
-        jobs = tasks[shares]
+        jobs = self._provisioned(tours, tasks, rng)[shares]
         jobs[:, Job.key] = rng.integers(1 << 62, size=colonies)
         jobs[:, Job.overtime] = jobs[:, Job.settling] * self._sizing.wide
         trail = self._trail.partners, self._trail.weights(self._trail_weight)
         knobs = self._parameters.knobs(self._sizing.ants, broken)
         doubts = self._trail.doubts(self._trail_weight) if self._sizing.is_rich else None
-        batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts)
+        batch = Batch(knobs, *trail, tours, jobs, shares, hurried, doubts, kinds=kinds)
         if (guidance := self._guidance) is not None:
             batch = batch._replace(discounts=(guidance.cells, guidance.beliefs * (discount * self._leg)))
         if pressure is not None and self._sizing.members > 1:

@@ -27,6 +27,7 @@ class Groundwork(abc.ABC):
     penalties: tuple[int, int]
     # Whether a smaller fleet is sought by leaving stops out, and not by breaking limits.
     counts_absences = False
+    can_graft = True  # unless routes of two solutions do not simply add up
     leg: float  # the typical length between customers
     edge: float  # the typical cost between customers, in which temperature and penalties are measured
 
@@ -36,6 +37,7 @@ class Groundwork(abc.ABC):
         self.instance_rows = packed.rows + instance.depots - 1  # by location
         self.unservable = len(instance.unservable)
         self.fewest_first = instance.objective == "vehicles"
+        self.evened = instance.evened
         self.fleet = min(instance.vehicles or vehicles, vehicles, instance.customers)
 
     @abc.abstractmethod
@@ -56,7 +58,9 @@ class Groundwork(abc.ABC):
         defaults = self.defaults(narrow=narrow, wide=wide)
         given = Parameters.read(settings.parameters)
         defaults = self._for_the_ant(defaults, given, settings.time_limit if narrow else None)
-        return Parameters.read({**defaults, **settings.parameters})
+        return Parameters.read(
+            {**defaults, **settings.parameters, **({} if self.can_graft else {"graft": 0})}
+        )
 
     def _for_the_ant(
         self, defaults: dict[str, float], given: Parameters, core_seconds: float | None
@@ -84,6 +88,10 @@ class Groundwork(abc.ABC):
     def for_discounts(self, problem: Any) -> Any:
         """Such that shorter arcs change nothing but the cost, as far as that can be done."""
         return problem
+
+    def provisioned(self, tours: np.ndarray, tasks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The tasks, each with its share of what the depots may still ship."""
+        return tasks
 
     def scaled(self, temperature: float | np.ndarray) -> np.ndarray:
         """From typical edges to the kernel's units."""

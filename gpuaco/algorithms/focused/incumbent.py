@@ -28,6 +28,14 @@ class Incumbent:
             self.length / self._packed.scale, self.routes, self.feasible, missed, priority
         )
 
+    @property
+    def kept(self) -> np.ndarray:
+        """All the tours that it needs to go on. They are replaced and never changed."""
+        return self.tour[None]
+
+    def restore(self, best: np.ndarray, kept: np.ndarray) -> None:
+        self.set(best)
+
     def consider(self, tours: np.ndarray, blend: bool = False) -> bool:
         """Take the best of the tours if it is better. `blend` also takes single groups of their routes."""
         before, problem = self._rank, self._packed.problem
@@ -53,6 +61,7 @@ class Incumbent:
             + figures[:, Measure.overrun] / problem.max_duration
         )
         excess += np.maximum(routes - self._fleet, 0) + packed.surplus(tours)
+        excess += packed.overdrawn(tours) / problem.capacity
         priority, missed, forfeits = packed.missed(tours)
         columns = excess, priority, missed, routes, 0 * routes, figures[:, Measure.cost] - forfeits
         rows = zip(*(column.tolist() for column in columns), strict=True)

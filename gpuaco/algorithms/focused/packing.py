@@ -36,6 +36,9 @@ class Packed(NamedTuple):
     reversible: bool  # a route costs the same in both directions
     counts: np.ndarray | None = None  # only a rich problem's vehicles have kinds
 
+    def overdrawn(self, tours: np.ndarray) -> int:
+        return 0
+
     def surplus(self, tours: np.ndarray) -> np.ndarray:
         return np.zeros(len(tours), np.int64)
 

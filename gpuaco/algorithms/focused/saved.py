@@ -25,6 +25,7 @@ class Saved(NamedTuple):
     partners: np.ndarray
     strengths: np.ndarray
     tried: np.ndarray
+    kept: np.ndarray  # the tours that may yet become the best, where routes are evened out; else none
 
 
 class SavedRings(NamedTuple):
@@ -52,6 +53,7 @@ def to_state(packed: Any, saved: Saved) -> State:
         "partners": _renamed(saved.partners[locations], packed.rows),
         "strengths": saved.strengths[locations],
         "tried": saved.tried,
+        **({"kept": _renamed(saved.kept, packed.rows)} if len(saved.kept) else {}),
     }
 
 
@@ -93,7 +95,12 @@ def from_state(packed: Any, state: State, largest_fleet: int, colonies: int) -> 
     trail = _renamed(partners[packed.rows], locations), strengths[packed.rows].astype(np.int32)
     remembered = min(np.size(state.get("tried", ())), REMEMBERED)
     tried = _checked(state, "tried", (remembered,), 0, _LARGEST_COUNT).astype(np.int64)
-    return Saved(shape, course, population, best, *trail, tried)
+    kept = best[None][:0]
+    if "kept" in state:
+        kept = _checked_tours(
+            packed, state, "kept", (len(np.atleast_1d(state["kept"])), customers), largest_fleet
+        )
+    return Saved(shape, course, population, best, *trail, tried, kept)
 
 
 def rings_to_state(packed: Any, saved: SavedRings) -> State:

@@ -19,6 +19,8 @@ from gpuaco.algorithms.focused.incumbent import Incumbent
 from gpuaco.algorithms.focused.mending import Mender
 from gpuaco.algorithms.focused.opening import Opening
 from gpuaco.algorithms.focused.population import Population
+from gpuaco.algorithms.focused.rich.frontier import Frontier
+from gpuaco.algorithms.focused.rich.levelling import Leveller
 from gpuaco.algorithms.focused.schedule import Schedule
 from gpuaco.algorithms.focused.trail import FULL, STAGNATION, Trail
 from gpuaco.algorithms.trails import SparseTrail
@@ -45,7 +47,9 @@ class Focused:
         self._trail = Trail(device, ground.customers + 1, favourites=guidance and guidance.favourites)
         self._grafter = Grafter(ground.packed, ground.penalties, schedule.sizing.bordering_routes)
         self._dispatcher = Dispatcher(ground, device, self._trail, schedule.sizing, parameters, guidance)
-        self._best = Incumbent(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
+        self._leveller = Leveller(ground) if ground.evened else None
+        keeper = Frontier if ground.evened else Incumbent
+        self._best = keeper(ground.packed, ground.fleet, ground.fewest_first, ground.tour)
         self._mender = Mender(ground.problem, self._best)
         first = ground.tour
         if guidance is not None:
@@ -79,13 +83,13 @@ class Focused:
         return self._best.standing
 
     @property
-    def best_tour(self) -> np.ndarray:
-        """It is replaced and never changed, so another thread may read it."""
-        return self._best.tour
+    def best_tours(self) -> np.ndarray:
+        """They are replaced and never changed, so another thread may read them."""
+        return self._best.kept
 
-    def adopt(self, tour: np.ndarray) -> None:
-        """Take another search's solution, or those of its routes that are better."""
-        self._best.consider(tour[None], blend=True)
+    def adopt(self, tours: np.ndarray) -> None:
+        """Take another search's solutions, or those of their routes that are better."""
+        self._best.consider(tours, blend=True)
 
     def iterate(self, budget: Budget) -> bool:
         schedule = self._schedule
@@ -95,6 +99,10 @@ class Focused:
             self._course = self._course._replace(began=budget.elapsed())
         cooling = schedule.cooling(schedule.progress(budget, self._course.began))
         rng = np.random.default_rng([self._seed, 1 + budget.iteration])
+        if (leveller := self._leveller) is not None:
+            if cooling > leveller.cooling_share and self._best.feasible:
+                return self._probe(leveller, leveller.lateness(cooling), budget, rng)
+            cooling = min(cooling / leveller.cooling_share, 1)
         if budget.iteration and cooling == 1 and self._can_graft():
             if self._next_grafts is None:
                 self._propose(budget, rng)
@@ -140,6 +148,7 @@ class Focused:
             broken,
             schedule.pressure(cooling),
             discount(self._parameters.trust, cooling, schedule.temperature(cooling, course.cooling_from)),
+            self._leveller.while_cooling(population.tours, self._best, cooling) if self._leveller else None,
         )
         if outcome is None:
             return False
@@ -152,6 +161,39 @@ class Focused:
             records = self._pass_overloads_on(records, cooling, budget)
         self._learn(records, outcome)
         if compile_seconds() == compiled:  # or else the clock has stood still
+            schedule.measure(budget.elapsed() - began, colonies, int(tasks[0, Job.rounds]))
+        return True
+
+    def _probe(self, leveller: Leveller, lateness: float, budget: Budget, rng: np.random.Generator) -> bool:
+        """Warm and cool one solution, under a pressure on its large routes."""
+        schedule, ground, (began, compiled) = (
+            self._schedule,
+            self._groundwork,
+            (budget.elapsed(), compile_seconds()),
+        )
+        population = self._population.selected(1, replace=False)
+        probe = leveller.probe(population.tours[0], self._best, lateness, rng)
+        colonies, parts = schedule.division(1)
+        population, tasks = population._replace(tours=probe.tour[None]).cut(
+            ground.random_map(rng), parts, probe.fleet, rng, ground.packed.counts
+        )
+        tasks = tasks[np.sort(rng.permutation(len(tasks))[:colonies])]
+        tasks[:, Job.rounds], tasks[:, Job.settling] = (
+            schedule.rounds(budget, colonies),
+            schedule.settling_rounds,
+        )
+        self._warm_and_cool(tasks, schedule.temperature(probe.cooling, 0))
+        hurried = schedule.sizing.by_the_clock
+        outcome = self._dispatcher.run(
+            population.tours, tasks, colonies, rng, budget.expired, hurried, kinds=probe.kinds
+        )
+        if outcome is None:
+            return False
+        self._population, records = population.after(tasks, outcome, final=True)
+        self._population = self._population._replace(tours=records)
+        self._course = self._course._replace(fleet=ground.fleet, shrinking=0)
+        self._learn(records, outcome)
+        if compile_seconds() == compiled:
             schedule.measure(budget.elapsed() - began, colonies, int(tasks[0, Job.rounds]))
         return True
 
@@ -286,6 +328,10 @@ class Focused:
     def best_routes(self) -> Routes:
         return self._groundwork.packed.routes_of(self._best.tour)
 
+    def cheapest_routes(self) -> Routes:
+        """Those that `balance` has measured the best against."""
+        return self._groundwork.packed.routes_of(self._best.kept[0])
+
     def colony_routes(self) -> None:
         return None
 
@@ -295,12 +341,12 @@ class Focused:
 
     def state(self) -> State:
         search = self._schedule.shape, self._course, self._population, self._best.tour
-        memory = *self._trail.on_host(), self._grafter.tried
+        memory = *self._trail.on_host(), self._grafter.tried, self._best.kept[: None if self._leveller else 0]
         return saved.to_state(self._groundwork.packed, saved.Saved(*search, *memory))
 
     def restore(self, state: State) -> None:
         found = saved.from_state(self._groundwork.packed, state, self._groundwork.fleet, self.colonies)
         self._schedule.shape, self._course, self._population = found.shape, found.course, found.population
-        self._best.set(found.best)
+        self._best.restore(found.best, found.kept)
         self._grafter.tried = found.tried
         self._trail.load(found.partners, found.strengths)

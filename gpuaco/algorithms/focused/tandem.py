@@ -45,7 +45,7 @@ class Tandem(Focused):
         super().__exit__(kind, error, traceback)
         if self._host is not None and self._hosts_work is not None:
             failure = self._hosts_work.exception()
-            self.adopt(self._host.best_tour)
+            self.adopt(self._host.best_tours)
             # A lack of memory has only cost the host's help.
             if failure is not None and error is None and not isinstance(failure, MemoryError):
                 raise failure
@@ -64,10 +64,10 @@ class Tandem(Focused):
             thread = ThreadPoolExecutor(1, thread_name_prefix="gpuaco")
             self._hosts_work = thread.submit(self._search_on_host, host, _HostBudget(budget, self._ended))
             thread.shutdown(wait=False)
-        self._dispatcher.when_free(lambda: self.adopt(host.best_tour))
+        self._dispatcher.when_free(lambda: self.adopt(host.best_tours))
         return super().iterate(budget)
 
     def _search_on_host(self, host: Focused, budget: _HostBudget) -> None:
         while not budget.expired() and host.iterate(budget):
             budget.iteration += 1
-            host.adopt(self.best_tour)
+            host.adopt(self.best_tours)

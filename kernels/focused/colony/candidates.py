@@ -12,7 +12,7 @@ _CLOSENESS = 512  # divided by rank, it weighs against pheromone of up to 255
 
 
 @inline
-def _node_at(colony: Any, location: int) -> int:
+def node_at(colony: Any, location: int) -> int:
     """-1 for a location outside the part. The table is never cleared, so each entry is checked."""
     node = min(max(colony.nodes[location & NODE_TABLE - 1], 0), colony.customers - 1)
     return (node + 1) * (location_of(colony, node) == location) - 1
@@ -24,7 +24,7 @@ def read_candidates(colony: Any, launch: Launch, node: int) -> None:
     nearest, near = advance(start_of(launch.problem.near), location * NEAR), near_of(colony, node)
     kept = 0
     for k in range(NEAR):
-        near[kept] = other = _node_at(colony, nearest[k])
+        near[kept] = other = node_at(colony, nearest[k])
         kept += (other >= 0) & (other != node)
     for k in range(kept, NEAR):
         near[k] = node
@@ -33,7 +33,7 @@ def read_candidates(colony: Any, launch: Launch, node: int) -> None:
     for k in range(CANDIDATES):
         candidates[k], weights[k] = near[k], _CLOSENESS // (k + 2) if k < kept else 0
     for edge in range(location * TRAIL_EDGES, (location + 1) * TRAIL_EDGES):
-        other = _node_at(colony, start_of(launch.partners)[edge])
+        other = node_at(colony, start_of(launch.partners)[edge])
         weight = wide(start_of(launch.pheromone)[edge])
         if weight and other >= 0:
             at = 0

@@ -10,18 +10,24 @@ from ...runtime import barrier, inline
 from ...streams import mix
 from ..colony.orders import NODE_BITS
 from ..layout import DURATION, NEVER
-from .frames import leg_from, prize_of, stop
+from .frames import Frame, leg_from, prize_of, stop
 from .layout import REQUIRED, UNROUTED
 from .memory import Orders, RichColony
+from .twins import stand_in
 
 _MOST_ABSENCES = 1 << 16
+
+
+@inline
+def _is_absent(frame: Frame, node: int) -> bool:
+    return leg_from(frame, node).route == UNROUTED and stand_in(frame, node) == node
 
 
 @inline
 def start_counting(colony: RichColony, lane: int, lanes: int) -> None:
     frame = colony.frame
     for node in range(lane, colony.customers, lanes):
-        if leg_from(frame, node).route == UNROUTED and prize_of(frame, node) == REQUIRED:
+        if _is_absent(frame, node) and prize_of(frame, node) == REQUIRED:
             colony.orders.short_handed = 1
     barrier()
     for node in range(lane, colony.customers if colony.orders.short_handed else 0, lanes):
@@ -35,7 +41,7 @@ def count_absences(colony: RichColony, lane: int, lanes: int) -> None:
     frame, absent, chosen = colony.frame, 0, NEVER
     for node in range(lane, colony.customers, lanes):
         own = stop(frame, node)
-        if leg_from(frame, node).route == UNROUTED and own.absences:
+        if _is_absent(frame, node) and own.absences:
             own.absences, absent = min(own.absences + 1, _MOST_ABSENCES), absent + 1
             chosen = min(chosen, (mix(colony.status.now, node) & (1 << 30) - 1) << NODE_BITS | node)
     if absent:

@@ -31,6 +31,8 @@ from .merge import submit
 from .routes import ANEW, CLOSED_UP, derive
 from .ruin import RANKINGS, rank_removed, ruin, try_again
 from .seeds import spin_for_seed
+from .steps import overdraft, remove_companions
+from .twins import stand_in
 
 _MOST_BLINKING = 16  # customers
 
@@ -93,22 +95,25 @@ def run_ant(colony: RichColony, ant: RichAnt, knobs: Knobs) -> None:
     if focus >= 0:
         try_again(colony, ant, focus)
         seed = wide(near_of(colony, focus)[below(ant, NEAR)]) if below(ant, 2) else seed
+    seed = stand_in(colony.frame, seed)
     if move == EMPTY:
         seed = on_a_short_route(colony, ant, seed)
     elif move < EMPTY:
         seed = open_with(colony, ant, seed, knobs.removed)
     exchanged = ant.state.copied
     ruin(colony, ant, seed, status.removals, knobs.string, status.sizes, move == EMPTY)
+    remove_companions(colony, ant, knobs.removed)
     for k in range(ant.state.copied):
         route = item_at(ant.notes, k)
         derive(own_frame(colony, ant), route, ANEW if k < exchanged else CLOSED_UP, False)
         charge(colony, ant, route, totals_of(colony.frame, route).value)
+    ant.tally.left -= overdraft(colony, ant)
     rank_removed(colony, ant, status.ranking)
     waiting = ant.state.removed
     while waiting and ant.tally.left >= 0:
         node = take_first(ant, waiting)
         waiting -= 1
-        ant.removed[waiting * warp()] = node
+        ant.removed[waiting * warp()], ant.state.waiting = node, waiting
         insert(colony, ant, node, knobs.anchors, move == OPEN and waiting + 1 == ant.state.removed)
     for k in range(ant.state.copied if waiting == 0 else 0):
         ant.tally.left -= breach_value(totals_of(own_frame(colony, ant), item_at(ant.notes, k)))

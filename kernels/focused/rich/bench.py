@@ -12,11 +12,12 @@ from ..host import tours
 from ..host.tours import Links
 from ..layout import DURATION, FRACTION_BITS, LOAD, NEAR, NEVER, location_in
 from .frames import Frame, forfeit_of, leg_from, prize_of, start_node, stop, totals_of
-from .hooks import read_entry, role_of
+from .hooks import pending_breaches, read_entry, role_of
 from .layout import BREACH, FIRST_KIND, REQUIRED, UNROUTED, UNSERVED, Leg, RichProblem
 from .offers import offer
 from .routes import ANEW, derive, link, open_route, splice
 from .solution import tag_and_location, write_route, write_unserved
+from .twins import are_twins, count_twins
 
 RECENT = 1500  # legs that are tried where the neighbours' are dear
 STOPS_TO_COME = 8  # whose prizes may pay for a vehicle that is opened for the first
@@ -84,9 +85,11 @@ def _load(frame: Frame, route: int, tour: np.ndarray, begin: int, size: int) -> 
     end = begin + 1
     while end < size and tour[end] > 0:
         following = location_in(wide(tour[end]), frame.problem.customers)
-        link(frame, node, following)
-        read_entry(frame, following, tag_and_location(frame, wide(tour[end]))[0])
-        node, end = following, end + 1
+        if not are_twins(frame, node, following):
+            link(frame, node, following)
+            read_entry(frame, following, tag_and_location(frame, wide(tour[end]))[0])
+            node = following
+        end += 1
     link(frame, node, start_node(frame, route) + 1)
     derive(frame, route, ANEW, True)
     return end
@@ -98,7 +101,8 @@ def measure_route(bench: Bench, tour: np.ndarray, begin: int) -> tuple[int, int,
     tag, location = tag_and_location(frame, wide(tour[begin]))
     if tag == UNSERVED:
         is_absent = wide(prize_of(frame, location) == REQUIRED)
-        return begin + 1 + role_of(frame, location), forfeit_of(frame, location), 0, is_absent
+        entries = 1 + role_of(frame, location) + count_twins(frame, location)
+        return begin + entries, forfeit_of(frame, location), 0, is_absent
     end, totals = _load(frame, 0, tour, begin, len(tour)), totals_of(frame, 0)
     # A breach weighs like a whole route's time, so that no lateness hides it.
     return (
@@ -167,7 +171,7 @@ def _best_leg(bench: Bench, node: int, legs: int, opening: int) -> tuple[int, in
 @inline
 def excess_of(frame: Frame, route: int) -> int:
     totals = totals_of(frame, route)
-    return totals.excess[LOAD] + totals.excess[DURATION] + totals.breaches
+    return totals.excess[LOAD] + totals.excess[DURATION] + totals.breaches - pending_breaches(frame, totals)
 
 
 @inline
@@ -221,16 +225,17 @@ def _take_apart(
 ) -> tuple[int, int, int, int]:
     """Counts the routes, their legs, the waiting stops, and the unserved, which stay in `tour`."""
     frame, routes = frame_on(bench), len(bench.spare)
-    number, legs, waiting, unserved, is_served = -1, 0, 0, 0, True
+    number, legs, waiting, unserved, is_served, previous = -1, 0, 0, 0, True, 0
     for k in range(size):
         (tag, node), entry = tag_and_location(frame, wide(tour[k])), tour[k]
         number, is_served = number + (entry < 0), tag != UNSERVED if entry < 0 else is_served
+        is_twin, previous = are_twins(frame, previous, node), node
         if dissolved[number]:
-            bench.waiting[waiting], waiting = node, waiting + (role_of(frame, node) >= 0)
+            bench.waiting[waiting], waiting = node, waiting + (role_of(frame, node) >= 0 and not is_twin)
             leg_from(frame, node).route = UNROUTED
         elif not is_served:
             tour[unserved], unserved = entry, unserved + 1
-        else:
+        elif not is_twin:
             if entry < 0:
                 _load(frame, routes, tour, k, size)
                 _set_penalties(frame, routes, penalties)

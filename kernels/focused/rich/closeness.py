@@ -3,15 +3,15 @@
 import numpy as np
 
 from ...holding import held
-from ...pointers import wide
+from ...pointers import Pointer, wide
 from ...runtime import compiled, inline
 from ..colony.memory import row_of
 from ..layout import NEAR, NEVER
-from .hooks import estranged
+from .hooks import estranged, group_of
 from .layout import PACE, RichProblem, Stop
 from .roads import road
 
-_WAITING_SHARE = 5  # waiting counts a fifth
+WAITING_SHARE = 5  # waiting counts a fifth
 _ACROSS_BACKHAULS = 2
 
 
@@ -22,7 +22,7 @@ def apart(problem: RichProblem, first: Stop, second: Stop) -> int:
         return leg
     waiting = max(second.opens - drive - first.service - first.closes, 0)
     lateness = max(first.opens + first.service + drive - second.closes, 0)
-    return leg + (waiting // _WAITING_SHARE + lateness) * problem.pace // PACE
+    return leg + (waiting // WAITING_SHARE + lateness) * problem.pace // PACE
 
 
 @inline
@@ -31,6 +31,14 @@ def _with_rules(problem: RichProblem, own: Stop, its: Stop, gap: int) -> int:
     if (own.location >= problem.first_backhaul) != (its.location >= problem.first_backhaul):
         gap *= _ACROSS_BACKHAULS
     return estranged(problem, own, its, gap)
+
+
+@inline
+def _place_of(problem: RichProblem, near: Pointer, group: int) -> int:
+    at = 0
+    while at < NEAR - 1 and group_of(problem, Stop(problem.stops, wide(near[at]))) != group:
+        at += 1
+    return at
 
 
 def fill_near(problem: RichProblem, among: np.ndarray, first: int) -> None:
@@ -52,7 +60,10 @@ def _fill_near(given: RichProblem, among: np.ndarray, first: int, gaps: np.ndarr
             its = Stop(problem.stops, other)
             gap, at = min(apart(problem, own, its), apart(problem, its, own)), NEAR - 1
             if gap < gaps[at]:
-                gap = _with_rules(problem, own, its, gap)
+                gap, group = _with_rules(problem, own, its, gap), group_of(problem, its)
+                if group:  # only its nearest stop is listed
+                    at = _place_of(problem, near, group)
+                    gap = NEVER if group == group_of(problem, own) else gap
             if other != location and gap < gaps[at]:
                 while at and gaps[at - 1] > gap:
                     gaps[at], near[at], at = gaps[at - 1], near[at - 1], at - 1

@@ -2,13 +2,14 @@
 
 from ...runtime import inline
 from ..colony.orders import below
-from ..colony.roulette import roulette
+from ..colony.roulette import is_new_edge, roulette
 from .copies import note_fresh, take_route
 from .frames import Frame, leg_from, start_node, totals_of
-from .hooks import hand_on_reload
+from .hooks import hand_on_reload, twin_of
 from .layout import UNROUTED
 from .memory import RichAnt, RichColony, own_frame
 from .routes import link
+from .twins import stand_in
 
 # A round's move. With the first two, the seed is joined to a partner that the roulette chooses. With
 # EMPTY the ruin takes a whole short route, and with OPEN the first customer goes back on an unused vehicle.
@@ -64,7 +65,11 @@ def _partner(colony: RichColony, ant: RichAnt, seed: int) -> int:
     if its.route == UNROUTED:  # its PRED is junk, which must not decide how often the roulette spins
         return -1
     if orders.move < CHANGE_VEHICLE:
-        return roulette(colony, ant, seed, its.pred, its.succ)
+        partner = roulette(colony, ant, seed, its.pred, its.succ)
+        if partner >= 0 and twin_of(colony.frame, partner) != partner:
+            partner = stand_in(colony.frame, partner)
+            return partner if is_new_edge(seed, partner, its.pred, its.succ) else -1
+        return partner
     if orders.vacancies == 0:
         return -1
     return start_node(colony.frame, orders.vacant[below(ant, orders.vacancies)]) + 1

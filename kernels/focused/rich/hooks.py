@@ -106,6 +106,18 @@ def estranged(problem: RichProblem, own: Stop, other: Stop, distance: int) -> in
     return distance
 
 
+@hook
+def group_of(problem: RichProblem, own: Stop) -> int:
+    """Its number from 1, or 0."""
+    return 0
+
+
+@hook
+def twin_of(frame: Frame, node: int) -> int:
+    """The next around its group, or else the node itself."""
+    return node
+
+
 # The order of a route.
 
 
@@ -173,8 +185,18 @@ def take_stock(frame: Frame, route: int) -> None:
 
 
 @hook
+def schedule(frame: Frame, route: int) -> None:
+    """After that. It may change the legs' times, if `lay_out` has had them measured anew."""
+
+
+@hook
+def review(frame: Frame, route: int) -> None:
+    """Derive a rule's columns from the route's times."""
+
+
+@hook
 def take_in(frame: Frame, node: int, totals: Totals, detour: Detour) -> bool:
-    """The same for one new customer. False asks for `take_stock` instead."""
+    """`take_stock` for one new customer. False asks for the whole of that instead."""
     return True
 
 
@@ -186,6 +208,12 @@ def assess(frame: Frame, route: int) -> Assessment:
     for load in range(1, frame.problem.load_kinds):
         overload += max(-totals.room[load], 0)
     return Assessment(totals.distance * totals.distance_rate, overload, totals.lateness)
+
+
+@hook
+def pending_breaches(frame: Frame, totals: Totals) -> int:
+    """Those that stops yet to be placed will mend."""
+    return 0
 
 
 @hook
@@ -266,6 +294,30 @@ def added_overload(frame: Frame, totals: Totals, own: Stop, slot: Slot) -> int:
 
 
 @hook
+def price_joining(frame: Frame, totals: Totals, own: Stop) -> int:
+    """The same all along a route."""
+    return 0
+
+
+@hook
+def price_company(frame: Frame, route: int, own: Stop) -> int:
+    """Likewise, where routes are scanned. It may take as long as that does."""
+    return 0
+
+
+@hook
+def misplaced(frame: Frame, own: Stop, slot: Slot) -> int:
+    """The breaches that come of the stops before and behind it."""
+    return 0
+
+
+@hook
+def drives_at(frame: Frame, kind: int, own: Stop, slot: Slot, drive_in: int, onward: int) -> tuple[int, int]:
+    """The times to the stop and from it, at that point of the day."""
+    return drive_in, onward
+
+
+@hook
 def price_time(problem: RichProblem, kind: int, driving: int, staying: int) -> int:
     return 0
 
@@ -294,6 +346,26 @@ def delay(
     start, late = first_start(frame.problem, window, slot.departure + drive_in)
     before = max(max(slot.departure + slot.drive, leg.departure + leg.drive) - leg.latest, 0)
     return Call(start + stay, max(late + max(start + stay + onward - leg.latest, 0) - before, 0), False)
+
+
+@hook
+def price_delay(
+    frame: Frame, totals: Totals, own: Stop, slot: Slot, detour: Detour, start: int, budget: int
+) -> int:
+    """For what the stop's `start`, and the others' later ones, cost. Past the budget, it may fall short."""
+    return 0
+
+
+@hook
+def price_ride(frame: Frame, pickup: Stop, tail: int, first: Detour, slot: Slot, second: Detour) -> int:
+    """For a new shipment, with its pickup behind the `tail` and its delivery in the slot."""
+    return 0
+
+
+@hook
+def price_home(frame: Frame, totals: Totals, own: Stop, slot: Slot, exhausted: int) -> int:
+    """`exhausted` has a bit for each depot that cannot ship the stop's demand."""
+    return 0
 
 
 @hook

@@ -7,11 +7,12 @@ from ..colony.memory import near_of
 from ..layout import CANDIDATES, FRACTION_BITS, NEAR
 from .copies import charge, frame_with, is_copied, note_fresh, take_route
 from .frames import leg_from, prize_of, start_node, stop, totals_of
-from .hooks import is_barred
+from .hooks import is_barred, twin_of
 from .layout import REQUIRED, UNROUTED, Stop
 from .memory import RichAnt, RichColony, item_at, own_frame
 from .offers import offer
 from .routes import splice, update
+from .twins import note_heir, stand_in
 
 
 @inline
@@ -44,7 +45,7 @@ def _scan_anchors(
     winner, its_route, k, problem = -1, -1, 0, colony.frame.problem
     candidates, near = advance(colony.candidates, node * CANDIDATES), near_of(colony, node)
     while anchors and k < NEAR:
-        tail = wide(candidates[k] if k < CANDIDATES else near[k])
+        tail = stand_in(colony.frame, wide(candidates[k] if k < CANDIDATES else near[k]))
         route, k = leg_from(colony.frame, tail).route, k + 1
         if route != UNROUTED:
             frame = frame_with(colony, ant, route)
@@ -71,21 +72,31 @@ def most_to_pay(colony: RichColony, ant: RichAnt, node: int, opens: bool) -> int
 
 @inline
 def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
-    """Or leave it out, where its prize is less. An ant that can afford neither has failed.
+    """Or a twin of it; or leave it out, where its prize is less. An ant that can afford none has failed.
 
     If it `opens`, only unused vehicles count.
     """
-    orders, own, best = colony.orders, stop(colony.frame, node), most_to_pay(colony, ant, node, opens)
+    orders, best = colony.orders, most_to_pay(colony, ant, node, opens)
+    twin = chosen = node
     made = tail = route = -1
-    if not opens:
-        best, made = _scan_copies(colony, ant, own, node, best)
-        best, tail, route = _scan_anchors(colony, ant, own, node, anchors, best)
-    for k in range(orders.vacancies if orders.unused > 0 else 0):
-        vacant = orders.vacant[k]
-        if not is_copied(ant, vacant):
-            value = offer(colony.frame, own, start_node(colony.frame, vacant), best)
-            if value < best:
-                best, tail, route = value, start_node(colony.frame, vacant), vacant
+    while True:
+        own, before = stop(colony.frame, twin), best
+        its_made = its_tail = its_route = -1
+        if not opens:
+            best, its_made = _scan_copies(colony, ant, own, twin, best)
+            best, its_tail, its_route = _scan_anchors(colony, ant, own, twin, anchors, best)
+        for k in range(orders.vacancies if orders.unused > 0 else 0):
+            vacant = orders.vacant[k]
+            if not is_copied(ant, vacant):
+                value = offer(colony.frame, own, start_node(colony.frame, vacant), best)
+                if value < best:
+                    best, its_tail, its_route = value, start_node(colony.frame, vacant), vacant
+        if twin == node or best < before:
+            chosen, made, tail, route = twin, its_made, its_tail, its_route
+        twin = twin_of(colony.frame, twin)
+        if twin == node:
+            break
+    note_heir(own_frame(colony, ant), node, chosen)
     if tail >= 0:
         take_route(colony, ant, route)
         note_fresh(ant, tail)
@@ -95,6 +106,6 @@ def insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: boo
         ant.tally.left -= prize_of(colony.frame, node) << FRACTION_BITS
         return
     before = totals_of(own_frame(colony, ant), route).value
-    update(own_frame(colony, ant), route, splice(own_frame(colony, ant), node, tail))
+    update(own_frame(colony, ant), route, splice(own_frame(colony, ant), chosen, tail))
     charge(colony, ant, route, before)
-    note_fresh(ant, node)
+    note_fresh(ant, chosen)

@@ -2,7 +2,8 @@
 
 Location 0 is nowhere, where an open route ends. The customers follow, and then the depots. In a tour, the
 first entry of a route also carries a *tag* for its kind of vehicle. A stop that is not served is a route of
-its own, with the tag UNSERVED. A shipment is one such route, with its pickup first.
+its own, with the tag UNSERVED. A shipment is one such route, with its pickup first. The other
+stops of a group, its *twins*, follow right behind the one that stands for it, served or not.
 """
 
 from typing import NamedTuple
@@ -83,7 +84,7 @@ class Totals(Record):
 
 class RichJob(Job):
     most_routes: int
-    spare: Pointer = items()  # vehicles of each kind
+    spare: Pointer = items()  # vehicles of each kind; then what the part may draw from each stock
 
 
 class RichProblem(NamedTuple):
@@ -104,6 +105,7 @@ class RichProblem(NamedTuple):
     totals_width: int
     customers: int
     load_kinds: int
+    stocks: int  # one for each kind of load at each depot that has a limit
     first_backhaul: int  # a location; all that follow it are backhauls too, up to the depots
     clocked: int  # whether anything depends on time
     timed: int  # whether a route can be late, or its duration matters

@@ -36,6 +36,7 @@ class Counts(Record):
     copied: int  # routes
     fresh: int  # legs that it has made
     removed: int  # customers
+    waiting: int  # of those; the others follow them in its list
 
 
 class Notes(Record, interleaved=True):
@@ -52,6 +53,13 @@ class Claim(Record):
 
     bid: int
     lock: int  # the last round that has changed it
+
+
+class Stock(Record):
+    """What a part may draw from a depot, of one kind of load."""
+
+    limit: int
+    left: int
 
 
 class RichColony(NamedTuple):
@@ -115,6 +123,7 @@ def _table_words(problem: RichProblem, size: int, slots: int, knobs: Knobs, lane
         rows=rows,
         stops=nodes * problem.stops.shape[1],
         stamps=lanes * slots,
+        free_loads=2 * Stock.WIDTH * problem.stocks,
         fresh=lanes * most_fresh(knobs),
         notes=2 * -(-knobs.ants // in_step) * in_step * most_notes(knobs),
         own_rows=knobs.ants * rows,

@@ -16,6 +16,8 @@ from .frames import forfeit_of, leg_from, start_node, totals_of
 from .hooks import mate_of
 from .layout import UNROUTED
 from .memory import Claim, Notes, RichAnt, RichColony, frame_of, item_at, notes_of, own_frame
+from .steps import draws_on_stocks
+from .twins import is_replaced
 
 _DONE, _WON = -1, 1 << 16  # as a bidder, and added to one
 
@@ -34,19 +36,21 @@ def _differs(colony: RichColony, ant: RichAnt, route: int) -> bool:
 @inline
 def submit(colony: RichColony, ant: RichAnt, value: int, number: int, slot: int) -> bool:
     """Enter a patch for the merge, unless it needs too many vehicles. The items are the routes by their
-    numbers, then the fleet, and then the customers."""
+    numbers, then the fleet with the depots' stocks, and then the customers."""
     notes, items, opened = ant.notes, 0, opened_by(colony, ant)
     if opened > max(colony.orders.unused, 0):
         return False
+    draws = draws_on_stocks(colony, ant)
     for k in range(ant.state.copied):
         notes.items[items * warp()] = route = item_at(notes, k)
         items += _differs(colony, ant, route)
-    if opened > 0:
+    if opened > 0 or draws:
         notes.items[items * warp()], items = colony.slots, items + 1
     for k in range(ant.state.removed if colony.frame.problem.optional else 0):
         node = ant.removed[k * warp()]
-        if (leg_from(own_frame(colony, ant), node).route == UNROUTED) != (
-            leg_from(colony.frame, node).route == UNROUTED
+        is_off = leg_from(own_frame(colony, ant), node).route == UNROUTED
+        if is_off != (leg_from(colony.frame, node).route == UNROUTED) or is_replaced(
+            own_frame(colony, ant), node
         ):
             notes.items[items * warp()], items = colony.slots + 1 + node, items + 1
     notes.count = items
@@ -81,7 +85,10 @@ def _write(colony: RichColony, slot: int, item: int) -> None:
         copy_route(frame, colony.frame, item)
     elif node >= 0:
         is_dropped = leg_from(frame, node).route == UNROUTED
-        atomic_add(colony.status, Status.base_cost, forfeit_of(frame, node) * (1 if is_dropped else -1))
+        forfeits = 1 if is_dropped else -1
+        if is_replaced(frame, node):
+            forfeits = -wide(leg_from(colony.frame, node).route == UNROUTED)
+        atomic_add(colony.status, Status.base_cost, forfeit_of(frame, node) * forfeits)
         if is_dropped:
             own, mate = leg_from(colony.frame, node), leg_from(colony.frame, mate_of(frame, node))
             own.route = own.succ = mate.route = mate.succ = UNROUTED

@@ -14,9 +14,13 @@ from .hooks import (
     added_overload,
     clock_of,
     delay,
+    drives_at,
     following,
     hold_up,
     is_barred,
+    misplaced,
+    price_delay,
+    price_joining,
     price_limits,
     price_time,
     setup_time,
@@ -40,7 +44,7 @@ def slot_at(frame: Frame, tail: int) -> Slot:
 @inline
 def admission(frame: Frame, totals: Totals, own: Stop) -> int:
     """The part of an offer that is the same all along a route."""
-    value = BREACH * is_barred(frame.problem, own, totals.kind)
+    value = BREACH * is_barred(frame.problem, own, totals.kind) + price_joining(frame, totals, own)
     if totals.stops == 0:
         value += Kind(frame.problem.kinds, totals.kind).fixed_cost << FRACTION_BITS
     return value
@@ -61,10 +65,12 @@ def detour_to(
     value = (farther * totals.distance_rate >> TO_VALUE) + breaches * BREACH
     if value < best:
         value += penalised(added_overload(frame, totals, own, slot), totals.penalties[LOAD])
+        value += BREACH * misplaced(frame, own, slot)
     if value >= best or not problem.clocked:
         return Detour(value, farther, 0, 0, 0, 0, out, 0)
 
     drive_in, onward = drives_past(problem, kind, slot.origin, location, slot.destination, into, out)
+    drive_in, onward = drives_at(frame, kind, own, slot, drive_in, onward)
     driving = drive_in + onward + slot.aside_drive - slot.drive
     stay = stay_at(problem, kind, slot.origin, own)
     next_setup = setup_time(problem, kind, location, slot.destination)
@@ -79,6 +85,8 @@ def detour_to(
     call = delay(frame, totals, slot, source, target, drive_in, window, stay, onward, best - value)
     value += penalised(max(overrun, call.late), totals.penalties[DURATION])
     lead = max(min(leg_from(frame, slot.tail).latest - onward - stay, closes), window.opens) - drive_in
+    detour = Detour(value, farther, driving, driving + staying, lead, call.time, out, onward)
+    value += price_delay(frame, totals, own, slot, detour, call.time - stay, best - value)
     return Detour(value, farther, driving, driving + staying, lead, call.time, out, onward)
 
 

@@ -9,6 +9,7 @@ from ..layout import DURATION, FRACTION_BITS, LOAD, Knobs
 from .absences import count_absences
 from .frames import totals_of, value_of
 from .memory import Orders, RichColony
+from .steps import survey_stocks
 
 
 @variant_of(steps.survey)
@@ -30,6 +31,7 @@ def survey(colony: RichColony, lane: int, lanes: int) -> None:
     if overrun:
         atomic_add(colony.status.excess, DURATION, overrun)
         atomic_add(colony.status.broken_routes, DURATION, late)
+    survey_stocks(colony, lane, lanes)
     if colony.orders.short_handed:
         count_absences(colony, lane, lanes)
 

@@ -15,6 +15,8 @@ from .hooks import (
     lay_out,
     preceding,
     reach,
+    review,
+    schedule,
     set_out,
     stop_at,
     take_in,
@@ -105,6 +107,7 @@ def _tally(frame: Frame, route: int) -> tuple[int, int]:
             room, node = room - stop(frame, node).demands[load], leg_from(frame, node).succ
         totals.room[load] = room
     take_stock(frame, route)
+    schedule(frame, route)
     return first, last
 
 
@@ -178,6 +181,7 @@ def update(frame: Frame, route: int, new: int) -> None:
             leg_from(frame, last).latest = stop(frame, last).closes
             end_by(frame, route)
         time_backward(frame, route, last, first)
+        review(frame, route)
     settle(frame, route)
 
 

@@ -15,6 +15,7 @@ from .layout import REQUIRED, UNROUTED
 from .memory import RichAnt, RichColony, own_frame
 from .roads import road
 from .routes import close_up
+from .twins import stand_in
 
 RANKINGS = 16  # of the removed customers
 
@@ -69,6 +70,7 @@ def ruin(
     while ant.state.removed < wanted:
         found = -1
         while found < 0 and node >= 0 and ant.state.removed < wanted:
+            node = stand_in(colony.frame, node)
             route = leg_from(colony.frame, node).route
             if route == UNROUTED:
                 try_again(colony, ant, node)

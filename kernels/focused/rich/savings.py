@@ -20,15 +20,17 @@ _PAIR_BITS = 29
 
 
 def savings(
-    problem: RichProblem, shape: float, weights: np.ndarray, penalties: tuple[int, int]
+    problem: RichProblem, leaders: np.ndarray, shape: float, weights: np.ndarray, penalties: tuple[int, int]
 ) -> np.ndarray:
-    """It serves everyone, whatever the counts of the vehicles. A high `shape` favours short joins.
+    """It serves the `leaders` of all locations, whatever the counts of the vehicles.
 
-    Each customer starts on the kind of vehicle whose offer is least once it is multiplied by its weight.
+    A high `shape` favours short joins. Each customer starts on the kind of vehicle whose offer is least once
+    it is multiplied by its weight.
     """
     bench, tour = bench_for(problem, problem.customers), np.empty(problem.customers, np.int32)
     keys = np.empty((problem.customers, NEAR, 2), np.int64)
-    bench.spare[:] = 1
+    bench = bench._replace(near=leaders[problem.near].astype(np.int32))
+    bench.spare[:], bench.is_placed[leaders] = 1, True
     _open_all(bench, weights, penalties, shape, keys)
     _join_all(bench, np.sort(keys[keys < NEVER]) & (1 << _PAIR_BITS) - 1, tour)
     return tour
@@ -45,8 +47,9 @@ def _open_all(
     for node in range(1, frame.customers):
         route = len(bench.spare) + node - 1
         open_route(frame, route, best_opening(bench, node, weights)[1])
-        link(frame, start_node(frame, route), node)
-        link(frame, node, start_node(frame, route) + 1)
+        if bench.is_placed[node]:
+            link(frame, start_node(frame, route), node)
+            link(frame, node, start_node(frame, route) + 1)
         derive(frame, route, ANEW, True)
         homeward[node] = road(problem, 0, node, stop(frame, start_node(frame, route)).location)[0]
     for node in range(1, frame.customers):
@@ -56,7 +59,9 @@ def _open_all(
             gap = apart(problem, Stop(problem.stops, tail), Stop(problem.stops, head))
             key = wide(gap * shape) - homeward[tail] - homeward[head] >> 1
             keys[node - 1, k >> 1, k & 1] = (
-                key << _PAIR_BITS | (node - 1) * 2 * NEAR + k if other != node else NEVER
+                key << _PAIR_BITS | (node - 1) * 2 * NEAR + k
+                if other != node and bench.is_placed[node]
+                else NEVER
             )
 
 

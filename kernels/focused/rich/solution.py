@@ -13,6 +13,8 @@ from .layout import FIRST_KIND, UNROUTED, UNSERVED, Leg, RichJob
 from .memory import Claim, RichColony
 from .routes import ANEW, derive, link, open_route
 from .seeds import read_doubts
+from .steps import read_stocks
+from .twins import are_twins, stand_in, stand_in_by, write_twins
 
 
 @inline
@@ -28,11 +30,11 @@ def first_entry(frame: Frame, tag: int, location: int) -> int:
 
 @inline
 def write_unserved(frame: Frame, node: int, part: Pointer, written: int) -> int:
-    """A stop, or a pickup and its delivery."""
+    """A stop with its twins, or a pickup and its delivery."""
     part[written] = first_entry(frame, UNSERVED, stop(frame, node).location)
     if role_of(frame, node):
         part[written + 1] = stop(frame, mate_of(frame, node)).location
-    return written + 1 + role_of(frame, node)
+    return write_twins(frame, node, part, written + 1 + role_of(frame, node))
 
 
 @inline
@@ -45,27 +47,27 @@ def write_route(
         location = stop(frame, node).location
         reload = tag_of(frame, advance(successors, node * stride))
         part[written] = first_entry(frame, tag, location) if tag else -first_entry(frame, reload, location)
-        node, tag, written = wide(successors[node * stride]), 0, written + 1
+        node, tag, written = wide(successors[node * stride]), 0, write_twins(frame, node, part, written + 1)
     return written
 
 
 @inline
 def _open_routes(colony: RichColony, part: Pointer, job: RichJob) -> None:
     """Those of the part, with only their successors, and then the spare vehicles'."""
-    frame, route, is_served = colony.frame, -1, True
+    frame, route, is_served, tail = colony.frame, -1, True, 0
     for node in range(colony.customers):
         tag = tag_and_location(frame, wide(part[node]))[0] if part[node] < 0 else 0
         is_served = tag != UNSERVED if tag else is_served
         read_entry(frame, node, 0 if tag else tag_and_location(frame, wide(part[node]))[0])
         find_mate(frame, node)
-        if not is_served:
+        if not is_served or (node and are_twins(frame, node - 1, node)):
             leg_from(frame, node).succ = UNROUTED
         else:
             if tag:
                 route += 1
                 open_route(frame, route, tag - FIRST_KIND)
-            leg_from(frame, start_node(frame, route) if tag else node - 1).succ = node
-            leg_from(frame, node).succ = start_node(frame, route) + 1
+            leg_from(frame, start_node(frame, route) if tag else tail).succ = node
+            leg_from(frame, node).succ, tail = start_node(frame, route) + 1, node
         colony.nodes[stop(frame, node).location & NODE_TABLE - 1] = node
     for kind in range(len(frame.problem.kinds)):
         for _ in range(job.spare[kind]):
@@ -94,11 +96,14 @@ def read_solution(colony: RichColony, launch: Launch, lane: int, lanes: int) -> 
             link(frame, node, leg_from(frame, node).succ)
         else:
             leg_from(frame, node).route = UNROUTED
-            atomic_add(colony.status, Status.base_cost, forfeit_of(frame, node))
+            atomic_add(
+                colony.status, Status.base_cost, forfeit_of(frame, node) * (stand_in(frame, node) == node)
+            )
     barrier()
     for route in range(lane, colony.slots, lanes):
         derive(frame, route, ANEW, True)
     barrier()
+    read_stocks(colony, launch, lane, lanes)
     if problem.minimises_fleet:
         start_counting(colony, lane, lanes)
 
@@ -120,5 +125,8 @@ def write_part(colony: RichColony, successors: Pointer, stride: int, part: Point
     for route in range(colony.slots):
         written = write_route(frame, route, successors, stride, part, written)
     for node in range(colony.customers if written < colony.customers else 0):
-        if successors[node * stride] == UNROUTED and role_of(frame, node) >= 0:
+        is_left_out = (
+            successors[node * stride] == UNROUTED and stand_in_by(frame, node, successors, stride) == node
+        )
+        if is_left_out and role_of(frame, node) >= 0:
             written = write_unserved(frame, node, part, written)

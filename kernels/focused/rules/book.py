@@ -6,7 +6,7 @@ its own mix that it lacks cost one test of a bit, and no column.
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any, ClassVar, TypeVar
@@ -31,8 +31,15 @@ class Basic(RichProblem):
     EXAMPLE: ClassVar[dict[str, Any]] = {"allow_unserved": True}  # arguments for an instance of this mix
 
 
+class Priced(Basic):
+    """Also those that put a price on lateness, on overtime or on a large route; and groups."""
+
+    __slots__ = ()
+    EXAMPLE: ClassVar = {"groups": [(1, 2)]}
+
+
 class Detailed(Basic):
-    """Also those that change how time passes."""
+    """The basic ones, and those that change how time passes."""
 
     __slots__ = ()
     EXAMPLE: ClassVar = {"setup_times": 1}
@@ -45,7 +52,14 @@ class Scanned(Detailed):
     EXAMPLE: ClassVar = {"shipments": [(1, 2)]}
 
 
-MIXES: tuple[type[Basic], ...] = Basic, Detailed, Scanned
+class Complete(Scanned, Priced):  # type: ignore[misc]
+    """All of those, and those that tie stops or routes to each other, or need a timetable by trials."""
+
+    __slots__ = ()
+    EXAMPLE: ClassVar = {"together": [(1, 2)]}
+
+
+MIXES: tuple[type[Basic], ...] = Basic, Priced, Detailed, Scanned, Complete
 RULES: list["Rule"] = []
 OWNERS: dict[type[Record], type[Record]] = {}  # the Stop, Kind, Leg or Totals that each lies behind
 
@@ -54,11 +68,13 @@ OWNERS: dict[type[Record], type[Record]] = {}  # the Stop, Kind, Leg or Totals t
 class Packing:
     """On the host: what the rules are told of a problem, and the columns that they add."""
 
-    instance: Any
-    fleet: list[Any]  # a vehicle for each kind
+    instance: Any  # with all lateness and overtime that is allowed as part of its windows and hours
+    fleet: list[Any]  # a vehicle for each kind, likewise
+    regular: list[Any]  # the same as they were given
+    closings: np.ndarray  # each row's last, as it was given
     rows: np.ndarray  # each location's in the instance
     units: Any  # from the user's times and distances to the kernels'
-    rates: dict[str, np.ndarray]  # the vehicles' costs for time, by their fields' names
+    rates: dict[str, np.ndarray]  # the costs for time, by their fields' names
     loads: Any
     clocked: bool = False  # these two as in the problem; a rule may set them
     timed: bool = False
@@ -73,6 +89,15 @@ class Packing:
 
     def of_fleet(self, name: str) -> np.ndarray:
         return np.array([getattr(kind, name) for kind in self.fleet], float)
+
+    def rings(self, lists: Iterable[Sequence[int]]) -> np.ndarray:
+        """By row: the location of the next in its list, and of the first after the last; or else its own."""
+        locations = np.zeros(self.instance.rows, int)
+        locations[self.rows[1:]] = np.arange(1, len(self.rows))
+        following = locations.copy()
+        for rows in lists:
+            following[list(rows)] = locations[[*rows[1:], rows[0]]]
+        return following
 
     def gaps_between(self, opens: np.ndarray, closes: np.ndarray) -> int:
         """Lists those of some windows, and returns the place of the first."""

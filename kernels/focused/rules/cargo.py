@@ -153,3 +153,12 @@ def overload_in_passing(problem: RichProblem, totals: Totals, pickup: Stop, leg:
         room = max(holds.capacities[load], max(aboard.peak_before, aboard.peak_after))
         overload += max(aboard.load + Amounts(_goods_of(problem, pickup).amounts, load).shipped - room, 0)
     return overload
+
+
+@inline
+def exceeds_on(problem: RichProblem, kind: int, leg: Leg, limits: Pointer) -> bool:
+    """Whether some load on the leg is over its limit."""
+    is_over = False
+    for load in range(_holds_of(problem, kind).loads if problem.rules & _BIT else 0):
+        is_over |= _Aboard(_cargo_of(problem, leg).aboard, load).load > limits[load]
+    return is_over

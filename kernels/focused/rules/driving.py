@@ -5,7 +5,17 @@ import numpy as np
 from ...records import Record
 from ..layout import DURATION
 from ..rich.frames import Frame, added_excess, leg_from, penalised, start_node, totals_of
-from ..rich.hooks import Assessment, Detour, assess, following, price_limits, price_time, take_in, take_stock
+from ..rich.hooks import (
+    Assessment,
+    Detour,
+    assess,
+    following,
+    hook,
+    price_limits,
+    price_time,
+    take_in,
+    take_stock,
+)
 from ..rich.layout import TO_VALUE, Kind, Leg, RichProblem, Totals
 from .book import Detailed, Packing, columns, rule
 
@@ -21,6 +31,12 @@ class _Driven(Record):
 
 
 _terms_of, _driven = columns(_Terms, Kind), columns(_Driven, Totals)
+
+
+@hook
+def road_times(frame: Frame, totals: Totals) -> tuple[int, int]:
+    """The driving, and the rests that its legs' times include."""
+    return _driven(frame.problem, totals).driving, 0
 
 
 @rule(Detailed)
@@ -54,8 +70,8 @@ def _take_in(frame: Frame, node: int, totals: Totals, detour: Detour, so_far: bo
 @tracks_driving.part(assess)
 def _assess(frame: Frame, route: int, so_far: Assessment) -> Assessment:
     totals = totals_of(frame, route)
-    terms, driving = _terms_of(frame.problem, totals.kind), _driven(frame.problem, totals).driving
-    cost = driving * terms.driving_rate + (totals.work - driving) * terms.service_rate
+    terms, (driving, resting) = _terms_of(frame.problem, totals.kind), road_times(frame, totals)
+    cost = driving * terms.driving_rate + (totals.work - driving - resting) * terms.service_rate
     return Assessment(
         so_far.cost + cost, so_far.overload, so_far.overrun + max(driving - terms.max_driving, 0)
     )
@@ -70,5 +86,5 @@ def _price_time(problem: RichProblem, kind: int, driving: int, staying: int, so_
 @tracks_driving.part(price_limits)
 def _price_limit(frame: Frame, totals: Totals, leg: Leg, detour: Detour, so_far: int) -> int:
     limit = _terms_of(frame.problem, totals.kind).max_driving
-    overrun = added_excess(_driven(frame.problem, totals).driving, detour.driving, limit)
+    overrun = added_excess(road_times(frame, totals)[0], detour.driving, limit)
     return so_far + penalised(overrun, totals.penalties[DURATION])

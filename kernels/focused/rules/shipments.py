@@ -22,11 +22,10 @@ def has_shipments(packing: Packing) -> bool:
     instance = packing.instance
     if not instance.shipments:
         return False
-    roles, locations = np.zeros((2, instance.rows), int)
-    locations[packing.rows[1:]] = np.arange(1, len(packing.rows))
+    roles = np.zeros(instance.rows, int)
     for pickup, delivery, _ in instance.shipments:
         roles[pickup], roles[delivery] = 1, -1
-    packing.add(_End, role=roles, mate=locations[instance.mates()])
+    packing.add(_End, role=roles, mate=packing.rings(each[:2] for each in instance.shipments))
     return True
 
 

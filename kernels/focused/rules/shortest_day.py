@@ -13,12 +13,13 @@ from .book import Detailed, Packing, rule
 from .breaks.rule import begin_in, day_begun_in, next_beginning
 from .breaks.stages import ANY_STAGE
 from .duration import Day, day_of, hours_of
+from .timetable.layout import needs_trials
 
 
 @rule(Detailed)
 def has_several_days(packing: Packing) -> bool:
     has_choice = packing.instance.several_windows or any(kind.breaks for kind in packing.fleet)
-    return Day in packing.blocks and bool(has_choice)
+    return Day in packing.blocks and bool(has_choice) and not needs_trials(packing)
 
 
 @outlined

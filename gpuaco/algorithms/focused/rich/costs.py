@@ -10,18 +10,21 @@ from gpuaco.algorithms.scaling import LONGEST_ARC
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.kernels.focused.rich.layout import HORIZON, RATE_BITS, REQUIRED
 
-_FIELDS = "fixed_cost", "distance_cost", "duration_cost", "driving_cost", "service_cost"
+_FIELDS = "fixed_cost", "distance_cost", "duration_cost", "driving_cost", "service_cost", "overtime_cost"
 _HIGHEST_RATE, _HIGHEST_PRICE = 1 << 30, 1 << 40
 _TRIPS_FOR_A_MISS = 8  # of the dearest kind, that leaving out a stop without a prize counts as
 _AMPLE_PRIZE, _HIGHEST_PRIZE = 64, 4096  # likewise in trips
 # Misses that the least difference in priority counts as, and the highest priority at most.
 _PRIORITY_STEP, _HIGHEST_PRIORITY = 16, 2048
+_DEAREST_DELAY = (
+    1 << 14
+)  # times the highest other rate. More would leave those no precision, and change no plan.
+_LATE_STOPS = 4  # that one more stop may make late
 
 
 class Costs(NamedTuple):
-    rates: dict[
-        str, np.ndarray
-    ]  # each kind's fixed cost, and its rates with RATE_BITS, by their fields' names
+    # By their fields' names: each kind's fixed cost, and with RATE_BITS its rates and each row's late cost.
+    rates: dict[str, np.ndarray]
     prizes: np.ndarray  # by row; a shipment's are with its pickup
     scale: float  # integer units in one of the user's
     miss: int  # the least prize of a stop that has none
@@ -30,27 +33,38 @@ class Costs(NamedTuple):
 def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs:
     given = np.array([[getattr(kind, name) for name in _FIELDS] for kind in fleet])
     fixed, rates = given[:, 0], given[:, 1:]
-    rates /= units.distance_scale, *[units.time_scale] * 3
-    leg = float(
-        (rates @ (units.longest * units.distance_scale, LONGEST_ARC, units.slowest, units.longest_stay)).max()
+    rates /= units.distance_scale, *[units.time_scale] * 4
+    late = (
+        (0 if instance.late_cost is None else instance.late_cost) * (instance.leeway > 0) / units.time_scale
     )
-    trip = float(fixed.max() + 2 * leg + rates[:, 1].max() * HORIZON) or 1.0
+    if usual := rates[:, :-1].max():
+        late, rates[:, -1] = (np.minimum(own, usual * _DEAREST_DELAY) for own in (late, rates[:, -1]))
+    extremes = units.longest * units.distance_scale, LONGEST_ARC, units.slowest, units.longest_stay
+    leg, highest = float((rates[:, :-1] @ extremes).max()), max(rates.max(), late.max())
+    delay = (_LATE_STOPS * late.max() + rates[:, -1].max()) * instance.optional().any()
+    trip = float(fixed.max() + 2 * leg + (rates[:, 1].max() + delay) * HORIZON) or 1.0
     prizes = np.zeros(instance.rows) if instance.prizes is None else _moderated(instance.prizes, trip)
+    prizes = instance.over_groups(prizes)
     miss = _TRIPS_FOR_A_MISS * (trip + prizes.max())
-    misses = _for_shipments(instance, _misses(instance))
+    misses = _for_shipments(instance, instance.over_groups(_misses(instance)))
     bounds = (
         (LONGEST_ARC, leg),
-        (_HIGHEST_RATE >> RATE_BITS, rates.max()),
+        (_HIGHEST_RATE >> RATE_BITS, highest),
         (_HIGHEST_PRICE, miss * misses.max()),
     )
     scale = min(most / value for most, value in bounds if value)
-    if scale * (top := rates.max() * (1 << RATE_BITS)) >= 1:
+    if scale * (top := highest * (1 << RATE_BITS)) >= 1:
         scale = math.floor(scale * top) / top  # so that the highest rate is exact
     unpriced = round(miss * scale) if instance.allow_unserved else REQUIRED
     forfeits = np.rint(misses * unpriced) if instance.allow_unserved else (misses > 0) * REQUIRED
     whole = np.rint(np.column_stack([fixed, rates * (1 << RATE_BITS)]) * scale).astype(np.int64)
     prizes = np.where(instance.has_prize(), np.rint(_for_shipments(instance, prizes) * scale), forfeits)
-    return Costs(dict(zip(_FIELDS, whole.T, strict=True)), prizes.astype(np.int64), scale, unpriced)
+    for rows in (own for own in map(list, instance.bundles) if prizes[own].max() == REQUIRED):
+        prizes[rows] = REQUIRED * (misses[rows] > 0)
+    by_name = dict(zip(_FIELDS, whole.T, strict=True)) | {
+        "late_cost": np.rint(late * scale * (1 << RATE_BITS))
+    }
+    return Costs(by_name, prizes.astype(np.int64), scale, unpriced)
 
 
 def _misses(instance: Instance) -> np.ndarray:

@@ -11,7 +11,7 @@ from gpuaco.algorithms.focused.rich.packing import pack
 from gpuaco.algorithms.focused.rich.tours import RichPacked
 from gpuaco.instance import Instance
 from gpuaco.kernels.focused.host.tours import Measure, appraise, arc_costs
-from gpuaco.kernels.focused.layout import FRACTION_BITS, NEVER
+from gpuaco.kernels.focused.layout import FRACTION_BITS, MAX_REMOVED, NEVER, Job
 from gpuaco.kernels.focused.rich.bench import complete, fitting_kinds
 from gpuaco.kernels.focused.rich.layout import FIRST_KIND, FORBIDDEN, RATE_BITS, UNSERVED, RichProblem
 from gpuaco.kernels.focused.rich.savings import savings
@@ -23,6 +23,7 @@ _FOR_SCANS = {"anchors": 8, "removed": 12, "cold": 0.06}
 _FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
+_FRESH_DRAW = 0.05  # the claim on a depot's stock of a part that has yet to draw on it
 
 
 class RichGroundwork(Groundwork):
@@ -32,10 +33,11 @@ class RichGroundwork(Groundwork):
         packed = pack(instance)
         super().__init__(instance, packed, int(packed.counts[FIRST_KIND:].sum()))
         self.counts_absences = bool(self.problem.minimises_fleet)
+        self.can_graft = packed.stocks is None and instance.evened is None
         self._hard = packed.highest_penalties
         self._scans, self.fewest_routes = isinstance(self.problem, Scanned), packed.fewest_routes
         self._insertions = Insertions(packed, self.fleet)
-        self.tour = self._insertions.build(self._weights(1)) if self._scans else self._savings(1.0, 1)
+        self.tour = self._inserted(1) if self._scans else self._savings(1.0, 1)
         self.routes = max(int(route_counts(self.tour)), 1)
         self.leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
         self.edge = self._typical_edge()
@@ -61,6 +63,8 @@ class RichGroundwork(Groundwork):
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.timed else 0.5}
         if self._scans:
             chosen |= _FOR_SCANS | (_FOR_SHORT_TRIPS if self.packed.instance.reloads else {})
+        largest_bundle = max(map(len, self.packed.instance.bundles), default=0)
+        chosen["removed"] = max(chosen["removed"], min(2 * largest_bundle, MAX_REMOVED))
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})
 
     def for_discounts(self, problem: RichProblem) -> RichProblem:
@@ -91,9 +95,10 @@ class RichGroundwork(Groundwork):
             room -= not dissolved[route]
         if not dissolved.any():
             return tour
-        return complete(
+        tour = complete(
             self.problem, tour, dissolved, self._hard, spare[FIRST_KIND:], fleet, self._weights(1)
         )
+        return self._in_whole_bundles(tour)
 
     def shortened(self, tour: np.ndarray, fleet: int) -> np.ndarray:
         """The stops of the shortest routes wait, and the colonies count their absences."""
@@ -102,18 +107,45 @@ class RichGroundwork(Groundwork):
         routes = np.cumsum(tour < 0) - 1
         sizes = np.where(tags_of(tour)[tour < 0] == UNSERVED, len(tour) + 1, np.bincount(routes))
         waits = np.isin(routes, np.argsort(sizes, kind="stable")[: max(route_counts(tour) - fleet, 0)])
-        waiting = np.setdiff1d(locations_of(tour)[waits], self.packed.deliveries)
+        waiting = self.packed.heads(locations_of(tour)[waits])
         return np.concatenate([tour[~waits], self.packed.unserved(waiting)])
 
     def further_starts(self, cold_half: bool, rng: np.random.Generator) -> Iterator[np.ndarray]:
         while True:
             if self._scans:
-                yield self._insertions.build(self._weights(rng.uniform(0.5, 1.1)), rng)
+                yield self._inserted(rng.uniform(0.5, 1.1), rng)
             else:
                 yield self._savings(rng.uniform(0.4, 2), rng.uniform(0.5, 1.1))
 
+    def provisioned(self, tours: np.ndarray, tasks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """What a depot has left goes mostly to one of the parts that draw on it. All share an overdraft."""
+        if (stocks := self.packed.stocks) is None:
+            return tasks
+        shares = np.zeros((len(tasks), stocks.limits.size), np.int64)
+        for number in np.unique(tasks[:, Job.tour]):
+            own = np.flatnonzero(tasks[:, Job.tour] == number)
+            begins = tasks[own, Job.begin]
+            drawn = self.packed.drawn(tours[number], np.append(begins, begins + tasks[own, Job.size]))
+            left, used = stocks.limits.ravel() - drawn[-1], drawn[len(own) : -1] - drawn[: len(own)]
+            luck = np.where(left > 0, rng.uniform(0.1, 1, used.shape) ** 8, 1)
+            weights = (used + 1 + _FRESH_DRAW * drawn[-1] / len(own) * (left > 0)) * luck
+            shares[own] = np.floor(left * (weights / weights.sum(axis=0)))
+        return np.column_stack([tasks, shares])
+
+    def _inserted(self, thrift: float, rng: np.random.Generator | None = None) -> np.ndarray:
+        return self._in_whole_bundles(self._insertions.build(self._weights(thrift), rng))
+
+    def _in_whole_bundles(self, tour: np.ndarray) -> np.ndarray:
+        """Placing may have found room for only part of an optional one."""
+        packed = self.packed
+        return (
+            packed.tour_of(packed.routes_of(tour))
+            if packed.instance.bundles and self.problem.optional
+            else tour
+        )
+
     def _savings(self, shape: float, thrift: float) -> np.ndarray:
-        tour = savings(self.problem, shape, self._weights(thrift), self._hard)
+        tour = savings(self.problem, self.packed.leaders, shape, self._weights(thrift), self._hard)
         return self.fitted(tour, self.fleet, repairs=True)
 
     def _weights(self, thrift: float) -> np.ndarray:
@@ -134,7 +166,8 @@ class RichGroundwork(Groundwork):
 
     def _typical_leg(self, *, timed: bool) -> float:
         """The first solution's mean between customers; where it has no such leg, that to the nearest."""
-        problem, locations, inner = self.problem, locations_of(self.tour), self.tour[1:] > 0
+        visited = self.packed.stand_for_groups(self.tour)
+        problem, locations, inner = self.problem, locations_of(self.tour)[visited], self.tour[visited][1:] > 0
         arcs = problem.times if timed and problem.own_times else problem.arcs
         ends = (
             (locations[:-1][inner], locations[1:][inner])

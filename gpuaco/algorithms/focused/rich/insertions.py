@@ -21,7 +21,7 @@ class Insertions:
     def __init__(self, packed: RichPacked, fleet: int) -> None:
         self._packed, self._problem, self._fleet = packed, packed.problem, fleet
         self._customers = customers = packed.problem.customers
-        self._stops = np.setdiff1d(np.arange(1, customers + 1), packed.deliveries)  # a pickup stands for two
+        self._stops = packed.heads(np.arange(1, customers + 1))
 
     def build(self, weights: np.ndarray, rng: np.random.Generator | None = None) -> np.ndarray:
         """The usual one, or with `rng` another."""
@@ -49,9 +49,21 @@ class Insertions:
         return np.sum([arc_costs(self._problem.arcs, *leg) for leg in legs], axis=0)
 
     def _ordered(self, rank: np.ndarray) -> np.ndarray:
-        """The dearest to miss come first. Ties stay in the locations' order, which follows the map."""
+        """The dearest to miss come first. Ties stay in the locations' order, which follows the map.
+
+        The rest of a bundle comes right behind its first stop.
+        """
         prizes = self._problem.prizes[self._stops] // (1 + (self._packed.deliveries[self._stops] > 0))
-        return self._stops[np.lexsort((rank, -np.where(prizes < REQUIRED // 2, prizes, REQUIRED)))]
+        stops = self._stops[np.lexsort((rank, -np.where(prizes < REQUIRED // 2, prizes, REQUIRED)))]
+        instance = self._packed.instance
+        rows = self._packed.rows[stops] + instance.depots - 1
+        if instance.positions is not None:  # each may need a vehicle of its own
+            order = np.argsort(instance.positions[rows] == "", kind="stable")
+            stops, rows = stops[order], rows[order]
+        bundles, places = instance.bundle_numbers[rows], np.arange(len(stops))
+        firsts = np.full(len(instance.bundles) + 1, len(stops))
+        np.minimum.at(firsts, bundles, places)
+        return stops[np.argsort(np.where(bundles > 0, firsts[bundles], places), kind="stable")]
 
     def _placed(self, stops: np.ndarray, weights: np.ndarray, manner: Manner) -> np.ndarray:
         packed, everyone = self._packed, np.ones(len(stops), bool)

@@ -25,7 +25,8 @@ _NEAREST_IN_SPACE = 4 * NEAR
 def pack(given: Instance) -> RichPacked:
     instance = _by_time(given)
     kinds, customers, depots = _alike(instance), instance.customers, instance.depots
-    fleet, points = [alike[0] for alike in kinds], _map(instance)
+    regular, points, closings = [alike[0] for alike in kinds], _map(instance), instance.windows()[:, 1]
+    instance, fleet = _within_rides(instance.at_the_limits()), [kind.at_the_limits() for kind in regular]
     if max(len(fleet) + FIRST_KIND, (depots + 1) * instance.reloads) * (customers + 1) >= 1 << 31:
         raise InputError(f"{len(fleet):,} kinds of vehicle are too many for {customers:,} customers")
     backhauls, order = instance.collects() & instance.backhauls_last, packing.curve_order(points)
@@ -34,15 +35,19 @@ def pack(given: Instance) -> RichPacked:
     rows = np.concatenate([[0], order, np.arange(depots)])
     units, loads = scale_legs(instance, fleet, rows, backhauls[rows]), scale_loads(instance, fleet)
     costs = scale_costs(instance, fleet, units)
-    problem = build_problem(
-        Packing(instance, fleet, rows, units, costs.rates, loads), costs.prizes, int(backhauls.sum())
-    )
+    facts = Packing(instance, fleet, regular, closings, rows, units, costs.rates, loads)
+    problem = build_problem(facts, costs.prizes, int(backhauls.sum()))
     _find_near(problem, units.arcs)
     counts = [min(sum(each.count or customers for each in alike), customers) for alike in kinds]
     rows, deliveries = rows[: customers + 1], np.zeros(instance.rows, int)
     locations = np.append(np.zeros(depots, int), 1 + np.argsort(order))
     for pickup, delivery, _ in instance.shipments:
         deliveries[pickup] = locations[delivery]
+    leaders = _leaders(given, points)
+    for own in map(list, instance.bundles):  # so that even unserved they come into one part
+        points[own] = points[own].mean(axis=0)
+    stocks = loads.stocks and loads.stocks._replace(demands=loads.stocks.demands[rows])
+    scales = {"duration": units.time_scale, "distance": units.distance_scale}
     return RichPacked(
         instance=given,
         problem=problem,
@@ -54,6 +59,10 @@ def pack(given: Instance) -> RichPacked:
         counts=np.array([0, customers, *counts]),
         miss=costs.miss,
         deliveries=deliveries[rows],
+        leaders=locations[leaders[rows]],
+        twins=np.append(0, facts.rings(instance.groups)[rows[1:]]),
+        stocks=stocks,
+        size_scale=scales.get(instance.evened or "", loads.weight_scale),
         misses=[column[rows] for column in _misses(instance, costs)],
         sizes=loads.sizes[rows],
         capacities=np.column_stack([each.capacities for each in loads.binding]),
@@ -65,7 +74,10 @@ def pack(given: Instance) -> RichPacked:
 def _by_time(instance: Instance) -> Instance:
     """Where no vehicle minds distance, the travel times take its place. That spares a matrix and a kernel."""
     roads = instance.profiles.values() or [instance]
-    minds = any(kind.distance_cost or kind.max_distance < math.inf for kind in instance.fleet)
+    minds = (
+        bool(instance.traffic) or instance.evened == "distance" or any(kind.rest for kind in instance.fleet)
+    )
+    minds |= any(kind.distance_cost or kind.max_distance < math.inf for kind in instance.fleet)
     forbids = any(each.distances is not None and np.isinf(each.distances).any() for each in roads)
     if minds or forbids or instance.durations is None or instance.max_length < math.inf:
         return instance
@@ -86,9 +98,34 @@ def _by_time(instance: Instance) -> Instance:
     return instance.view(distances=instance.durations, durations=None, fleet=fleet, profiles=profiles)
 
 
+def _within_rides(instance: Instance) -> Instance:
+    """A pickup opens no sooner, and a delivery closes no later, than the longest ride lets them be served."""
+    if instance.max_ride is None or instance.time_windows is None:
+        return instance
+    windows, setups = instance.time_windows.copy(), instance.setup_times
+    spans = instance.max_ride + instance.service_times + (0 if setups is None else setups)
+    for pickup, delivery, _ in instance.shipments:
+        (opens, closes), (first, last) = windows[[pickup, delivery]]
+        if pickup not in instance.several_windows:
+            windows[pickup, 0] = min(max(opens, first - spans[pickup]), closes)
+        if delivery not in instance.several_windows:
+            windows[delivery, 1] = max(min(last, closes + spans[pickup]), first)
+    return instance.view(time_windows=windows)
+
+
+def _leaders(instance: Instance, points: np.ndarray) -> np.ndarray:
+    """By row, the one of its group that first solutions serve: the nearest to the group's middle."""
+    leaders = np.arange(instance.rows)
+    for rows in map(list, instance.groups):
+        leaders[rows] = rows[np.square(points[rows] - points[rows].mean(axis=0)).sum(axis=1).argmin()]
+    return leaders
+
+
 def _misses(instance: Instance, costs: Costs) -> list[np.ndarray]:
     mates = instance.mates()
-    priorities = np.zeros(instance.rows) if instance.priorities is None else instance.priorities
+    priorities = (
+        np.zeros(instance.rows) if instance.priorities is None else instance.over_groups(instance.priorities)
+    )
     stops = 1 + (mates != np.arange(instance.rows))
     columns = (
         (priorities + priorities[mates]) * stops / 2,
@@ -100,9 +137,10 @@ def _misses(instance: Instance, costs: Costs) -> list[np.ndarray]:
 
 def _fewest_routes(instance: Instance, fleet: list[Vehicle], loads: Loads) -> int:
     wanted = ~instance.has_prize() & (np.arange(instance.rows) >= instance.depots)
+    wanted &= instance.group_numbers == 0
     trips = np.array([min(kind.most_trips, instance.customers) for kind in fleet], float)
     shares = (each.brought[wanted].sum() / max((each.capacities * trips).max(), 1) for each in loads.binding)
-    return max(math.ceil(max(shares)), int(wanted.any()))
+    return max(math.ceil(max(shares)), int(wanted.any() or bool(instance.required_groups(instance.groups))))
 
 
 def _alike(instance: Instance) -> list[list[Vehicle]]:

@@ -9,7 +9,7 @@ from gpuaco.algorithms.focused.rich.units import has_own_times
 from gpuaco.algorithms.scaling import LARGEST_CAPACITY, LONGEST_ARC
 from gpuaco.kernels.focused.layout import HIGHEST_DURATION_PENALTY, MATRIX, NEAR, Arcs, highest_load_penalty
 from gpuaco.kernels.focused.rich.layout import HORIZON, PACE, Kind, Leg, RichProblem, Stop, Totals
-from gpuaco.kernels.focused.rules.book import MIXES, OWNERS, RULES, Basic, Packing
+from gpuaco.kernels.focused.rules.book import MIXES, OWNERS, RULES, Packing
 from gpuaco.kernels.focused.rules.reloads import Reloading
 from gpuaco.kernels.records import Record
 
@@ -23,7 +23,7 @@ def build_problem(packing: Packing, prizes: np.ndarray, backhauls: int) -> RichP
     instance, units, load_kinds = packing.instance, packing.units, len(packing.loads.summed)
     packing.timed = min(instance.windows()[:, 1].min(), *(kind.shift[1] for kind in packing.fleet)) < math.inf
     rules = [each for each in RULES if each.pack(packing)]
-    mix = max((each.mix for each in rules), key=MIXES.index, default=Basic)
+    mix = next(mix for mix in MIXES if all(issubclass(mix, each.mix) for each in rules))
     tables: dict[type[Record], np.ndarray] = {
         Stop: _stops(packing),
         Kind: _kinds(packing),
@@ -44,6 +44,8 @@ def build_problem(packing: Packing, prizes: np.ndarray, backhauls: int) -> RichP
         pace = _typical(units.arcs) / _typical(units.times)
         longest_drive = max(int(units.times.table.max()), 1)
     highest = min(HIGHEST_DURATION_PENALTY * max(LONGEST_ARC // longest_drive, 1), _HIGHEST_PENALTY)
+    if packing.rates["late_cost"].any() or packing.rates["overtime_cost"].any() or instance.evened:
+        highest = _PENALTY_ABOVE_PRIZES  # and above those prices
     return mix(
         arcs=_in_either_form(units.arcs),
         times=units.times,
@@ -60,6 +62,7 @@ def build_problem(packing: Packing, prizes: np.ndarray, backhauls: int) -> RichP
         totals_width=tables[Totals].shape[1],
         customers=instance.customers,
         load_kinds=load_kinds,
+        stocks=0 if packing.loads.stocks is None else packing.loads.stocks.limits.size,
         first_backhaul=instance.customers + 1 - backhauls,
         clocked=int(clocked),
         timed=int(packing.timed),
@@ -71,7 +74,9 @@ def build_problem(packing: Packing, prizes: np.ndarray, backhauls: int) -> RichP
         pace=int(min(PACE * pace, _HIGHEST_PACE)),
         capacity=LARGEST_CAPACITY,
         max_duration=2 * longest_drive,
-        highest_load_penalty=_PENALTY_ABOVE_PRIZES if optional else highest_load_penalty(LARGEST_CAPACITY),
+        highest_load_penalty=_PENALTY_ABOVE_PRIZES
+        if optional or highest == _PENALTY_ABOVE_PRIZES
+        else highest_load_penalty(LARGEST_CAPACITY),
         highest_duration_penalty=_PENALTY_ABOVE_PRIZES if optional else highest,
     )
 

@@ -68,6 +68,10 @@ class Units(NamedTuple):
     def tick_after(self, moment: float) -> int:
         return int(self.first_ticks(moment + JUST_AFTER))
 
+    @property
+    def just_after(self) -> int:
+        return max(int(self.stays(JUST_AFTER)), 1)
+
     def windows(self, windows: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The opening and closing times. A window that is too narrow to hold a tick starts one early, and is
         marked: the stay must last that much longer."""
@@ -179,8 +183,10 @@ def _arcs(legs: np.ndarray, allowed: np.ndarray, scale: float) -> Arcs:
 def _windows(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
     """All that the problem has: of stops, of shifts and of breaks. A release is one that never closes."""
     lists = *instance.several_windows.values(), *(each.windows for kind in fleet for each in kind.breaks)
+    changes = np.array([moment for moment, _ in instance.traffic])
     moments = (
-        np.column_stack([own, np.full(len(own), np.inf)]) for own in _of_stops(instance, Quantity.MOMENT)
+        np.column_stack([own, np.full(len(own), np.inf)])
+        for own in (*_of_stops(instance, Quantity.MOMENT), changes)
     )
     shifts = [getattr(kind, name) for kind in fleet for name in of_quantity(VEHICLE_FIELDS, Quantity.WINDOW)]
     return np.vstack([instance.windows(), *moments, shifts, *lists])
@@ -190,9 +196,15 @@ def _named_times(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
     """Its moments and its lengths of time."""
     limits = of_quantity(VEHICLE_FIELDS, Quantity.DURATION)
     of_kinds = [
-        (*(getattr(kind, name) for name in limits), *(each.length for each in kind.breaks)) for kind in fleet
+        (
+            *(getattr(kind, name) for name in limits),
+            *(each.length for each in kind.breaks),
+            *(kind.rest or ()),
+        )
+        for kind in fleet
     ]
     stays = instance.service_times, instance.reload_times, *_of_stops(instance, Quantity.DURATION)
+    stays += tuple(_of_stops(instance, Quantity.ALLOWANCE))
     own_stays = {id(own): own for arrays in instance.by_vehicle.values() for own in arrays.values()}
     return np.concatenate([_windows(instance, fleet).ravel(), *stays, *own_stays.values(), *of_kinds])
 
@@ -212,6 +224,9 @@ def _horizon(instance: Instance, fleet: list[Vehicle], slowest: float) -> tuple[
     windows, stay = _windows(instance, fleet), _longest_stay(instance)
     events = windows[np.isfinite(windows)]
     resting = max(sum(each.length for each in kind.breaks) for kind in fleet)
+    slowest /= min((factor for _, factor in instance.traffic), default=1)
+    slowest *= 1 + max(kind.rest[0] / kind.rest[1] if kind.rest else 0 for kind in fleet)
+    resting += max(kind.rest[0] if kind.rest else 0 for kind in fleet)
     busiest = max(
         min(
             kind.max_duration,

@@ -70,11 +70,20 @@ def stages_of(kind: Any, packing: Packing) -> np.ndarray:
     """A table of them, for a vehicle."""
     if kind.all_breaks:
         return _taking_all(list(kind.breaks), packing)
-    first_start, _, last_end = packing.instance.hours_of(kind)
-    can_fall_due = [each for each in kind.breaks if first_start <= each.last_moment < last_end]
+    can_fall_due = [kind.breaks[number] for number in possible_breaks(kind, packing)]
     first, *others = (_skipping(chain, packing) for chain in _chains(can_fall_due))
     first[:-1, Stage.last_moment] = packing.units.last_ticks([each.last_moment for each in can_fall_due])
     return np.vstack([first, *others])
+
+
+def possible_breaks(kind: Any, packing: Packing) -> list[int]:
+    """The numbers of those that can fall due."""
+    first_start, _, last_end = packing.instance.hours_of(kind)
+    return [
+        number
+        for number, each in enumerate(kind.breaks)
+        if kind.all_breaks or first_start <= each.last_moment < last_end
+    ]
 
 
 def _chains(breaks: list[Break]) -> list[_Chain]:
@@ -94,7 +103,7 @@ def _days(breaks: list[Break]) -> Iterator[_Chain]:
             yield _Chain(after, by, [each for each in breaks if after < each.last_moment < by])
 
 
-def _windows_and_lengths(breaks: list[Break], packing: Packing) -> np.ndarray:
+def windows_and_lengths(breaks: list[Break], packing: Packing) -> np.ndarray:
     """Stages in which no route may begin, and the last of which leads nowhere."""
     table = Stage.table(len(breaks) + 1, opens=NO_TIME, closes=NO_TIME - 1, set_out=NO_TIME, last_moment=-1)
     for own, (length, windows, _) in zip(table, breaks, strict=False):
@@ -116,7 +125,7 @@ def _past_gaps(packing: Packing, place: int, time: int, side: int) -> int:
 
 def _taking_all(breaks: list[Break], packing: Packing) -> np.ndarray:
     """Each window is narrowed to the times that leave room for the other breaks."""
-    table, due = _windows_and_lengths(breaks, packing), 2 * HORIZON
+    table, due = windows_and_lengths(breaks, packing), 2 * HORIZON
     table[0, Stage.set_out] = 0
     for own, following in itertools.pairwise(table):
         early = _past_gaps(packing, own[Stage.gaps], max(own[Stage.opens], own[Stage.since]), Gap.reopens)
@@ -131,7 +140,7 @@ def _taking_all(breaks: list[Break], packing: Packing) -> np.ndarray:
 
 
 def _skipping(chain: _Chain, packing: Packing) -> np.ndarray:
-    table = _windows_and_lengths(chain.breaks, packing)
+    table = windows_and_lengths(chain.breaks, packing)
     for stage, own in enumerate(table):
         after, deadline = chain.begins_after(stage), chain.deadline(stage)
         if deadline < math.inf:

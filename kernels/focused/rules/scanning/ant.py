@@ -7,22 +7,24 @@ from ...layout import CANDIDATES, FRACTION_BITS, NEVER
 from ...rich.copies import charge, frame_with, is_copied, opened_by, take_route
 from ...rich.exchange import JOIN, exchange, open_with
 from ...rich.frames import leg_from, prize_of, start_node, totals_of
-from ...rich.hooks import mate_of, role_of
+from ...rich.hooks import mate_of, role_of, twin_of
 from ...rich.insertion import insert, most_to_pay
 from ...rich.layout import UNROUTED
 from ...rich.memory import RichAnt, RichColony, item_at, own_frame
 from ...rich.routes import ANEW, update
 from ...rich.ruin import note_removed, remove_string
+from ...rich.steps import overdraft
+from ...rich.twins import note_heir, stand_in
 from ..book import Scanned
 from ..shipments import PAIRED
 from .places import NOWHERE, best_place, put_in, take_out
 from .trips import return_later_trips, toggle_reload, trade_trips
 
-_UNSEEN = UNROUTED - 1
+_UNSEEN = NO_ROUTE = UNROUTED - 1
 
 
 @inline
-def _remove(colony: RichColony, ant: RichAnt, node: int) -> int:
+def remove(colony: RichColony, ant: RichAnt, node: int) -> int:
     """Returns the node that now follows its predecessor."""
     frame = own_frame(colony, ant)
     take_out(frame, node)
@@ -36,7 +38,7 @@ def _remove_string(colony: RichColony, ant: RichAnt, node: int, size: int) -> No
     for _ in range(below(ant, size)):
         node = leg_from(frame, node).pred if leg_from(frame, node).pred < frame.customers else node
     while size and node < frame.customers:
-        node, size = _remove(colony, ant, node), size - 1
+        node, size = remove(colony, ant, node), size - 1
 
 
 @inline
@@ -56,7 +58,7 @@ def _remove_parted(colony: RichColony, ant: RichAnt, most: int) -> None:
             ):
                 leg.route, node = _UNSEEN if is_marking else route, leg.succ
             elif ant.state.removed < most:
-                node = _remove(colony, ant, node)
+                node = remove(colony, ant, node)
             else:
                 ant.tally.left = -NEVER
                 return
@@ -87,15 +89,30 @@ def _anchors_route(colony: RichColony, node: int, number: int) -> int:
     """The two ends of a shipment take turns."""
     mate = mate_of(colony.frame, node)
     cell = (mate if number & 1 else node) * CANDIDATES + (number >> (mate != node))
-    return leg_from(colony.frame, wide(colony.candidates[cell])).route
+    return leg_from(colony.frame, stand_in(colony.frame, wide(colony.candidates[cell]))).route
 
 
-@variant_of(insert, Scanned)
-def _insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
-    """Into a route that the ant has changed, a neighbour's, or an unused vehicle's."""
-    orders, best, copied, seen = colony.orders, most_to_pay(colony, ant, node, opens), ant.state.copied, 0
+@inline
+def bound_route(colony: RichColony, ant: RichAnt, node: int) -> int:
+    """That which has the stops that belong with it, or NO_ROUTE if those are left out; else UNROUTED."""
+    return UNROUTED
+
+
+@inline
+def exhausted_depots(colony: RichColony, ant: RichAnt, node: int) -> int:
+    return 0
+
+
+@inline
+def _best_route(
+    colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool, bound: int, best: int
+) -> tuple[int, int, int, int]:
+    """The value, the route or -1, the tail and the way."""
+    orders, copied, seen, exhausted = colony.orders, ant.state.copied, 0, exhausted_depots(colony, ant, node)
     vacant = copied + anchors
     turn, turns = vacant if opens else 0, vacant + orders.vacancies * (orders.unused > 0)
+    if bound != UNROUTED:
+        turn, turns = 0, copied
     chosen = tail = way = -1
     while True:
         route = UNROUTED
@@ -116,17 +133,36 @@ def _insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bo
                 bit = 1 << (route + (route >> 6) * ant.serial & 63)  # so that routes share one only by chance
                 if route != UNROUTED:
                     route, seen = UNROUTED if seen & bit or is_copied(ant, route) else route, seen | bit
-            turn += 1
+            turn, route = turn + 1, route if bound in (UNROUTED, route) else UNROUTED
         if route == UNROUTED:
             break
-        best, its_tail, its_way = best_place(frame_with(colony, ant, route), node, route, best, orders.blinks)
+        frame = frame_with(colony, ant, route)
+        best, its_tail, its_way = best_place(frame, node, route, best, orders.blinks, exhausted)
         if its_tail != NOWHERE:
             chosen, tail, way = route, its_tail, its_way
-    if chosen < 0:
+    return best, chosen, tail, way
+
+
+@variant_of(insert, Scanned)
+def _insert(colony: RichColony, ant: RichAnt, node: int, anchors: int, opens: bool) -> None:
+    """Into a route that the ant has changed, a neighbour's, or an unused vehicle's."""
+    bound = bound_route(colony, ant, node)
+    best = most_to_pay(colony, ant, node, opens or bound >= 0)
+    twin = heir = node
+    route = tail = way = -1
+    while True:
+        best, its_route, its_tail, its_way = _best_route(colony, ant, twin, anchors, opens, bound, best)
+        if its_route >= 0:
+            heir, route, tail, way = twin, its_route, its_tail, its_way
+        twin = twin_of(colony.frame, twin)
+        if twin == node:
+            break
+    note_heir(own_frame(colony, ant), node, heir)
+    if route < 0:
         ant.tally.left -= prize_of(colony.frame, node) << FRACTION_BITS
         return
-    take_route(colony, ant, chosen)
-    before = totals_of(own_frame(colony, ant), chosen).value
-    put_in(own_frame(colony, ant), node, tail, way)
-    update(own_frame(colony, ant), chosen, ANEW)
-    charge(colony, ant, chosen, before)
+    take_route(colony, ant, route)
+    before = totals_of(own_frame(colony, ant), route).value + overdraft(colony, ant)
+    put_in(own_frame(colony, ant), heir, tail, way)
+    update(own_frame(colony, ant), route, ANEW)
+    charge(colony, ant, route, before - overdraft(colony, ant))

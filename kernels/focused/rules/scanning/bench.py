@@ -26,6 +26,18 @@ def _neighbours_route(bench: Bench, node: int, number: int) -> int:
 
 
 @inline
+def companions_route(bench: Bench, node: int) -> int:
+    """That of a placed stop that belongs with it, or UNROUTED."""
+    return UNROUTED
+
+
+@inline
+def emptied_depots(bench: Bench, node: int, routes: int) -> int:
+    """A bit for each that cannot ship its demand."""
+    return 0
+
+
+@inline
 def _put(frame: Frame, node: int, route: int, tail: int, way: int) -> bool:
     """False for what is optional and turns out to break a rule there. It is then taken out again."""
     before, is_optional = excess_of(frame, route), prize_of(frame, node) != REQUIRED
@@ -65,7 +77,11 @@ def _place_one(
     opening, best, least, seen, looked = NEVER, NEVER, np.inf, 0, 0
     kind = chosen = tail = way = first_way = -1
     own_route = _LIFTED - leg_from(frame, node).route  # negative unless it has been lifted
-    for turn in range(0 if may_open else kinds, NEAR + 1 + (kinds if own_route >= 0 else routes)):
+    turns, exhausted = NEAR + 1 + (kinds if own_route >= 0 else routes), emptied_depots(bench, node, routes)
+    bound = companions_route(bench, node)
+    if bound != UNROUTED:
+        own_route, turns, may_open = bound, kinds + 1, False
+    for turn in range(0 if may_open else kinds, turns):
         if looked > bench.manner.looks and best < BREACH:
             break
         if turn < kinds:
@@ -78,7 +94,9 @@ def _place_one(
             route = routes - (turn - kinds - NEAR)
         is_choosy = (kind >= 0 or best < BREACH or turn <= kinds + NEAR) and route != own_route
         if route >= 0 and not (is_choosy and totals_of(frame, route).stops >= bench.manner.longest):
-            value, its_tail, its_way = best_place(frame, node, route, NEVER if turn < kinds else best, 0)
+            value, its_tail, its_way = best_place(
+                frame, node, route, NEVER if turn < kinds else best, 0, exhausted
+            )
             looked += 1 + totals_of(frame, route).stops
             if turn >= kinds and its_tail != NOWHERE:
                 best, chosen, tail, way = value, route, its_tail, its_way

@@ -11,7 +11,10 @@ from ...rich.hooks import (
     following,
     hand_on_reload,
     mate_of,
+    price_company,
+    price_home,
     price_limits,
+    price_ride,
     reach,
     role_of,
     stop_at,
@@ -65,6 +68,7 @@ def _best_delivery(
             farther, driving = first.farther + second.farther, first.driving + second.driving
             work = first.work + second.work
             lead = min(second.lead - first.work, first.lead + leg.work)
+            value += price_ride(frame, pickup, tail, first, slot, second)
             value += price_limits(
                 frame,
                 totals,
@@ -89,12 +93,14 @@ def _best_delivery(
 
 
 @inline
-def best_place(frame: Frame, node: int, route: int, best: int, blinks: int) -> tuple[int, int, int]:
+def best_place(
+    frame: Frame, node: int, route: int, best: int, blinks: int, exhausted: int
+) -> tuple[int, int, int]:
     """The value, and the tail and the way that `put_in` takes. The tail is NOWHERE unless it beats `best`."""
     problem, totals, own = frame.problem, totals_of(frame, route), stop(frame, node)
     tail = start_node(frame, route)
     base, is_pickup, end = admission(frame, totals, own), role_of(frame, node) > 0, tail + 1
-    clock = int32_variables()
+    base, clock = base + price_company(frame, route, own), int32_variables()
     ways = 0 if is_pickup else ways_to_reload(problem, totals)
     best, chosen, chosen_way, turn = best - base, NOWHERE, 0, 0
     while tail != end and (best > 0 or base == 0):
@@ -112,10 +118,12 @@ def best_place(frame: Frame, node: int, route: int, best: int, blinks: int) -> t
                 slot = beside_reload(problem, totals.kind, slot, way)
             elif is_pickup and problem.forbids:  # its delivery, right behind it, can mend a forbidden way on
                 bound += BREACH * (road(problem, totals.kind, own.location, slot.destination)[0] == FORBIDDEN)
-            detour = detour_to(frame, totals, own, slot, bound, clock_of(frame, leg), clock)
-            value = detour.value
+            surcharge = price_home(frame, totals, own, slot, exhausted)
+            detour = detour_to(frame, totals, own, slot, bound - surcharge, clock_of(frame, leg), clock)
+            value = detour.value + surcharge
             if value < bound and is_pickup:
-                value, way = _best_delivery(frame, totals, node, slot, detour, best, clock)
+                value, way = _best_delivery(frame, totals, node, slot, detour, best - surcharge, clock)
+                value += surcharge
             elif value < best:
                 value += price_limits(frame, totals, leg, detour)
             if value < best and not blinks_at(blinks, node, tail + turn):
