@@ -137,9 +137,10 @@ class Vehicle:
         """With its overtime as regular time."""
         if not self.overtime:
             return self
+        regular = dataclasses.replace(self, overtime=0, overtime_cost=0)
         if self.max_duration < math.inf:
-            return dataclasses.replace(self, max_duration=self.max_duration + self.overtime, overtime=0)
-        return dataclasses.replace(self, shift=(self.shift[0], self.shift[1] + self.overtime), overtime=0)
+            return dataclasses.replace(regular, max_duration=self.max_duration + self.overtime)
+        return dataclasses.replace(regular, shift=(self.shift[0], self.shift[1] + self.overtime))
 
     @property
     def timed(self) -> bool:
