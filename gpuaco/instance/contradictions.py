@@ -111,22 +111,29 @@ def _in_goods(instance: Facts) -> Iterator[_Clash]:
             yield _Clash(carriers, f"{verb} the goods {pair[0]!r} and {pair[1]!r}, which must stay apart")
 
 
+def bundle_obstacle(instance: Facts, rows: list[int], unservable: dict[int, str]) -> str | None:
+    """Why no one vehicle can serve all these stops, if that is plain."""
+    needs = frozenset().union(*(() if instance.skills is None else instance.skills[rows]))
+    able = [kind for kind in instance.fleet if kind.count != 0 and needs <= kind.skills]
+    loads = (own[rows].sum(axis=0) for own in (instance.demands, instance.pickups) if own is not None)
+    load = np.atleast_1d(np.max(list(loads), axis=0))
+    roomy = [kind for kind in able if (load / kind.most_trips <= kind.room(len(load)) * SLACK).all()]
+    if lost := [row for row in rows if row in unservable]:
+        return f"{instance.describe(lost[0])} {unservable[lost[0]]}"
+    if not able:
+        return f"none has all the skills {', '.join(sorted(needs))}"
+    if not roomy:
+        return f"none takes their load of {', '.join(map(show, load))}"
+    if all(kind.max_stops < len(rows) for kind in roomy):
+        return f"none that suits them makes {len(rows)} stops"
+    return None
+
+
 def _in_bundles(instance: Facts, unservable: dict[int, str]) -> Iterator[_Clash]:
-    optional, fleet = instance.optional(), [kind for kind in instance.fleet if kind.count != 0]
+    optional = instance.optional()
     for rows in (list(bundle) for bundle in instance.bundles if not optional[list(bundle)].all()):
-        needs = frozenset().union(*(() if instance.skills is None else instance.skills[rows]))
-        able = [kind for kind in fleet if needs <= kind.skills]
-        loads = (own[rows].sum(axis=0) for own in (instance.demands, instance.pickups) if own is not None)
-        load = np.atleast_1d(np.max(list(loads), axis=0))
-        roomy = [kind for kind in able if (load / kind.most_trips <= kind.room(len(load)) * SLACK).all()]
-        if lost := [row for row in rows if row in unservable]:
-            yield _Clash(rows, f"share a vehicle, but {instance.describe(lost[0])} {unservable[lost[0]]}")
-        elif not able:
-            yield _Clash(rows, f"share a vehicle, but none has all the skills {', '.join(sorted(needs))}")
-        elif not roomy:
-            yield _Clash(rows, f"share a vehicle, but none takes their load of {', '.join(map(show, load))}")
-        elif all(kind.max_stops < len(rows) for kind in roomy):
-            yield _Clash(rows, f"share a vehicle, but none that suits them makes {len(rows)} stops")
+        if obstacle := bundle_obstacle(instance, rows, unservable):
+            yield _Clash(rows, f"share a vehicle, but {obstacle}")
     for group in instance.groups:
         if instance.required_groups([group]) and all(row in unservable for row in group):
             yield _Clash(group, f"are a group of which none can be served: the first {unservable[group[0]]}")

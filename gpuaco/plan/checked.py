@@ -1,5 +1,7 @@
 """A plan for an instance, and how good it is."""
 
+import itertools
+import math
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +11,9 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
+from gpuaco.cpu_reference.drives import REST
 from gpuaco.cpu_reference.journey import Journey
+from gpuaco.cpu_reference.problem import exceeds
 from gpuaco.cpu_reference.trips import drive
 from gpuaco.errors import InputError, InputWarning
 from gpuaco.instance import Instance, Vehicle
@@ -28,6 +32,7 @@ class VisitRecord(TypedDict):
     departure: float
     load: Any  # a number, or a tuple with one for each kind
     distance: float
+    late: float
 
 
 class BreakRecord(TypedDict):
@@ -36,6 +41,7 @@ class BreakRecord(TypedDict):
     after: int
     start: float
     end: float
+    rest: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -78,7 +84,7 @@ class Plan:
 
     @property
     def unserved(self) -> list[int]:
-        """The customers that no route visits."""
+        """The customers that no route visits, but for those whose group is served."""
         return list(self.report.unserved)
 
     def itinerary(self, index: int) -> list[int]:
@@ -119,7 +125,8 @@ class Plan:
         """A record for each visit, in driving order. A reload is a visit to a depot.
 
         It has the `route` from 1, its `vehicle`, the `stop` by its row and by its `id`, the `arrival`, the
-        `waiting` and the `departure`, the `load` on leaving, and the `distance` from the depot.
+        `waiting` and the `departure`, the `load` on leaving, the `distance` from the depot, and how `late`
+        after the stop's last closing its service starts.
         """
         return [
             {
@@ -132,16 +139,18 @@ class Plan:
                 "departure": visit.departure,
                 "load": visit.load if len(visit.load) > 1 else visit.load[0],
                 "distance": visit.distance,
+                "late": late,
             }
             for number, journey in enumerate(self.journeys, 1)
-            for visit in journey.visits
+            for visit, late in zip(journey.visits, lateness(self.instance, journey), strict=True)
         ]
 
     @property
     def breaks(self) -> list[BreakRecord]:
         """A record for each break: the `route` from 1, its `vehicle`, the `start` and the `end`.
 
-        It is taken on the way, `after` so many of the route's visits.
+        It is taken on the way, `after` so many of the route's visits. It is a `rest` if it is
+        taken for the time driven, and is none of the vehicle's `breaks`.
         """
         return [
             {
@@ -150,6 +159,7 @@ class Plan:
                 "after": pause.leg,
                 "start": pause.start,
                 "end": pause.end,
+                "rest": pause.number == REST,
             }
             for number, journey in enumerate(self.journeys, 1)
             for pause in journey.pauses
@@ -165,9 +175,39 @@ class Plan:
         raise ImportError("to_frame needs pandas or polars; `schedule` has the same records without either")
 
 
+def lateness(instance: Instance, journey: Journey) -> list[float]:
+    """Of each visit, whether its window allows that or not."""
+    if instance.time_windows is None:
+        return [0.0] * len(journey.visits)
+    times = zip(journey.visits, instance.time_windows[journey.stops, 1].tolist(), strict=True)
+    return [visit.start - closes if exceeds(visit.start, closes) else 0.0 for visit, closes in times]
+
+
+def may_go_unserved(instance: Instance) -> np.ndarray:
+    """For each row. In a group, whether the whole group may."""
+    return instance.has_prize() | instance.allow_unserved
+
+
+def passed_over(plan: Plan) -> dict[int, int]:
+    """The stops that no route visits since another of their group is served, each with that one."""
+    visited = set(itertools.chain(*plan.routes)) if plan.instance.groups else set()
+    chosen = ((own, min(served)) for own in plan.instance.groups if (served := visited.intersection(own)))
+    return {row: choice for group, choice in chosen for row in group if row not in visited}
+
+
+def traffic_between(instance: Instance, first: float, last: float) -> list[tuple[float, float, float]]:
+    """The beginning, the end and the factor of each spell at another speed than the usual one, uncut."""
+    spells = itertools.pairwise([*instance.traffic, (math.inf, 1.0)])
+    return [
+        (begins, ends, factor)
+        for (begins, factor), (ends, _) in spells
+        if factor != 1 and begins < last and ends > first
+    ]
+
+
 def verdict(plan: Plan) -> str:
     vehicles = counted(plan.vehicles, "vehicle")
-    if plan.unserved and plan.instance.optional().any():
+    if plan.unserved and may_go_unserved(plan.instance).any():
         vehicles += f", {len(plan.unserved):,} unserved"
     return f"cost {amount(plan.cost)}, {vehicles}, {'feasible' if plan.feasible else 'NOT FEASIBLE'}"
 

@@ -10,7 +10,7 @@ from matplotlib.colors import PowerNorm
 
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
-from gpuaco.plan.checked import verdict
+from gpuaco.plan.checked import may_go_unserved, passed_over, verdict
 from gpuaco.plan.layout import Layout
 from gpuaco.plotting.labels import draw_labels, has_glyphs
 from gpuaco.text import printable
@@ -54,10 +54,20 @@ def draw_routes(axes: Axes, plan: Plan, layout: Layout) -> np.ndarray:
     if tours:
         stop_colours = np.repeat(colours, [len(tour) for tour in tours], axis=0)
         _mark(axes, points[np.concatenate(tours)], c=stop_colours, s=(2.8 * width) ** 2, lw=0, zorder=3)
-    left = np.array(plan.unserved, int)
-    if len(missed := left[~instance.optional()[left]]):
+    if others := list(passed_over(plan)):
+        _mark(
+            axes,
+            points[others],
+            c="white",
+            edgecolors="0.6",
+            lw=0.6,
+            s=(2.4 * width) ** 2,
+            label="not needed",
+        )
+    left, optional = np.array(plan.unserved, int), may_go_unserved(instance)
+    if len(missed := left[~optional[left]]):
         _mark(axes, points[missed], c="red", marker="x", zorder=4, label="not visited")
-    if len(spared := left[instance.optional()[left]]):
+    if len(spared := left[optional[left]]):
         _mark(axes, points[spared], c="0.45", marker="x", s=(3.2 * width) ** 2, lw=0.8, label="unserved")
     if instance.customers <= MOST_ARROWS and not roads:
         _draw_directions(axes, [points[way[:2]] for way in ways], colours)

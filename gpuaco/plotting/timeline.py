@@ -1,5 +1,6 @@
 """Each route's day: when it drives, waits, serves, reloads and rests."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
+from gpuaco.cpu_reference.drives import REST
+from gpuaco.cpu_reference.journey import Journey
 from gpuaco.instance import Instance
 from gpuaco.instance.validation import SLACK
 from gpuaco.instance.windows import Windows
 from gpuaco.plan import Plan
+from gpuaco.plan.checked import traffic_between
 from gpuaco.plotting.labels import has_glyphs
 from gpuaco.text import printable
 
@@ -40,13 +44,7 @@ def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
         bars = _bars(rows[waits], arrivals[waits], starts[waits], 0.16, facecolors="0.8", zorder=2.5)
         axes.add_collection(bars)
         axes.fill([], [], color="0.8", label="waiting")
-    pauses = np.array(
-        [(row, own.start, own.end) for row, journey in enumerate(journeys) for own in journey.pauses]
-    )
-    if len(pauses):
-        style: dict[str, Any] = {"facecolor": "white", "edgecolor": "0.3", "hatch": "/////", "linewidth": 0.5}
-        axes.add_collection(_bars(pauses[:, 0], pauses[:, 1], pauses[:, 2], 0.2, zorder=3, **style))
-        axes.fill([], [], label="break", **style)
+    _draw_pauses(axes, journeys)
     if (reloads := stops < instance.depots).any():
         axes.scatter(starts[reloads], rows[reloads], c="black", marker="s", s=14, zorder=4, label="reload")
     axes.autoscale_view()
@@ -57,9 +55,59 @@ def draw_timeline(axes: Axes, plan: Plan, colours: np.ndarray) -> None:
             for stop, start in zip(stops, starts, strict=True)
         ]
         _draw_windows(axes, rows, starts, *np.reshape(used, (-1, 2)).T)
-    if (late := arrivals > closes * SLACK).any():
-        axes.scatter(arrivals[late], rows[late], c="red", marker="x", zorder=4, label="late")
+    _draw_excesses(axes, journeys)
+    _draw_traffic(axes, instance)
+    if (late := arrivals > (closes + instance.leeway[stops.astype(int)]) * SLACK).any():
+        label = "too late" if instance.leeway.any() else "late"
+        axes.scatter(arrivals[late], rows[late], c="red", marker="x", zorder=4, label=label)
     _label_axes(axes, plan, numbers)
+
+
+def _draw_spells(
+    axes: Axes, spells: Sequence[tuple[float, float, float]], half: float, label: str, **style: Any
+) -> None:
+    """Each is a height, a beginning and an end."""
+    if spells:
+        rows, begins, ends = np.transpose(spells)
+        axes.add_collection(_bars(rows, begins, ends, half, **{"zorder": 3} | style))
+        axes.fill([], [], label=label, **style)
+
+
+def _draw_pauses(axes: Axes, journeys: list[Journey]) -> None:
+    pauses = [(row, own) for row, journey in enumerate(journeys) for own in journey.pauses]
+    for label, look in (
+        ("break", {"facecolor": "white", "hatch": "/////"}),
+        ("rest", {"facecolor": "#ffe066"}),
+    ):
+        spells = [
+            (row, own.start, own.end) for row, own in pauses if (own.number == REST) == (label == "rest")
+        ]
+        _draw_spells(axes, spells, 0.2, label, edgecolor="0.3", linewidth=0.5, **look)
+
+
+def _draw_excesses(axes: Axes, journeys: list[Journey]) -> None:
+    """Lateness below a route's line, from the closing time on; and overtime above it."""
+    late = [
+        (row + 0.33, visit.start - time, visit.start)
+        for row, journey in enumerate(journeys)
+        for visit, time in zip(journey.visits, journey.lateness, strict=True)
+        if time
+    ]
+    over = [(row - 0.33, own.end - own.overtime, own.end) for row, own in enumerate(journeys) if own.overtime]
+    _draw_spells(axes, late, 0.05, "late", color="#e06c00", linewidth=0.8)
+    _draw_spells(axes, over, 0.05, "overtime", color="#7b2fbe", linewidth=0.8)
+
+
+def _draw_traffic(axes: Axes, instance: Instance) -> None:
+    (first, last), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    traffic = traffic_between(instance, first, last)
+    for label, colour, is_slow in (("slow traffic", "#fbe6e6", True), ("fast traffic", "#e4f4e6", False)):
+        spells = [
+            ((bottom + top) / 2, max(begins, first), min(ends, last))
+            for begins, ends, factor in traffic
+            if (factor < 1) == is_slow
+        ]
+        _draw_spells(axes, spells, (bottom - top) / 2, label, facecolor=colour, zorder=0)
 
 
 def _window_used(windows: Windows, start: float) -> tuple[float, float]:

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpuaco.formats.writing.rule_columns import rule_columns
 from gpuaco.formats.writing.values import Record, actions_of, breaks, unserved, visits
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
+from gpuaco.plan.checked import may_go_unserved
 from gpuaco.plan.routes import UNSERVED
 from gpuaco.text import printable, spelled_out
 
@@ -33,14 +35,15 @@ def visit_table(plan: Plan) -> tuple[list[str], Iterator[Record]]:
     coordinates = _coordinate_columns(instance)
     stop = ["customer", "id", *["name"] * bool(instance.labels), *coordinates]
     loads = ["demand", *["pickup"] * (instance.pickups is not None), "load"]
-    if instance.load_kinds > 1:
-        loads = [f"{name}_{kind + 1}" for name in loads for kind in range(instance.load_kinds)]
     header = ["route", "vehicle", "stop"] if instance.features else ["route", "stop"]
     header += [*["action"] * bool(actions_of(instance)), *stop, *loads, "distance", "length"]
     if instance.timed:
         header += ["arrival", "waiting", "departure"]
-    if instance.optional().any():
+    header += rule_columns(instance)
+    if may_go_unserved(instance).any():
         header.append("reason")
+    kinds = [f"_{kind + 1}" for kind in range(instance.load_kinds)] if instance.load_kinds > 1 else [""]
+    header = [name + kind for name in header for kind in (kinds if name in (*loads, "max_load") else [""])]
     return header, _rows(plan, coordinates)
 
 

@@ -6,30 +6,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.formats.writing.values import actions_of
+from gpuaco.formats.writing import instructions
+from gpuaco.formats.writing.quantities import rounded_time
+from gpuaco.formats.writing.rule_columns import has_soft_windows, rides
+from gpuaco.formats.writing.values import action_of, actions_of
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
-from gpuaco.text import amount, clock_time
-
-_SHORT_UNITS = {
-    "kilometres": "km",
-    "metres": "m",
-    "miles": "mi",
-    "minutes": "min",
-    "seconds": "s",
-    "hours": "h",
-}
+from gpuaco.plan.checked import lateness
 
 
 class Step(NamedTuple):
-    action: str  # start, serve, pickup, delivery, reload, break or end
-    row: int | None  # None for a break
+    action: str  # start, serve, pickup, delivery, reload, break, rest or end
+    row: int | None  # None for a break or a rest
     number: int | None  # among the route's customers, from 1
     arrival: float
     start: float
     departure: float
     load: tuple[float, ...] | None  # on leaving
     distance: float | None  # so far
+    late: float = 0.0  # where windows are soft
+    notes: tuple[str, ...] = ()
 
 
 class Day(NamedTuple):
@@ -45,20 +41,23 @@ class Day(NamedTuple):
 
 def days(plan: Plan) -> list[Day]:
     instance, actions = plan.instance, actions_of(plan.instance)
+    notes, is_soft = instructions.at_stops(instance), has_soft_windows(instance)
     has_names = len(instance.fleet) > 1 or instance.fleet[0].name != "vehicle"
     return [
         Day(
             number,
             f"Route {number}" + f", {journey.vehicle.name}" * has_names,
             journey,
-            list(_steps(instance, journey, actions)),
+            list(_steps(instance, journey, actions, notes, is_soft=is_soft)),
         )
         for number, journey in enumerate(plan.journeys, 1)
         if journey.visits
     ]
 
 
-def _steps(instance: Instance, journey: Any, actions: list[str]) -> Iterator[Step]:
+def _steps(
+    instance: Instance, journey: Any, actions: list[str], notes: dict[int, list[str]], *, is_soft: bool
+) -> Iterator[Step]:
     yield Step(
         "start",
         journey.vehicle.start,
@@ -69,13 +68,15 @@ def _steps(instance: Instance, journey: Any, actions: list[str]) -> Iterator[Ste
         journey.load,
         0.0,
     )
-    served = 0
+    served, late, ridden = 0, lateness(instance, journey), rides(journey)
     for leg, visit in enumerate([*journey.visits, None]):
         for pause in (pause for pause in journey.pauses if pause.leg == leg):
-            yield Step("break", None, None, pause.arrival, pause.start, pause.end, None, None)
+            times, said = (pause.arrival, pause.start, pause.end), instructions.at_pause(journey, pause)
+            yield Step(action_of(pause), None, None, *times, None, None, notes=tuple(said))
         if visit is not None:
             served += (is_customer := visit.stop >= instance.depots)
             action, number = actions[visit.stop] if actions else "serve", served if is_customer else None
+            ride = [instructions.on_ride(instance, visit.stop, ridden[leg])] if leg in ridden else []
             yield Step(
                 action,
                 int(visit.stop),
@@ -85,6 +86,8 @@ def _steps(instance: Instance, journey: Any, actions: list[str]) -> Iterator[Ste
                 visit.departure,
                 visit.load,
                 visit.distance,
+                late[leg] if is_soft else 0.0,
+                (*notes.get(visit.stop, ()), *ride),
             )
     if journey.vehicle.end is not None:
         yield Step(
@@ -105,25 +108,15 @@ def step_title(instance: Instance, step: Step) -> str:
         "pickup": "Pick up at ",
         "delivery": "Deliver to ",
     }
-    return "Break" if step.row is None else words.get(step.action, "") + stop_title(instance, step.row)
+    if step.row is None:
+        return step.action.capitalize()
+    return words.get(step.action, "") + stop_title(instance, step.row)
 
 
 def stop_details(instance: Instance, row: int | None) -> str:
     """What else the user's table says of it, like its address."""
     cells = ((header, own[row]) for header, own in instance.details if row is not None and own[row])
     return "; ".join(f"{header}: {cell}" for header, cell in cells)
-
-
-def rounded_time(instance: Instance, time: float) -> str:
-    """To the minute, and without a date unless it is a later one."""
-    if not instance.clock or not math.isfinite(time):
-        return amount(time)
-    minutes = round(time)
-    if instance.calendar:
-        return instance.calendar.at(minutes).strftime("%H:%M" if minutes < 1440 else "%d %b %H:%M")
-    return (
-        clock_time(minutes % 1440) + f" +{minutes // 1440}" * (minutes > 1440) if minutes != 1440 else "24:00"
-    )
 
 
 def windows_text(instance: Instance, step: Step) -> str:
@@ -153,16 +146,3 @@ def amounts(instance: Instance) -> dict[str, np.ndarray]:
         "Collect": pickups + np.maximum(shipped, 0),
     }
     return {heading: values for heading, values in both.items() if values.any()}
-
-
-def load_text(load: Any) -> str:
-    return " / ".join(map(amount, np.atleast_1d(load)))
-
-
-def distance_text(instance: Instance, distance: float) -> str:
-    number = f"{distance:,.1f}".removesuffix(".0") if 1 < distance < 1e15 else amount(distance)
-    return f"{number} {short_unit(instance.units[0])}".strip()
-
-
-def short_unit(unit: str) -> str:
-    return _SHORT_UNITS.get(unit, "")

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
+from gpuaco.formats.writing.findings import depot_records, findings_record
 from gpuaco.formats.writing.json_files import to_json
 from gpuaco.formats.writing.values import (
     Record,
@@ -39,11 +40,13 @@ def as_geojson(plan: Plan) -> str:
             features.append(_feature("LineString", parts[0], properties))
         else:
             features.append(_feature("MultiLineString", parts, properties))
+    limited = depot_records(plan)
     for row in range(instance.depots):
-        features.append(_feature("Point", positions[row], {"kind": "depot", **identity(instance, row)}))
+        properties = {"kind": "depot", **identity(instance, row), **limited.get(row, {})}
+        features.append(_feature("Point", positions[row], properties))
     for kind, records in (("stop", visits(plan)), (UNSERVED, unserved(plan))):
         features += (_feature("Point", positions[own["customer"]], {"kind": kind, **own}) for own in records)
-    verdict = {"cost": finite(plan.cost), "feasible": bool(plan.feasible)}
+    verdict = {"cost": finite(plan.cost), "feasible": bool(plan.feasible), **findings_record(plan)}
     return to_json({"type": "FeatureCollection", **verdict, "features": features})
 
 

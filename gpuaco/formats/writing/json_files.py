@@ -2,6 +2,7 @@
 
 import json
 
+from gpuaco.formats.writing.findings import findings_record
 from gpuaco.formats.writing.values import (
     Record,
     finite,
@@ -36,6 +37,7 @@ def plan_record(plan: Plan) -> Record:
         "distances": [finite(distance) for distance in report.distances],
         "lengths": [finite(length) for length in report.lengths],
         **({"unserved": plan.unserved} if instance.features else {}),
+        **findings_record(plan),
     }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.formats.writing.findings import findings
 from gpuaco.formats.writing.values import unserved
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
@@ -31,7 +32,7 @@ def summarise(plan: Plan, origin: Sequence[tuple[str, str]] = (), most_violation
     The verdict comes last, where it stays in view however long the table is.
     """
     shown = plan.violations[:most_violations]
-    facts = [*_problem(plan.instance), *origin, *_unserved(plan), ("Result", verdict(plan))]
+    facts = [*_problem(plan.instance), *origin, *_unserved(plan), *findings(plan), ("Result", verdict(plan))]
     facts += [("Violation", violation) for violation in shown]
     if hidden := len(plan.violations) - len(shown):
         facts.append(("", f"and {hidden:,} more"))

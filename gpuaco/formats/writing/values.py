@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.cpu_reference.drives import REST
+from gpuaco.cpu_reference.timetable import Pause
+from gpuaco.formats.writing.reasons import reasons
+from gpuaco.formats.writing.rule_columns import of_stop, of_visits, rule_columns
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 
 Record = dict[str, Any]
-
-_PRIZE_REASON = "was not found to be worth its prize"
-_ROOM_REASON = "did not fit in the fleet beside the others"
 
 
 def visits(plan: Plan) -> Iterator[Record]:
@@ -21,6 +22,7 @@ def visits(plan: Plan) -> Iterator[Record]:
     In a plain problem the load is what has been delivered so far, and in any other what is on board.
     """
     instance, actions = plan.instance, actions_of(plan.instance)
+    columns = rule_columns(instance)
     for number, route in enumerate(plan.routes, start=1):
         journey = plan.journeys[number - 1] if is_detailed(instance) else None
         rows = np.array([journey.vehicle.start if journey else 0, *route])
@@ -31,6 +33,7 @@ def visits(plan: Plan) -> Iterator[Record]:
         if journey and actions:
             stays = [visit.departure - visit.start for visit in journey.visits]
         lengths = distances + np.cumsum(stays)
+        by_rules = of_visits(instance, journey, columns) if journey and columns else []
         for index, customer in enumerate(route):
             record = {
                 "route": number,
@@ -46,16 +49,22 @@ def visits(plan: Plan) -> Iterator[Record]:
             }
             if journey and instance.timed:
                 record |= _times(instance, *journey.visits[index][1:4])
-            yield record
+            yield record | by_rules[index] if by_rules else record
 
 
 def breaks(plan: Plan) -> Iterator[tuple[tuple[int, float], Record]]:
     """Each with its place among the visits: its route, and between which two stops it is."""
     for number, journey in enumerate(plan.journeys if plan.instance.features else (), 1):
         for pause in journey.pauses:
-            record: Record = {"route": number, "vehicle": journey.vehicle.name, "action": "break"}
+            record: Record = {"route": number, "vehicle": journey.vehicle.name, "action": action_of(pause)}
             record |= _times(plan.instance, pause.arrival, pause.start, pause.end)
+            if pause.number != REST and (limit := journey.breaks[pause.number].max_load):
+                record["max_load"] = load_value(limit)
             yield (number, pause.leg + 0.5), record
+
+
+def action_of(pause: Pause) -> str:
+    return "rest" if pause.number == REST else "break"
 
 
 def _times(instance: Instance, arrival: float, start: float, departure: float) -> Record:
@@ -68,7 +77,7 @@ def _times(instance: Instance, arrival: float, start: float, departure: float) -
 
 def actions_of(instance: Instance) -> list[str]:
     """What a vehicle does at each row. Empty where a plan has nothing but ordinary stops."""
-    has_halts = any(kind.reloads or kind.breaks for kind in instance.fleet)
+    has_halts = any(kind.reloads or kind.breaks or kind.rest for kind in instance.fleet)
     if not instance.shipments and instance.setup_times is None and not has_halts:
         return []
     actions = ["reload"] * instance.depots + ["serve"] * instance.customers
@@ -79,12 +88,8 @@ def actions_of(instance: Instance) -> list[str]:
 
 def unserved(plan: Plan) -> Iterator[Record]:
     """Each stop that a plan may leave out and does, with the reason."""
-    instance = plan.instance
-    reasons, optional, has_prize = dict(instance.unservable), instance.optional(), instance.has_prize()
-    for row in plan.unserved:
-        if optional[row]:
-            usual = _PRIZE_REASON if has_prize[row] else _ROOM_REASON
-            yield stop_record(instance, row) | {"reason": reasons.get(row, usual)}
+    for row, reason in reasons(plan):
+        yield stop_record(plan.instance, row) | {"reason": reason}
 
 
 def route_details(plan: Plan, index: int) -> Record:
@@ -98,9 +103,14 @@ def route_details(plan: Plan, index: int) -> Record:
         record["departure"] = moment(instance, journey.departure)
         record["end"] = moment(instance, journey.end)
         record["duration"] = finite(journey.duration)
-    if journey.vehicle.breaks:
+    if instance.traffic or journey.vehicle.rest:
+        record["driving"] = finite(journey.driving)
+    if journey.vehicle.overtime:
+        record["overtime"] = finite(journey.overtime)
+    if journey.vehicle.breaks or journey.vehicle.rest:
         record["breaks"] = [
             {"after": pause.leg, "start": moment(instance, pause.start), "end": moment(instance, pause.end)}
+            | ({"rest": pause.number == REST} if journey.vehicle.rest else {})
             for pause in journey.pauses
         ]
     return record | {"cost": finite(journey.cost)}
@@ -113,7 +123,9 @@ def is_detailed(instance: Instance) -> bool:
 
 def stop_record(instance: Instance, row: int) -> Record:
     record = {"customer": int(row), **identity(instance, row), "demand": load_value(instance.demands[row])}
-    return record if instance.pickups is None else record | {"pickup": load_value(instance.pickups[row])}
+    if instance.pickups is not None:
+        record["pickup"] = load_value(instance.pickups[row])
+    return record | of_stop(instance, row) if instance.features else record
 
 
 def identity(instance: Instance, row: int) -> dict[str, str]:

@@ -5,12 +5,15 @@ VROOM keeps times in hundredths of a second, cuts each moment to a whole one, an
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpuaco.cpu_reference import speeds
+from gpuaco.cpu_reference.drives import REST
 from gpuaco.errors import InputError
 from gpuaco.formats.writing.values import Record
 from gpuaco.instance import Instance
@@ -18,6 +21,7 @@ from gpuaco.plan import Plan
 
 if TYPE_CHECKING:
     from gpuaco.cpu_reference.journey import Journey
+    from gpuaco.cpu_reference.timetable import Pause
     from gpuaco.formats.reading.vroom.building import Asked
     from gpuaco.formats.reading.vroom.request import Driver, Spot, Task
 
@@ -62,7 +66,7 @@ def reply(plan: Plan, loading: float = 0, solving: float = 0) -> Record:
     unassigned = (asked.request.tasks[row - depots] for row in plan.unserved)
     return {
         "code": 0,
-        "summary": summary | {"violations": [], "computing_times": times},
+        "summary": summary | {"violations": _delays(routes), "computing_times": times},
         "unassigned": [
             {"id": task.id, **_where(task.spot), "type": task.kind, **_described(task)} for task in unassigned
         ],
@@ -96,6 +100,7 @@ def _route(asked: Asked, driver: Driver, journey: Journey, depots: int) -> Recor
     if "costs" in asked.request.matrices.get(driver.profile, {}):
         travel = round(journey.distance)
     cost = costs.fixed + travel + (sums["setup"] + sums["service"]) * costs.per_task_hour // _HOUR
+    cost += round(journey.costs["lateness"] + journey.costs["overtime"])
     route: Record = {"vehicle": driver.id, "cost": cost, **_described(driver)}
     if asked.request.load_kinds:
         delivery = _total([task.delivery for task in tasks], asked)
@@ -105,7 +110,31 @@ def _route(asked: Asked, driver: Driver, journey: Journey, depots: int) -> Recor
             "pickup": _total([task.pickup for task in tasks], asked),
         }
     route |= sums | {"duration": duration, "priority": sum(task.priority for task in tasks)}
-    return route | ({"distance": metres} if asked.has_distances else {}) | {"steps": steps, "violations": []}
+    route |= {"distance": metres} if asked.has_distances else {}
+    return route | {"steps": steps, "violations": _delays(steps)}
+
+
+def _delay(seconds: float) -> list[Record]:
+    """VROOM's words for lateness, which its plan mode uses."""
+    return [{"cause": "delay", "duration": _second(seconds)}] if _second(seconds) else []
+
+
+def _delays(parts: list[Record]) -> list[Record]:
+    return _delay(sum(own["duration"] for part in parts for own in part["violations"]))
+
+
+def _metres_at(
+    journey: Journey, pauses: list[Pause], length: float, sets_out: float, arrives: float
+) -> list[float]:
+    """How far along their leg the pauses are taken."""
+    if not journey.traffic:
+        drive = arrives - sets_out - sum(pause.end - pause.arrival for pause in pauses)
+        return [length * pause.driven / drive if drive > 1e-3 else 0 for pause in pauses]
+    spells = zip(
+        [sets_out, *(own.end for own in pauses)], [*(own.arrival for own in pauses), arrives], strict=True
+    )
+    *ways, whole = itertools.accumulate(speeds.covered(journey.traffic, *own) for own in spells)
+    return [length * way / whole if whole > 1e-3 else 0 for way in ways]
 
 
 def _metres_by_leg(asked: Asked, driver: Driver, journey: Journey) -> np.ndarray:
@@ -131,10 +160,18 @@ def _metres_by_leg(asked: Asked, driver: Driver, journey: Journey) -> np.ndarray
 def _steps(asked: Asked, driver: Driver, journey: Journey, depots: int) -> Iterator[Record]:
     tasks = [asked.request.tasks[visit.stop - depots] for visit in journey.visits]
     legs = _metres_by_leg(asked, driver, journey)
+    lateness = journey.lateness
+    head: Record
     load, left, driven, covered = journey.load, _second(journey.departure), 0, 0
 
     def step(
-        head: Record, arrival: float, start: float, setup: float, service: float, onward: float = 0
+        head: Record,
+        arrival: float,
+        start: float,
+        setup: float,
+        service: float,
+        onward: float = 0,
+        late: float = 0,
     ) -> Record:
         nonlocal left, driven
         driven, left = driven + _second(arrival) - left, _second(start) + round(setup + service)
@@ -144,7 +181,7 @@ def _steps(asked: Asked, driver: Driver, journey: Journey, depots: int) -> Itera
             "waiting_time": _second(start) - _second(arrival),
         }
         record |= {"load": list(map(round, load))} if asked.request.load_kinds else {}
-        record |= {"arrival": _second(arrival), "duration": driven, "violations": []}
+        record |= {"arrival": _second(arrival), "duration": driven, "violations": _delay(late)}
         return record | ({"distance": covered + math.floor(onward + 0.5)} if asked.has_distances else {})
 
     yield step(
@@ -154,22 +191,18 @@ def _steps(asked: Asked, driver: Driver, journey: Journey, depots: int) -> Itera
         pauses = [pause for pause in journey.pauses if pause.leg == leg]
         sets_out = journey.visits[leg - 1].departure if leg else journey.departure
         arrives = journey.visits[leg].arrival if leg < len(tasks) else journey.end
-        drive = arrives - sets_out - sum(pause.end - pause.arrival for pause in pauses)
-        for pause in pauses:
-            rest = driver.breaks[pause.number]
-            head = {"type": "break", **_described(rest), "id": rest.id}
-            yield step(
-                head,
-                pause.arrival,
-                pause.start,
-                0,
-                rest.service,
-                length * pause.driven / drive if drive > 1e-3 else 0,
-            )
+        for pause, onward in zip(pauses, _metres_at(journey, pauses, length, sets_out, arrives), strict=True):
+            if pause.number == REST:  # which the request has no id for
+                head, service = {"type": "break", "description": "rest"}, journey.rest[0]
+            else:
+                own = driver.breaks[pause.number]
+                head, service = {"type": "break", **_described(own), "id": own.id}, own.service
+            yield step(head, pause.arrival, pause.start, 0, service, onward)
         covered += round(length)
         if leg < len(tasks):
             task, visit = tasks[leg], journey.visits[leg]
             head = {"type": task.kind, **_described(task), **_where(task.spot), "id": task.id, "job": task.id}
-            load = visit.load
-            yield step(head, visit.arrival, visit.start, visit.setup, journey.stays[leg] - visit.setup)
-    yield step({"type": "end", **_where(driver.end or tasks[-1].spot)}, journey.end, journey.end, 0, 0)
+            load, service = visit.load, journey.stays[leg] - visit.setup
+            yield step(head, visit.arrival, visit.start, visit.setup, service, late=lateness[leg])
+    head = {"type": "end", **_where(driver.end or tasks[-1].spot)}
+    yield step(head, journey.end, journey.end, 0, 0, late=journey.overtime)

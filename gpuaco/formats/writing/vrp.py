@@ -1,11 +1,18 @@
 """A generated instance as a CVRPLIB file."""
 
+import math
+
+from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.text import exact
 
 
 def as_vrp(instance: Instance) -> str:
     """For what `generate` makes: points in the plane, demands and a capacity."""
+    if lost := _beyond_the_format(instance):
+        raise InputError(
+            f"a .vrp file is written only with points, demands and a capacity, not {', '.join(lost)}"
+        )
     assert instance.coordinates is not None
     lines = [
         f"NAME : {instance.name}",
@@ -24,3 +31,17 @@ def as_vrp(instance: Instance) -> str:
         "EOF\n",
     ]
     return "\n".join(lines)
+
+
+def _beyond_the_format(instance: Instance) -> list[str]:
+    is_present = {
+        "service times": instance.service_times.any(),
+        "travel times": instance.has_own_times,
+        "a length limit": instance.max_length < math.inf,
+        "a limit on vehicles": instance.vehicles is not None,
+        "open routes": instance.open,
+        "the fewest vehicles as the objective": instance.objective == "vehicles",
+        f"the metric {instance.metric}": instance.metric != "euclidean",
+        f"the rounding {instance.rounding}": instance.rounding not in ("none", "nearest"),
+    }
+    return [*instance.features, *(name for name, present in is_present.items() if present)]

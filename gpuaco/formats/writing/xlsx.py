@@ -10,9 +10,19 @@ from typing import Any
 import numpy as np
 from xlsxwriter import Workbook
 
-from gpuaco.formats.writing import days
+from gpuaco.formats.writing import days, instructions
 from gpuaco.formats.writing.csv_files import visit_table
-from gpuaco.formats.writing.days import Day, Step, load_text
+from gpuaco.formats.writing.days import Day, Step
+from gpuaco.formats.writing.findings import findings
+from gpuaco.formats.writing.quantities import (
+    distance_text,
+    duration_text,
+    load_text,
+    rounded_time,
+    short_unit,
+    time_unit,
+)
+from gpuaco.formats.writing.rule_columns import has_overtime, has_soft_windows
 from gpuaco.formats.writing.values import unserved
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
@@ -32,6 +42,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "link": _GRID | {"font_color": "#0B57D0", "underline": 1},
     "number": _GRID | {"align": "center"},
     "length": _GRID | {"align": "center", "num_format": "#,##0.0"},
+    "excess": _GRID | {"align": "center", "num_format": "#,##0.0", "bold": True, "font_color": "#A84300"},
     "cost": _GRID | {"align": "center", "num_format": "#,##0.00"},
     "clock": _GRID | {"align": "center", "num_format": "hh:mm"},
     "dated": _GRID | {"align": "center", "num_format": "d mmm hh:mm"},
@@ -131,7 +142,11 @@ def _load(load: Any) -> Cell:
 
 
 def _distance_heading(instance: Instance) -> str:
-    return f"Distance ({unit})" if (unit := days.short_unit(instance.units[0])) else "Distance"
+    return f"Distance ({unit})" if (unit := short_unit(instance.units[0])) else "Distance"
+
+
+def _time_heading(instance: Instance, name: str) -> str:
+    return f"{name} ({unit})" if (unit := time_unit(instance)) else name
 
 
 def _route_cells(instance: Instance, day: Day) -> dict[str, Cell]:
@@ -146,6 +161,10 @@ def _route_cells(instance: Instance, day: Day) -> dict[str, Cell]:
         cells["Duration"] = journey.duration, "length"
         if in_minutes and math.isfinite(journey.duration):
             cells["Duration"] = round(journey.duration) / 1440, "hours"
+    if has_soft_windows(instance):
+        cells[_time_heading(instance, "Late")] = sum(step.late for step in day.steps), "length"
+    if has_overtime(instance):
+        cells[_time_heading(instance, "Overtime")] = journey.overtime, "length"
     return cells | {"Cost": (journey.cost, "cost")}
 
 
@@ -162,7 +181,8 @@ def _summary(book: Book, plan: Plan, routes: list[Day]) -> None:
         book.row(sheet, 4 + number, (cells.get(name, (None, "text")) for name in header))
         if number < MOST_DRIVERS:
             book.link(sheet, 4 + number, _sheet_name(day), day.title)
-    sums = ("Stops", _distance_heading(instance), "Duration", "Cost")
+    sums = ["Stops", _distance_heading(instance), "Duration", "Cost"]
+    sums += [_time_heading(instance, name) for name in ("Late", "Overtime")]
     totals = [
         (sum(own[name][0] for own in table), table[0][name][1]) if name in sums and table else (None, "text")
         for name in header[1:]
@@ -173,6 +193,7 @@ def _summary(book: Book, plan: Plan, routes: list[Day]) -> None:
         remarks.append((f"Not served: {days.stop_title(instance, own['customer'])} {own['reason']}", "alarm"))
     if hidden := remarks[_MOST_REMARKS:]:
         remarks[_MOST_REMARKS:] = [(f"and {len(hidden):,} more", "alarm")]
+    remarks += [(f"{label}: {text}", "line") for label, text in findings(plan)]
     if len(routes) > MOST_DRIVERS:
         remarks.append((f"Only the first {MOST_DRIVERS:,} routes have a sheet of their own.", "line"))
     remarks += [(note, "line") for note in instance.notes]
@@ -181,7 +202,7 @@ def _summary(book: Book, plan: Plan, routes: list[Day]) -> None:
 
 
 def _step_cells(
-    instance: Instance, step: Step, amounts: dict[str, np.ndarray]
+    instance: Instance, step: Step, amounts: dict[str, np.ndarray], *, has_late: bool, has_notes: bool
 ) -> dict[str, tuple[Cell, float]]:
     """Under its heading, each with its column's width."""
     cells: dict[str, tuple[Cell, float]] = {"No.": ((step.number, "number"), 5)}
@@ -197,6 +218,10 @@ def _step_cells(
         cells["Position"] = (where, "text"), 21
     if instance.time_windows is not None:
         cells["Open"] = (days.windows_text(instance, step), "number"), 14
+    if has_late:
+        cells[_time_heading(instance, "Late")] = (step.late or None, "excess"), 7
+    if has_notes:
+        cells["Notes"] = ("; ".join(step.notes), "text"), 34
     width = 3 + 6 * instance.load_kinds
     for heading, values in amounts.items():
         cells[heading] = _load(values[step.row] if step.number and values[step.row].any() else None), width
@@ -206,15 +231,17 @@ def _step_cells(
 
 def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) -> None:
     instance, journey = plan.instance, day.journey
-    table = [_step_cells(instance, step, amounts) for step in day.steps]
+    has_late, has_notes = any(step.late for step in day.steps), any(step.notes for step in day.steps)
+    table = [
+        _step_cells(instance, step, amounts, has_late=has_late, has_notes=has_notes) for step in day.steps
+    ]
     widths = [width for _, width in table[0].values()]
     sheet = book.sheet(_sheet_name(day), widths, 3)
-    facts = [counted(day.stops, "stop"), days.distance_text(instance, journey.distance)]
+    facts = [counted(day.stops, "stop"), distance_text(instance, journey.distance)]
     if instance.timed:
-        facts.append(
-            " to ".join(days.rounded_time(instance, time) for time in (journey.departure, journey.end))
-        )
+        facts.append(" to ".join(rounded_time(instance, time) for time in (journey.departure, journey.end)))
     facts += [f"load {load_text(journey.load)} at the start"] * bool(amounts)
+    facts += [f"{duration_text(instance, journey.overtime)} of overtime"] * bool(journey.overtime)
     book.line(sheet, 0, day.title, "title", widths)
     book.line(sheet, 1, ", ".join(facts), "line", widths)
     if not plan.feasible:
@@ -225,3 +252,5 @@ def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) ->
         # Not every program makes a row grow with its text, and paper shows only what fits.
         lines = max(_lines(value, width) for (value, _), width in zip(cells, widths, strict=True))
         sheet.set_row(row, 4 + _LINE_HEIGHT * lines)
+    for row, text in enumerate(instructions.for_day(instance, journey), 5 + len(table)):
+        book.line(sheet, row, text, "line", widths)

@@ -241,7 +241,7 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     places = {name: index for index, name in reversed(list(enumerate(map(plain_name, table.header))))}
     refuse_waiting_stops({name: table.column(index, name) for name, index in places.items()})
     no_visits = set[int]()
-    for name, word in (("action", "break"), ("route", UNSERVED)):
+    for name, word in (("action", "break"), ("action", "rest"), ("route", UNSERVED)):
         if name in places:
             no_visits |= {row for row, cell in enumerate(table.stripped(places[name])) if cell == word}
     table = table.without(no_visits)

@@ -22,6 +22,7 @@ from gpuaco.formats.writing.page.markup import facts_of, remarks, route_tables, 
 from gpuaco.formats.writing.tiles import OPENSTREETMAP, host_of
 from gpuaco.formats.writing.values import Record
 from gpuaco.plan import Plan
+from gpuaco.plan.checked import passed_over
 from gpuaco.plan.layout import lay_out
 
 _FLAT_SIDE = 1000.0  # of the square into which other coordinates than degrees are scaled
@@ -79,6 +80,10 @@ def _map_data(plan: Plan, routes: list[Day]) -> Record:
         "points": np.round(points, 6).tolist(),
         "depots": [days.stop_title(instance, row) for row in range(instance.depots)],
         "unserved": [[row, days.stop_title(instance, row)] for row in plan.unserved],
+        "passedOver": [
+            [row, days.stop_title(instance, row), days.stop_title(instance, chosen)]
+            for row, chosen in passed_over(plan).items()
+        ],
         "routes": [
             {
                 "colour": colour,

@@ -2,19 +2,31 @@
 
 import html
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from gpuaco.formats.writing import days
-from gpuaco.formats.writing.days import Day, Step, load_text, rounded_time
+from gpuaco.formats.writing import days, instructions
+from gpuaco.formats.writing.days import Day, Step
+from gpuaco.formats.writing.findings import findings
+from gpuaco.formats.writing.quantities import distance_text, duration_text, load_text, rounded_time
 from gpuaco.formats.writing.values import unserved
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
+from gpuaco.plan.checked import traffic_between
 from gpuaco.text import amount, counted, printable
 
 _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)  # minutes between ticks
 _MOST_TICKS, _WIDTH = 6, 10_000
+_KEY = {
+    "break": "white: break",
+    "rest": "yellow: rest",
+    "reload": "black: reload",
+    "late": "orange below: late",
+    "overtime": "purple above: overtime",
+    "slow": "on pink: slow traffic",
+    "fast": "on green: fast traffic",
+}
 
 
 def _text(text: str) -> str:
@@ -24,16 +36,28 @@ def _text(text: str) -> str:
 def facts_of(plan: Plan, routes: list[Day]) -> str:
     facts = [counted(sum(day.stops for day in routes), "stop"), counted(len(routes), "route")]
     distance = sum(day.journey.distance for day in routes)
-    facts += [days.distance_text(plan.instance, distance), f"cost {amount(plan.cost)}"]
+    facts += [distance_text(plan.instance, distance), f"cost {amount(plan.cost)}"]
     alarms = [f"{len(plan.unserved):,} not served"] if plan.unserved else []
     alarms += [] if plan.feasible else ["NOT FEASIBLE"]
-    return " · ".join([*map(_text, facts), *(f'<b class="alarm">{alarm}</b>' for alarm in alarms)])
+    alarms = [f'<b class="alarm">{alarm}</b>' for alarm in alarms]
+    return " · ".join([*map(_text, facts), *_excesses(plan.instance, routes), *alarms])
+
+
+def _excesses(instance: Instance, routes: list[Day]) -> list[str]:
+    late = sum(step.late > 0 for day in routes for step in day.steps)
+    overtime = sum(day.journey.overtime for day in routes)
+    texts = [f"{late:,} late"] * bool(late) + [f"{duration_text(instance, overtime)} overtime"] * bool(
+        overtime
+    )
+    return [f'<em class="excess">{text}</em>' for text in texts]
 
 
 def remarks(plan: Plan) -> str:
     left = [f"{days.stop_title(plan.instance, own['customer'])} {own['reason']}" for own in unserved(plan)]
     notes = plan.instance.notes
-    lists = ("Broken rules", plan.violations), ("Not served", left), ("How the input was read", notes)
+    figures = [f"{label}: {text}" for label, text in findings(plan)]
+    lists = [("Broken rules", plan.violations), ("Not served", left), ("In figures", figures)]
+    lists.append(("How the input was read", notes))
     return "".join(
         f"<details{' open' * (title != lists[-1][0] and len(items) < 9)}><summary>{title} "
         f"({len(items):,})</summary>"
@@ -48,6 +72,9 @@ def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> di
     cells["Stop"] = _text(days.step_title(instance, step))
     if details := days.stop_details(instance, step.row):
         cells["Stop"] += f"<small>{_text(details)}</small>"
+    if step.late:
+        cells["Stop"] += f'<small class="excess">{duration_text(instance, step.late)} late</small>'
+    cells["Stop"] += "".join(f"<small>{_text(note)}</small>" for note in step.notes)
     if instance.timed:
         cells["Arrive"] = rounded_time(instance, step.arrival) * (step.action != "start")
         cells["Leave"] = rounded_time(instance, step.departure) * (step.action != "end")
@@ -55,18 +82,22 @@ def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> di
         cells["Open"] = days.windows_text(instance, step)
     for heading, values in amounts.items():
         cells[heading] = load_text(values[step.row]) if step.number and values[step.row].any() else ""
-    return cells | ({} if instance.timed else {"Distance": days.distance_text(instance, step.distance or 0)})
+    return cells | ({} if instance.timed else {"Distance": distance_text(instance, step.distance or 0)})
 
 
 def route_tables(plan: Plan, routes: list[Day], colours: list[str]) -> str:
     instance, amounts, parts = plan.instance, days.amounts(plan.instance), []
     for day, colour in zip(routes, colours, strict=True):
         table, journey = [_cells(instance, step, amounts) for step in day.steps], day.journey
-        facts = [counted(day.stops, "stop"), days.distance_text(instance, journey.distance)]
+        facts = [counted(day.stops, "stop"), distance_text(instance, journey.distance)]
         if instance.timed:
             facts.append(
                 f"{rounded_time(instance, journey.departure)}\u2013{rounded_time(instance, journey.end)}"
             )
+        facts += _excesses(instance, [day])
+        footer = "".join(
+            f"<p><small>{_text(own)}</small></p>" for own in instructions.for_day(instance, journey)
+        )
         rows = (
             f"<tr{'' if step.row is None else f' data-row={step.row}'}><td>{'<td>'.join(cells.values())}"
             for step, cells in zip(day.steps, table, strict=True)
@@ -76,7 +107,7 @@ def route_tables(plan: Plan, routes: list[Day], colours: list[str]) -> str:
             f'<input type="checkbox" checked autocomplete="off" aria-label="Show {_text(day.title)}">'
             f"<details><summary><b>{_text(day.title)}</b> <span>{' · '.join(facts)}</span></summary>"
             f'<div class="sideways"><table><thead><tr><th>{"<th>".join(table[0])}<tbody>{"".join(rows)}'
-            "</table></div></details></div>"
+            f"</table></div>{footer}</details></div>"
         )
     return "\n".join(parts)
 
@@ -97,14 +128,20 @@ def _ticks(instance: Instance, first: float, last: float) -> Iterator[float]:
 
 def _bars(steps: Sequence[Step], places: list[list[int]]) -> dict[str, str]:
     """A route's SVG paths, by their classes. `places` has each step's arrival, start and end."""
-    paths = dict.fromkeys(("drive", "wait", "serve", "rest", "reload"), "")
+    paths = dict.fromkeys(("drive", "wait", "serve", "break", "rest", "reload"), "")
     paths["drive"] = f"M{places[0][0]} 10H{places[-1][2]}"
     for step, (arrives, starts, ends) in zip(steps, places, strict=True):
         if starts > arrives:
             paths["wait"] += f"M{arrives} 7H{starts}v6H{arrives}z"
-        if kind := {"break": "rest", "reload": "reload"}.get(step.action, "serve" if step.number else ""):
+        if kind := "serve" if step.number else step.action if step.action in paths else "":
             paths[kind] += f"M{starts} 4H{ends}v12H{starts}z"
     return paths
+
+
+def _stripes(spells: Iterable[tuple[float, float]], first: float, last: float, top: int, height: int) -> str:
+    """An SVG path, cut to the timeline's ends."""
+    places = (np.rint(np.interp(own, (first, last), (0, _WIDTH))).astype(int) for own in spells)
+    return "".join(f"M{begins} {top}H{ends}v{height}H{begins}z" for begins, ends in places)
 
 
 def timeline(plan: Plan, routes: list[Day], colours: list[str]) -> str:
@@ -122,9 +159,22 @@ def timeline(plan: Plan, routes: list[Day], colours: list[str]) -> str:
         f'<span style="left:{100 * at / _WIDTH}%">{rounded_time(instance, tick)}</span>' for at, tick in ticks
     )
     lanes = [f'<div class="lane axis"><span></span><div>{labels}</div></div>']
+    traffic, drawn = traffic_between(instance, first, last), set[str]()
+    backdrop = {
+        "slow": _stripes((own[:2] for own in traffic if own[2] < 1), first, last, 0, 20),
+        "fast": _stripes((own[:2] for own in traffic if own[2] > 1), first, last, 0, 20),
+        "grid": grid,
+    }
     for day, own, colour in zip(routes, spans, colours, strict=True):
         places = np.rint((own - first) / (last - first) * _WIDTH).astype(int).tolist()
-        paths = {"grid": grid} | _bars(day.steps, places)
+        late = ((step.start - step.late, step.start) for step in day.steps if step.late)
+        overtime = [(day.journey.end - day.journey.overtime, day.journey.end)] * bool(day.journey.overtime)
+        paths = backdrop | _bars(day.steps, places)
+        paths |= {
+            "late": _stripes(late, first, last, 17, 2),
+            "overtime": _stripes(overtime, first, last, 1, 2),
+        }
+        drawn |= {kind for kind, path in paths.items() if path}
         lanes.append(
             f'<div class="lane" style="--colour:{colour}" '
             f'data-at="{" ".join(str((starts + ends) // 2) for _, starts, ends in places)}">'
@@ -134,8 +184,7 @@ def timeline(plan: Plan, routes: list[Day], colours: list[str]) -> str:
             + "</svg></div>"
         )
     key = "line: driving · bar: at a stop · grey: waiting"
-    key += (
-        " · white: break" * any(day.journey.pauses for day in routes) + " · black: reload" * instance.reloads
-    )
+    drawn |= {"reload"} if instance.reloads else set()
+    key += "".join(f" · {words}" for kind, words in _KEY.items() if kind in drawn)
     legend = key if instance.timed else "by distance, as the problem has no times"
     return f'<h2>Timeline <small>{legend}</small></h2><div id="lanes">{"".join(lanes)}</div>'

@@ -78,9 +78,9 @@ function offerStreets() {
 
 function describe(route, line) {
   const [headings, content] = [line.closest("table").tHead.rows[0].cells, element("div", "")];
-  const [name, details] = line.cells[1].childNodes;
+  const [name, ...details] = line.cells[1].childNodes;
   const number = line.cells[0].textContent;
-  content.append(element("b", name ? name.textContent : ""), element("div", details ? details.textContent : ""));
+  content.append(element("b", name ? name.textContent : ""), ...details.map((own) => element("div", own.textContent)));
   content.append(element("div", route.panel.querySelector("b").textContent + (number && `, stop ${number}`)));
   for (const cell of [...line.cells].slice(2).filter((own) => own.textContent)) {
     content.append(element("div", `${headings[cell.cellIndex].textContent}: ${cell.textContent}`));
@@ -171,6 +171,11 @@ plan.depots.forEach((name, row) => {
   const icon = L.divIcon({ className: "depot", iconSize: [14, 14] });
   L.marker(points[row], { icon, zIndexOffset: 1000 }).bindPopup(element("b", name)).addTo(map);
 });
+for (const [row, name, chosen] of plan.passedOver) {
+  L.circleMarker(points[row], { radius: isCrowded ? 1.5 : 3, color: "#8a94a1", weight: 1, fillColor: "white", fillOpacity: 1 })
+    .bindPopup(element("span", `${name}: not needed, since ${chosen} is served`))
+    .addTo(map);
+}
 for (const [row, name] of plan.unserved) {
   L.circleMarker(points[row], { radius: isCrowded ? 2.5 : 6, color: "#b00020", weight: 2, fillColor: "white", fillOpacity: 1 })
     .bindPopup(element("b", `${name}: not served`))
