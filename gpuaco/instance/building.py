@@ -244,6 +244,8 @@ class Instance(Facts):
             raise InputError(f"an instance has no option {min(unknown)!r}; it has {', '.join(arguments)}")
         if "round" in options:
             arguments["notes"] = [note for note in self.notes if not note.startswith(ROUNDING_NOTE)]
+        if options.get("balance", self.balance) is None:
+            arguments["balance_by"] = None
         if options.get("fleet") is not None:
             arguments |= {"capacity": None, "open": False}
         replaced = Instance(**arguments | dict[str, Any](options))
