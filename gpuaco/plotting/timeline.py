@@ -94,8 +94,8 @@ def _draw_excesses(axes: Axes, journeys: list[Journey]) -> None:
         if time
     ]
     over = [(row - 0.33, own.end - own.overtime, own.end) for row, own in enumerate(journeys) if own.overtime]
-    _draw_spells(axes, late, 0.05, "late", color="#e06c00", linewidth=0.8)
-    _draw_spells(axes, over, 0.05, "overtime", color="#7b2fbe", linewidth=0.8)
+    _draw_spells(axes, late, 0.03, "late", color="#b00020", linewidth=0.8)
+    _draw_spells(axes, over, 0.03, "overtime", color="#7b2fbe", linewidth=0.8)
 
 
 def _draw_traffic(axes: Axes, instance: Instance) -> None:

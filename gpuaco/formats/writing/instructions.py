@@ -27,12 +27,7 @@ def at_stops(instance: Instance) -> dict[int, list[str]]:
 def _on_goods(instance: Instance) -> Iterator[tuple[int, str]]:
     for row, kinds in enumerate(() if instance.goods is None else instance.goods):
         if kinds:
-            foes = {kind for pair in instance.apart if kinds.intersection(pair) for kind in pair} - kinds
-            yield (
-                row,
-                f"Goods: {', '.join(sorted(kinds))}"
-                + f" (never with {', '.join(sorted(foes))})" * bool(foes),
-            )
+            yield row, f"Goods: {', '.join(sorted(kinds))}"
     for pickup, delivery, _ in instance.shipments:
         if instance.max_ride is not None and (limit := instance.max_ride[pickup]) < math.inf:
             yield pickup, f"To {instance.ids[delivery]} within {duration_text(instance, limit)}"
@@ -76,6 +71,9 @@ def for_day(instance: Instance, journey: Journey) -> Iterator[str]:
     if rest := journey.vehicle.rest:
         length, driving = (duration_text(instance, time) for time in rest)
         yield f"Rest for {length} after at most {driving} of driving."
+    carried = frozenset().union(*(() if instance.goods is None else instance.goods[journey.stops]))
+    if pairs := [" and ".join(pair) for pair in instance.apart if carried.intersection(pair)]:
+        yield f"Never on one trip: {'; '.join(pairs)}."
     spells = [
         f"{rounded_time(instance, begins)}"
         + (f"\u2013{rounded_time(instance, ends)}" if ends < math.inf else " onward")

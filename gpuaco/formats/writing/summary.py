@@ -32,7 +32,7 @@ def summarise(plan: Plan, origin: Sequence[tuple[str, str]] = (), most_violation
     The verdict comes last, where it stays in view however long the table is.
     """
     shown = plan.violations[:most_violations]
-    facts = [*_problem(plan.instance), *origin, *_unserved(plan), *findings(plan), ("Result", verdict(plan))]
+    facts = [*_problem(plan.instance), *origin, *findings(plan), *_unserved(plan), ("Result", verdict(plan))]
     facts += [("Violation", violation) for violation in shown]
     if hidden := len(plan.violations) - len(shown):
         facts.append(("", f"and {hidden:,} more"))
