@@ -56,7 +56,7 @@ def _depots(plan: Plan) -> Iterator[Finding]:
 def _late(plan: Plan) -> Iterator[Finding]:
     instance = plan.instance
     late = [
-        (instance.ids[visit.stop], time)
+        (f"stop {instance.ids[visit.stop]}", time)
         for journey in (plan.journeys if has_soft_windows(instance) else ())
         for visit, time in zip(journey.visits, lateness(instance, journey), strict=True)
         if time

@@ -53,7 +53,7 @@ def day():
 
 def test_the_summary_tells_what_the_plan_comes_to(day):
     assert day.summary().splitlines()[-6:] == [
-        "Late       A by 5 min",
+        "Late       stop A by 5 min",
         "Overtime   route 1 (van) by 20 min",
         "Longest    by duration, route 1 (van) with 130 min; the shortest is route 2 (bike) with 10 min",
         "Depot      D ships 6 of at most 8",
