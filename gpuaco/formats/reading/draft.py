@@ -53,6 +53,7 @@ class Draft:
     fleet: list[Vehicle] | None = None  # whose starts and ends count among the depots alone
     limits: dict[str, Any] = field(default_factory=dict)  # fields for every vehicle
     shipments: list[tuple[str, str, Any]] = field(default_factory=list)  # with the ids of their ends
+    lists: dict[str, list[list[str]]] = field(default_factory=dict)  # of ids: groups, together and in_order
     origins: dict[str, int] = field(default_factory=dict)  # by id, the line or the row that has a stop
     row_noun: str = "line"
     times: Times = field(default_factory=Times)

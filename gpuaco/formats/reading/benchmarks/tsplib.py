@@ -20,7 +20,7 @@ from gpuaco.text import quoted
 
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _BACKHAULS = ("VRPB", "VRPBTW")
-_FLEETS = ("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "ADCVRP", "OVRP", "COVRP")
+_FLEETS = ("CVRP", "VRP", "ACVRP", "DCVRP", "DVRP", "ADCVRP", "OVRP", "COVRP", "GVRP")
 _WITH_WINDOWS = ("VRPTW", "CVRPTW", "OVRPTW")
 _MIXED = ("MDVRP", "MDVRPTW", "SDVRPTW", "HFVRP", "HVRP", "PCVRP", "PCVRPTW")
 _RICHER = (*_WITH_WINDOWS, *_MIXED, "MTVRP", "MTVRPTW", "MTVRPTWR", "PDPTW", "PDP")
@@ -35,6 +35,7 @@ _METRICS = {
     "GEO": ("geo", "up"),
 }
 _SHIPMENTS = "PICKUP_AND_DELIVERY_SECTION"
+_GROUPS = "MUTUALLY_EXCLUSIVE_GROUP_SECTION"
 _FIELD_OF = {field.section: field for field in STOP_FIELDS.values() if field.section}
 _NODE_SECTIONS: dict[str, tuple[str, ...]] = {
     "NODE_COORD_SECTION": ("id", "x coordinate", "y coordinate"),
@@ -43,13 +44,14 @@ _NODE_SECTIONS: dict[str, tuple[str, ...]] = {
     STOP_FIELDS["time_windows"].section: ("id", "opening time", "closing time"),
     _SHIPMENTS: ("id", *TASK_COLUMNS),
 }
-_SECTIONS = (*_NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
+_SECTIONS = (*_NODE_SECTIONS, *VEHICLE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", _GROUPS)
 _SECTION_OF_TYPE = (
     ("(?<!PDP)TWR?$", "TIME_WINDOW_SECTION"),
     ("^PC", "PRIZE_SECTION"),
     ("VRPB|PD$", "BACKHAUL_SECTION"),
     ("TWR$", "RELEASE_TIME_SECTION"),
     ("^PDP", _SHIPMENTS),
+    ("^GVRP", _GROUPS),
 )
 _OTHER_KEYS = re.compile(
     r"NAME|TYPE|(DEMAND_)?DIMENSION|(NODE_COORD|DISPLAY_DATA)_TYPE|EDGE_WEIGHT_(TYPE|FORMAT|UNIT.*)"
@@ -79,6 +81,8 @@ def read_tsplib(text: str, decimal: str | None) -> Draft:
     _read_settings(draft, document, numerals)
     _find_depot(draft, document, tables)
     read_vehicles(draft, document, numerals)
+    if _GROUPS in document.sections:
+        draft.lists["groups"] = _read_groups(draft, document.sections[_GROUPS])
     if kind != "EXPLICIT":
         _choose_metric(draft, document, kind)
     draft.notes += numerals.notes
@@ -264,6 +268,21 @@ def _find_depot(draft: Draft, document: Document, tables: dict[str, list[Column]
         if draft.demands is not None and (demand := draft.demands[row].max()):
             remedy = "make it 0" + ", or confirm the depot with --depot" * (len(rows) == 1)
             draft.depot = depots.fault(index, f"has a demand of {validation.show(demand)}; {remedy}")
+
+
+def _read_groups(draft: Draft, section: Entry) -> list[list[str]]:
+    """Each line has a group's number, and then its nodes."""
+    lines = [text.split()[1:] for text in section.rows]
+    owners = [line for line, nodes in enumerate(lines) for _ in nodes]
+    nodes = Column(
+        "node", [node for own in lines for node in own], lambda at: section.line_of_row(owners[at])
+    )
+    groups: list[list[str]] = [[] for _ in lines]
+    for index, row in enumerate(_rows_of(nodes, draft.ids)):
+        if row in draft.known_depots():
+            raise nodes.fault(index, "is a depot, and cannot be in a group")
+        groups[owners[index]].append(draft.ids[row])
+    return groups
 
 
 def _choose_metric(draft: Draft, document: Document, kind: str) -> None:

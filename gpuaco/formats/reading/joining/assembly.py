@@ -58,8 +58,11 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
         draft.notes.append(draft.rounding_note)
     if draft.depot_note:
         draft.notes.append(draft.depot_note)
-    if draft.shipments:
+    if draft.shipments or draft.lists:
         row_of = {own: row for row, own in enumerate(arguments["ids"])}
+        arguments |= {
+            name: [[row_of[stop] for stop in own] for own in lists] for name, lists in draft.lists.items()
+        }
         arguments["shipments"] = [(row_of[start], row_of[end], load) for start, end, load in draft.shipments]
     try:
         instance = Instance(notes=dict.fromkeys(map(worded, draft.notes)), **arguments)
