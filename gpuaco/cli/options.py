@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from gpuaco.algorithms import NAMES
+from gpuaco.cli import rule_values
 from gpuaco.cli.console import say
 from gpuaco.cli.progress import showing_roads
 from gpuaco.errors import InputError
@@ -26,8 +27,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 DEMO_CUSTOMERS = 200
 _DEMO_OPTIONS = {"capacity", "max_length", "service_time", "vehicles", "open", "objective", "round"}
-_DEMO_OPTIONS |= {"speed", "allow_unserved"}
-_HEADINGS = "The problem", "Reading FILE", "Roads"
+_DEMO_OPTIONS |= {"speed", "allow_unserved", "balance", "balance_by"}
+_HEADINGS = "The problem", "More rules", "Reading FILE", "Roads"
 FILE = click.Path(readable=False)  # for completion only: the readers and writers explain a bad path
 
 
@@ -133,8 +134,19 @@ def _by_profile(context: click.Context, option: click.Parameter, texts: Sequence
     return texts[-1]
 
 
+def _depot_capacities(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> Any:
+    try:
+        if len(texts) == 1 and "=" not in texts[0]:
+            return capacities(texts[0])
+        by_depot = rule_values.by_id(context, option, texts)
+        return by_depot and {depot: capacities(text) for depot, text in by_depot.items()}
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
 _BY_PROFILE: dict[str, Any] = {"type": FILE, "metavar": "FILE", "multiple": True, "callback": _by_profile}
-_problem, _reading, _roads = map(options_under, _HEADINGS)
+_JOINED: dict[str, Any] = {"multiple": True, "callback": rule_values.joined}
+_problem, _rule, _reading, _roads = map(options_under, _HEADINGS)
 _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _problem(
         "--capacity",
@@ -148,8 +160,8 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _problem("--open/--closed", default=None, help="Routes end at their last customer, or at the depot."),
     _problem(
         "--objective",
-        type=click.Choice(["distance", "vehicles"]),
-        help="vehicles: fewest routes first, then distance. Default: distance.",
+        type=click.Choice(["distance", "vehicles", "longest"]),
+        help="What counts before the cost: the fewest vehicles, or the longest route. Default: distance.",
     ),
     _problem(
         "--round",
@@ -169,10 +181,47 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
         multiple=True,
         callback=lambda context, option, texts: texts or None,
         metavar="'30m 12:00-13:00'",
-        help="Every driver's: its length, and when it may start. May be repeated.",
+        help="Every driver's: its length, and when it may start; then perhaps max LOAD. May be repeated.",
     ),
     _problem("--backhauls-last/--mixed-pickups", default=None, help="Pickups follow all deliveries, or not."),
     _problem("--allow-unserved", is_flag=True, default=None, help="Serve what fits, and list the rest."),
+    _rule(
+        "--balance",
+        type=rule_values.share,
+        metavar="SHARE",
+        help="Even out the routes, for up to this much more cost: 0.05 or 5%.",
+    ),
+    _rule(
+        "--balance-by",
+        type=click.Choice(["duration", "distance", "stops", "load"]),
+        help="What is evened out. Default: duration if there are times, else distance.",
+    ),
+    _rule("--late-cost", metavar="PRICE", help="Makes windows soft: for each unit of time, or like 30/h."),
+    _rule("--max-late", metavar="T", help="The most that a stop may be late, like 15m."),
+    _rule("--max-ride", metavar="T", help="From every shipment's pickup to its delivery."),
+    _rule("--overtime", metavar="T", help="Allowed past --max-duration, or else the shift; or inf."),
+    _rule("--overtime-cost", metavar="PRICE", help="Added for each unit of overtime, or like 30/h."),
+    _rule("--rest", metavar="'45m after 4h30'", help="A rest, and the most driving before one."),
+    _rule("--traffic", **_JOINED, metavar="07:00=0.6,09:00=1", help="The factor on all speeds from then on."),
+    _rule("--groups", **_JOINED, metavar="ID,ID", help="Stops of which one is served. May be repeated."),
+    _rule("--together", **_JOINED, metavar="ID,ID", help="Stops that share a vehicle. May be repeated."),
+    _rule("--in-order", **_JOINED, metavar="ID,ID", help="Likewise, and in this order."),
+    _rule("--apart", **_JOINED, metavar="KIND,KIND", help="Goods that never share a trip. May be repeated."),
+    _rule("--goods", multiple=True, callback=rule_values.by_id, metavar="ID=KIND", help="A stop's goods."),
+    _rule(
+        "--positions",
+        multiple=True,
+        callback=rule_values.by_id,
+        metavar="ID=first|last",
+        help="A stop's place on its route.",
+    ),
+    _rule(
+        "--depot-capacity",
+        multiple=True,
+        callback=_depot_capacities,
+        metavar="[ID=]Q",
+        help="The most that each depot ships, or this one.",
+    ),
     _reading("--depot", metavar="STOP", help="A stop's id or name, or a position: X,Y or LAT,LON."),
     _reading("--matrix", **_BY_PROFILE, help="Distances between the stops. For each profile: bike=FILE."),
     _reading("--durations", **_BY_PROFILE, help="Travel times between the stops, likewise."),

@@ -173,14 +173,19 @@ _OF_STOPS = (
         "late_cost",
         Quantity.MONEY_PER_TIME,
         "late cost",
-        {"late_cost": ("late cost",)},
+        {"late_cost": ("late|lateness cost|penalty|rate cost|penalty|rate? per? unit? time|arrival?",)},
         feature="soft windows",
     ),
     Field(
         "max_late",
         Quantity.ALLOWANCE,
         "limit on lateness",
-        {"max_late": ("max late",)},
+        {
+            "max_late": (
+                "late|lateness max|limit|allowed|tolerance max|allowed? time|duration|arrival|by?; "
+                "window tolerance time?; grace time?",
+            )
+        },
         feature="soft windows",
         blank=math.inf,
     ),
@@ -188,7 +193,7 @@ _OF_STOPS = (
         "max_ride",
         Quantity.ALLOWANCE,
         "longest ride",
-        {"max_ride": ("max ride",)},
+        {"max_ride": ("ride max|limit allowed? time|duration?",)},
         feature="a longest ride",
         blank=math.inf,
     ),
@@ -196,7 +201,7 @@ _OF_STOPS = (
         "goods",
         Quantity.GOODS,
         "kind of goods",
-        {"goods": ("goods",)},
+        {"goods": ("goods type|group?; load type",)},
         feature="kinds of goods",
         blank=frozenset(),
     ),
@@ -204,7 +209,7 @@ _OF_STOPS = (
         "positions",
         Quantity.POSITION,
         "position",
-        {"position": ("route position",)},
+        {"route_position": ("route position",)},
         feature="first or last stops",
         blank="",
     ),
@@ -413,9 +418,38 @@ _OF_VEHICLES = (
     ),
     Field("all_breaks", Quantity.FLAG, "rule on breaks", {"all_breaks": ("all break",)}),
     Field("profile", Quantity.TEXT, "profile", {"profile": ("profile|mode",)}, vroom="profile"),
-    Field("overtime", Quantity.ALLOWANCE, "overtime", {}, feature="overtime"),
-    Field("overtime_cost", Quantity.MONEY_PER_TIME, "overtime cost", {}),
-    Field("rest", Quantity.REST, "rest", {}, feature="rests"),
+    Field(
+        "overtime",
+        Quantity.ALLOWANCE,
+        "overtime",
+        {
+            "overtime": (
+                "overtime max|limit|allowed? allowed? time|duration? daily?; overtime max? per day|shift",
+            )
+        },
+        feature="overtime",
+        section="VEHICLES_MAX_OVERTIME_SECTION",
+        key="(VEHICLES?_)?(MAX_)?OVERTIME",
+    ),
+    Field(
+        "overtime_cost",
+        Quantity.MONEY_PER_TIME,
+        "overtime cost",
+        {
+            "overtime_cost": (
+                "overtime cost|rate|wage|penalty cost|rate? per? unit? pieces?; overtime per unit",
+            )
+        },
+        section="VEHICLES_UNIT_OVERTIME_COST_SECTION",
+        key="(VEHICLES?_)?(UNIT_)?OVERTIME_COST",
+    ),
+    Field(
+        "rest",
+        Quantity.REST,
+        "rest",
+        {"rest": ("rest break? driver|driving|required? length|duration|time?",)},
+        feature="rests",
+    ),
 )
 
 # The arguments of Instance that belong to no single stop or vehicle, and the feature that each is.

@@ -34,6 +34,7 @@ _ALIASES = {name: next(iter(own.columns)) for name, own in STOP_FIELDS.items() i
     "tw_start": "opens",
     "tw_end": "closes",
     "skill": "skills",
+    "groups": "group",
 }
 Pairs = Iterable[tuple[str, Any]]  # a role, or IGNORE, and its column
 
@@ -57,7 +58,8 @@ class Answers:
                 continue
             table, _, role = key.rpartition(".")
             table = validation.choice(table or "stops", "the table in front of a role", ROLES)
-            roles = [*ROLES[table], *["capacity"] * (table != "fleet")]
+            roles = [*ROLES[table], *["capacity"] * (table == "stops")]
+            role = "depot_capacity" if (table, role) == ("depots", "capacity") else role
             role = role if role in roles else _ALIASES.get(role, role)
             role = validation.choice(role, "a column's role", roles)
             self.chosen[table].setdefault(role, "+".join(_texts(name)))
@@ -75,7 +77,7 @@ class Answers:
         columns = [(table, name) for table, header in headers.items() for name in header]
         for wanted in self.ignored:
             found = [(table, name) for table, name in columns if is_called(name, wanted)]
-            with_a_role = {(table, name) for table, name in found if ROLES[table].named(name)}
+            with_a_role = {(table, name) for table, name in found if _has_a_role(table, name)}
             self._spared |= with_a_role if len(with_a_role) < len(found) else set()
 
     def ignoring(self, name: str, table: str) -> str:
@@ -90,6 +92,11 @@ class Answers:
             for role, text in chosen.items()
             if any(is_called(name, part) for part in {text, *re.split("[+:]", text)} for name in names[:200])
         ]
+
+
+def _has_a_role(table: str, name: str) -> bool:
+    """Other than a depot's capacity, which is the first to go where the fleet's has the same name."""
+    return bool(ROLES[table].named(name).keys() - {"depot_capacity"})
 
 
 def is_called(header: str, name: str) -> bool:

@@ -1,6 +1,7 @@
 """What a file says, in the file's own order, before the user's options make it an Instance."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import Any
@@ -18,6 +19,8 @@ from gpuaco.instance.fleet import TIMED_FIELDS
 from gpuaco.instance.metrics import GEOGRAPHIC_METRICS
 from gpuaco.instance.validation import show
 from gpuaco.text import quoted
+
+Finder = Callable[[str], str | None]  # a stop's id, by what someone calls it
 
 
 def looks_swapped(points: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -54,6 +57,8 @@ class Draft:
     limits: dict[str, Any] = field(default_factory=dict)  # fields for every vehicle
     shipments: list[tuple[str, str, Any]] = field(default_factory=list)  # with the ids of their ends
     lists: dict[str, list[list[str]]] = field(default_factory=dict)  # of ids: groups, together and in_order
+    depot_capacities: dict[str, np.ndarray] = field(default_factory=dict)  # by the id of the row that has one
+    is_traffic_daily: bool = False
     origins: dict[str, int] = field(default_factory=dict)  # by id, the line or the row that has a stop
     row_noun: str = "line"
     times: Times = field(default_factory=Times)
@@ -109,7 +114,10 @@ class Draft:
         moments = map(self.attributes.get, of_quantity(STOP_FIELDS, Quantity.WINDOW, Quantity.MOMENT))
         of_stops = any(own is not None and ((own > 0) & (own < np.inf)).any() for own in moments)
         of_vehicles = (self.limits | limits).keys() & set(TIMED_FIELDS)
-        return bool(of_stops or of_vehicles) or any(kind.timed for kind in self.fleet or ())
+        of_stops |= bool(np.isfinite(self.attributes.get("max_ride", np.inf)).any())
+        of_the_plan = any(self.settings.get(name) is not None for name in ("max_ride", "traffic"))
+        of_the_plan |= self.settings.get("balance_by") == "duration"
+        return bool(of_stops or of_vehicles or of_the_plan) or any(kind.timed for kind in self.fleet or ())
 
     def forget_depots(self, reason: str = "") -> None:
         remedy = f"Name it with --depot ID, or add one with --depot {self.axes}"
@@ -243,6 +251,18 @@ class Draft:
             if rows:
                 return rows[0]
         return None
+
+    def stop_finder(self) -> Finder:
+        """For many names at once. One that fits several stops finds none."""
+        known: dict[str, str | None] = {}
+        for names in (self.labels or self.ids, self.ids):
+            own: dict[str, str | None] = {}
+            for name, stop in zip(names, self.ids, strict=True):
+                key = same_id(name).casefold()
+                own[key] = None if key in own else stop
+            known |= own
+        exact = set(self.ids)
+        return lambda name: name if name in exact else known.get(same_id(name.strip()).casefold())
 
     def find_depot(self, wanted: str) -> int | None:
         """Like `find`, but the depots come first: a stop in another table may have the same id."""

@@ -79,6 +79,22 @@ def read(
     osrm: str | Mapping[str, str] | None = None,
     osrm_cache: PathLike | None = None,
     snap: float | None = None,
+    balance: float | str | None = None,
+    balance_by: str | None = None,
+    late_cost: ArrayLike | None = None,
+    max_late: ArrayLike | None = None,
+    max_ride: ArrayLike | None = None,
+    groups: Iterable[Any] | None = None,
+    together: Iterable[Any] | None = None,
+    in_order: Iterable[Any] | None = None,
+    goods: Iterable[Any] | None = None,
+    apart: Iterable[Any] | None = None,
+    positions: Iterable[Any] | None = None,
+    traffic: Any = None,
+    depot_capacity: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    overtime: str | float | None = None,
+    overtime_cost: str | float | None = None,
+    rest: str | Sequence[float | str] | None = None,
 ) -> Instance:
     """Read a table of stops, a workbook, a matrix, a benchmark instance or a VROOM request.
 
@@ -111,6 +127,22 @@ def read(
         osrm: The address of your OSRM server, for kilometres and minutes by road; or one for each profile.
         osrm_cache: The folder that keeps its answers, or "none".
         snap: How many metres a stop may lie from the nearest road. Default: 1,000.
+        balance: As in `Instance`, or like "5%".
+        balance_by: As in `Instance`.
+        late_cost: For each unit of the problem's time, or like "30/h".
+        max_late: Like 15 or "15m".
+        max_ride: For every shipment, like 90 or "1h30".
+        groups: Lists of the stops' ids, not of rows: [["A", "B"], ["C", "D"]] or "A,B;C,D".
+        together: Likewise.
+        in_order: Likewise.
+        goods: By a stop's id, its kind of goods, or several.
+        apart: Pairs of kinds of goods, in any case: [("food", "bleach")] or "food,bleach".
+        positions: By a stop's id, "first" or "last".
+        traffic: As in `Instance`, or like "07:00=0.6,09:00=1" or "07:00-09:00=60%".
+        depot_capacity: As in `Instance`; or one for all depots; or by a depot's id.
+        overtime: For every vehicle, like 60 or "1h".
+        overtime_cost: For every vehicle, like `late_cost`.
+        rest: For every vehicle, like "45m after 4h30" or (45, 270).
     """
     options = Options({name: value for name, value in locals().items() if name != "path"})
     faults = Faults(path)
@@ -153,7 +185,9 @@ def _fill_draft(
     with faults.gathering():
         _settle_depot(draft, found, draft.stated_depot if options["depot"] is None else options["depot"])
     if tables:
-        tables.read_fleet(draft)
+        tables.read_fleet(draft, limits)
+    if draft.has_depot:
+        options.give_rules(draft, faults)
     for question in lacking(draft, options, limits, found):
         faults.report(question)
     faults.stop()

@@ -49,7 +49,6 @@ def test_the_right_cost_or_the_right_question(enter, case):
     [
         ("penalty-beside-a-deadline", "--ignore Penalty", 56.17),
         ("penalty-beside-a-deadline", "--column prize=Penalty", 53.15),
-        ("depot-capacity-dropped", "--ignore depots.capacity", 40),
         ("pallets-against-kilograms", "--column demand='Pallets:10 kilograms'", 49.72),
     ],
 )

@@ -188,7 +188,7 @@ def test_without_matrices_it_asks_for_roads_or_a_speed(refusal, answer):
             [[6000, 7000]],
             "vehicles[0].breaks[0] starts from 6000 to 7000 and lasts 60, which is outside the shift",
         ),
-        ("vehicles.0.breaks.0.max_load", [1], "vehicles[0].breaks[0].max_load is not supported"),
+        ("vehicles.0.breaks.0.max_load", [1, 1], "vehicles[0].breaks[0].max_load has the length 2"),
         ("vehicles.0.max_distance", 9, "vehicles[0].max_distance needs a matrix of distances"),
         ("vehicles.0.speed_factor", 0, "vehicles[0].speed_factor must be a number above 0, not 0"),
         (

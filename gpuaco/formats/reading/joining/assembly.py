@@ -9,6 +9,8 @@ import numpy as np
 
 from gpuaco.errors import InputError, StopError, worded
 from gpuaco.formats.reading.draft import Draft
+from gpuaco.formats.reading.joining.lacks import NO_OVERTIME
+from gpuaco.formats.reading.joining.rules import settle_rules
 from gpuaco.formats.reading.joining.understanding import understood
 from gpuaco.formats.reading.values.midnight import breaks_within, carry_past_midnight
 from gpuaco.formats.reading.values.units import KILOMETRES, MINUTES, factor
@@ -50,6 +52,7 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
     draft.notes += draft.times.notes
     if draft.times.has_undated:
         carry_past_midnight(arguments, draft.notes)
+    settle_rules(draft, arguments)
     if draft.flat_note:
         draft.notes.append(draft.flat_note)
     if draft.ignored:
@@ -58,12 +61,6 @@ def assemble(draft: Draft, options: dict[str, Any], limits: dict[str, Any]) -> I
         draft.notes.append(draft.rounding_note)
     if draft.depot_note:
         draft.notes.append(draft.depot_note)
-    if draft.shipments or draft.lists:
-        row_of = {own: row for row, own in enumerate(arguments["ids"])}
-        arguments |= {
-            name: [[row_of[stop] for stop in own] for own in lists] for name, lists in draft.lists.items()
-        }
-        arguments["shipments"] = [(row_of[start], row_of[end], load) for start, end, load in draft.shipments]
     try:
         instance = Instance(notes=dict.fromkeys(map(worded, draft.notes)), **arguments)
     except StopError as error:
@@ -123,9 +120,12 @@ def _settle_fleet(
         limits["end"] = None
     elif options.get("open") is False:
         fleet = [dataclasses.replace(kind, end=kind.start) if kind.end is None else kind for kind in fleet]
+    has_overtime = "overtime" in common or any(kind.overtime for kind in fleet)
+    if common.get("overtime_cost") and not has_overtime:
+        raise InputError(f"there is an overtime cost, {NO_OVERTIME}", code="missing")
     fleet = [_with_limits(kind, draft.limits, limits) for kind in fleet]
     if draft.times.has_undated:
-        fleet = [dataclasses.replace(kind, breaks=breaks_within(kind.shift, kind.breaks)) for kind in fleet]
+        fleet = [dataclasses.replace(kind, breaks=breaks_within(kind)) for kind in fleet]
     arguments["fleet"] = fleet
 
 
@@ -133,7 +133,10 @@ def _with_limits(kind: Vehicle, of_the_file: dict[str, Any], of_the_user: dict[s
     """The file's rule for all vehicles holds beside each one's own. An option replaces both."""
     own = {name: getattr(kind, name) for name in of_the_file if is_set(kind, name)}
     limits = {name: min(value, of_the_file[name]) for name, value in own.items() if name.startswith("max_")}
-    return dataclasses.replace(kind, **of_the_file | own | limits | of_the_user)
+    fields = of_the_file | own | limits | of_the_user
+    if not fields.get("overtime", kind.overtime):  # the price is for the vehicles that may work some
+        fields["overtime_cost"] = 0
+    return dataclasses.replace(kind, **fields)
 
 
 def _tie_to_vehicles(draft: Draft, arguments: dict[str, Any]) -> None:

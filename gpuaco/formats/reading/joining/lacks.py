@@ -14,6 +14,11 @@ from gpuaco.instance.fleet import capacities, is_set
 from gpuaco.instance.validation import show
 from gpuaco.text import listed
 
+NO_OVERTIME = (
+    "but nothing says how much overtime is allowed; give that in a column or a setting named overtime, "
+    "or with --overtime, where inf is any"
+)
+
 
 def lacking(
     draft: Draft, options: Options, limits: dict[str, Any], found: list[Found]

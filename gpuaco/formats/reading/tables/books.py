@@ -16,10 +16,19 @@ from gpuaco.formats.reading.sources.opening import Content, Json, Sheets
 from gpuaco.formats.reading.sources.records import is_list, json_sheet
 from gpuaco.formats.reading.sources.rows import OF_A_FLEET
 from gpuaco.formats.reading.sources.sheets import Cells, Sheet, Text
+from gpuaco.formats.reading.tables.rule_sheets import rule_named, setting_in_json, setting_in_sheet
 from gpuaco.formats.reading.values.cells import cell_text
 from gpuaco.formats.reading.values.names import heading_of, plain_name
 from gpuaco.formats.reading.values.numerals import Column, is_number
-from gpuaco.formats.reading.values.roles import FLEET, LOCATED, SETTINGS, STOPS, axis_of, header_score
+from gpuaco.formats.reading.values.roles import (
+    FLEET,
+    LOCATED,
+    OF_THE_PLAN,
+    SETTINGS,
+    STOPS,
+    axis_of,
+    header_score,
+)
 from gpuaco.text import listed, quoted
 
 _NAMES = {
@@ -115,10 +124,15 @@ def _is_fleet(sheet: Sheet, answers: Answers) -> bool:
 def _is_settings(sheet: Sheet) -> bool:
     rows = [list(filter(None, row)) for row in sheet.top_rows()]
     has_header = bool(rows) and sum(bool(FLEET.named(cell)) for cell in rows[0]) > 1
-    return not has_header and any(row[1:] and SETTINGS.named(row[0]) and row[1][0].isdigit() for row in rows)
+    is_by_stop = bool(rows and rows[0]) and STOPS.named(rows[0][0]).get("id") == 0
+    has_header |= is_by_stop and any(map(STOPS.named, rows[0][1:]))
+    named = (row for row in rows if row[1:] and SETTINGS.named(row[0]).keys() - OF_THE_PLAN.keys())
+    return not has_header and any(row[1][0].isdigit() for row in named)
 
 
 def _part_of(sheet: Sheet, answers: Answers) -> str | None:
+    if rule_named(sheet.name):
+        return "rules"
     if (part := _named_as(sheet.name)) and (part != "depots" or _stop_score(sheet, answers)):
         are_settings = part == "fleet" and _is_settings(sheet) and not _is_fleet(sheet, answers)
         return "settings" if are_settings else part
@@ -139,6 +153,9 @@ def _sort_sheets(book: Book, sheets: list[Sheet], answers: Answers) -> None:
     book.matrices += parts["matrices"]
     for sheet in parts["settings"]:
         book.settings += _settings_in(sheet)
+    for sheet in parts["rules"]:
+        book.settings.append(setting := setting_in_sheet(sheet))
+        parts["ignored"] += [] if any(setting.cells) else [sheet]
     others, named = parts[None], parts["stops"]
     if not parts["depots"]:
         depots = _depots_among([book.stops, *named], parts["fleet"], answers)
@@ -245,7 +262,9 @@ def _read_json(content: Json, answers: Answers, notes: list[str]) -> Book:
         may_be_one = _named_as(key) in ("depots", "fleet") and isinstance(own, Mapping)
         if _named_as(key) == "fleet" and is_list(own):
             OF_A_FLEET.require(len(own))
-        if _MATRIX_NAME.fullmatch(plain_name(key)) and holds_matrix({key: own}):
+        if rule := setting_in_json(key, own):
+            book.settings.append(rule)
+        elif _MATRIX_NAME.fullmatch(plain_name(key)) and holds_matrix({key: own}):
             book.matrices = [Json(value)]
         elif part := (_one_or_more if may_be_one else json_sheet)(own, key, notes):
             sheets.append(part)
@@ -272,4 +291,5 @@ def _flattened(value: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def _setting(key: str, value: Any) -> Column:
-    return Column(key, [cell_text(value)[:1000]])
+    is_a_list = SETTINGS.named(key).keys() & OF_THE_PLAN.keys()
+    return setting_in_json(key, value) or Column(key, [cell_text(value)[: None if is_a_list else 1000]])

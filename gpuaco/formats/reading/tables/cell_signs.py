@@ -1,13 +1,16 @@
 """Signs of a rule in a column's cells, whatever the language of its name."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from gpuaco.formats.reading.tables.axes import located
 from gpuaco.formats.reading.tables.doubts import Doubt, Unknown
 from gpuaco.formats.reading.tables.evidence import is_span_of_day, is_yes, mentions_a_time
 from gpuaco.formats.reading.tables.needs import is_unspecific, skill_key
+from gpuaco.formats.reading.tables.route_positions import position_in
 from gpuaco.formats.reading.tables.statuses import says
+from gpuaco.formats.reading.tables.ties import label_in
 from gpuaco.formats.reading.values.clock import DATE
 from gpuaco.formats.reading.values.names import folded, split_skills
 from gpuaco.formats.reading.values.roles import WINDOW_ROLES
@@ -25,6 +28,7 @@ _DEADLINE_IN_PROSE = re.compile(
     r"(?im)^(?!.*\b(?:call|ring|phone|text|anruf|appel|llam)).*\b(?:before|by|after|until|between|only|vor|bis|ab|avant"
     r"|après|antes|hasta|entro|voor)\b\D{0,9}[0-9]{1,2}(?::[0-9]{2}|\s?[ap]m\b|\s?uhr|h[0-9]{0,2}\b).*$"
 )
+_MOST_ALTERNATIVES = 5  # to a group, on average
 _SHORT = 24  # characters of a cell that is a value, and no sentence
 _FAR_FROM_ZERO = 15  # degrees; smaller numbers could be anything
 
@@ -38,6 +42,9 @@ def signs_in_cells(column: Unknown) -> Iterator[Doubt]:
             yield from _of_days(column)
             yield from _of_skills(column)
             yield from _of_vehicles(column)
+            yield from _of_groups(column)
+    if column.kind == "stops" and not column.heading.has("name"):
+        yield from _of_route_positions(column)
 
 
 def _of_times(column: Unknown) -> Iterator[Doubt]:
@@ -128,6 +135,29 @@ def _of_vehicles(column: Unknown) -> Iterator[Doubt]:
     if heading.has("vehicle plate") and is_a_choice and not heading.has("detail"):
         lack = "has no such vehicle" if offers.kinds else "is not given with --fleet"
         yield Doubt(f"seems to hold a rule on vehicles, like {quoted(filled[0])}, but the fleet {lack}")
+
+
+def _of_groups(column: Unknown) -> Iterator[Doubt]:
+    """Kinds of customer are words, and every customer has one. Alternatives are few to a label."""
+    heading, layout = column.heading, column.layout
+    if not heading.has("group alternative") or heading.without("group alternative id number to").words:
+        return
+    labels = list(map(label_in, layout.table.stripped(column.index)))
+    sizes = Counter(filter(None, labels))
+    are_few = max(sizes.values(), default=0) > 1 and sizes.total() <= _MOST_ALTERNATIVES * len(sizes)
+    are_codes = all(re.fullmatch(r"[a-z]|\D{0,6}[0-9]+", label) for label in sizes)
+    is_sparse = labels.count("") > max(1, len(labels) // 10)
+    ids = set(map(label_in, layout.cells("id"))) if heading.has("alternative") else set()
+    if (are_few and (are_codes or is_sparse)) or (sizes and sizes.keys() <= ids):
+        doubt = "could mark stops of which only one is served, or stops that share a vehicle"
+        yield Doubt(doubt, ("group", "together"))
+
+
+def _of_route_positions(column: Unknown) -> Iterator[Doubt]:
+    """A "first" alone may be a class of post."""
+    named = set(map(position_in, column.cells.sample))
+    if "last" in named and None not in named:
+        yield Doubt("seems to say which stops are first or last on their routes", ("route_position",))
 
 
 def _specific(column: Unknown) -> list[str]:

@@ -16,7 +16,7 @@ class Unknown:
     def __init__(self, layout: Layout, index: int, context: Context) -> None:
         self.layout, self.kind, self.context = layout, layout.kind, context
         self.name, self.heading = layout.header(index), layout.heading(index)
-        self.cells = layout.evidence(index)
+        self.index, self.cells = index, layout.evidence(index)
 
 
 class Doubt(NamedTuple):

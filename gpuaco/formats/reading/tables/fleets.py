@@ -1,9 +1,7 @@
 """A table with a row for each kind of vehicle, whose columns have their roles, as vehicles."""
 
 import math
-import re
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,12 @@ from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.tables.bases import read_bases
 from gpuaco.formats.reading.tables.evidence import is_yes
 from gpuaco.formats.reading.tables.layout import Layout
+from gpuaco.formats.reading.tables.load_limits import Measure
 from gpuaco.formats.reading.tables.loads import LoadKind, goods_in, measure_of
-from gpuaco.formats.reading.tables.quantities import Columns, first_columns, read_field, read_spans
-from gpuaco.formats.reading.values.amounts import amounts, unit_in_cells
+from gpuaco.formats.reading.tables.overtime import OF_OVERTIME, with_overtime
+from gpuaco.formats.reading.tables.pauses import read_pauses
+from gpuaco.formats.reading.tables.quantities import Columns, read_field
+from gpuaco.formats.reading.values.amounts import amounts
 from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.units import KILOMETRES_AN_HOUR
 from gpuaco.instance import Vehicle
@@ -24,8 +25,7 @@ from gpuaco.instance.validation import show
 from gpuaco.text import quoted
 
 Values = dict[str, list[Any]]  # by a field of Vehicle, one for each row; None keeps the default
-_NO_CAPACITY = "dimension detail unsupported cost min per"
-_BETWEEN_LOADS = re.compile(r"\s*[;|]\s*|(?<![nNvV])\s*/\s*|,\s+")
+_NO_CAPACITY = "dimension detail unsupported overtime lateness tolerance together cost min per"
 
 
 def take_capacities(fleet: Layout, stops: Layout | None) -> None:
@@ -66,22 +66,6 @@ def _keep_other_capacities(fleet: Layout) -> None:
             fleet.give("capacity", index)
 
 
-def split_capacities(columns: list[Column], numerals: Numerals) -> list[Column]:
-    """One cell may hold all kinds of load, like 800/6 or 800 kg / 6 m3."""
-    if len(columns) != 1:
-        return columns
-    [column] = columns
-    parts = [_BETWEEN_LOADS.split(cell.strip("()[] ")) for cell in column.stripped()]
-    width = max(map(len, parts), default=1)
-    if width == 1:
-        return columns
-    for index, own in enumerate(parts):
-        if len(own) != width and any(own):
-            numerals.report(column.fault(index, f"does not have {width} numbers, as another row's has"))
-    split = ([own[kind] if len(own) == width else "" for own in parts] for kind in range(width))
-    return [replace(column, cells=own, header="", unit=unit_in_cells(own, Quantity.LOAD)) for own in split]
-
-
 def read_capacities(
     capacities: list[Column], loads: list[LoadKind], numerals: Numerals
 ) -> list[tuple[float, ...]]:
@@ -95,8 +79,8 @@ def read_capacities(
     return list(zip(*rooms, strict=True))
 
 
-def read_values(columns: Columns, draft: Draft, numerals: Numerals) -> Values:
-    """Those fields that need neither the depots nor the loads."""
+def read_values(columns: Columns, draft: Draft, numerals: Numerals, kinds: list[Measure]) -> Values:
+    """All fields but the capacity and those that need the depots."""
     values: Values = {}
     for name, field in VEHICLE_FIELDS.items():
         if field.quantity is Quantity.FLAG and name in columns:
@@ -112,7 +96,7 @@ def read_values(columns: Columns, draft: Draft, numerals: Numerals) -> Values:
         trips = amounts(columns["max_trips"][0], numerals, Quantity.COUNT, low=1, high=math.inf)
         reloads = np.array(values.get("max_reloads", math.nan), float)
         values["max_reloads"] = [None if own != own else own for own in np.fmin(reloads, trips - 1).tolist()]
-    return values | ({"breaks": breaks} if (breaks := _read_breaks(columns, draft, numerals)) else {})
+    return values | read_pauses(columns, draft, numerals, kinds)
 
 
 def read_speeds(column: Column, draft: Draft, numerals: Numerals) -> np.ndarray:
@@ -120,17 +104,25 @@ def read_speeds(column: Column, draft: Draft, numerals: Numerals) -> np.ndarray:
     return amounts(column, numerals, Quantity.SPEED, KILOMETRES_AN_HOUR)
 
 
-def read_fleet(fleet: Layout, capacities: list[tuple[float, ...]], draft: Draft) -> None:
+def read_fleet(
+    fleet: Layout,
+    capacities: list[tuple[float, ...]],
+    draft: Draft,
+    kinds: list[Measure],
+    limits: dict[str, Any],
+) -> None:
+    """`limits` are the options for every vehicle."""
     columns, table = fleet.by_role(), fleet.table
-    values: Values = read_values(columns, draft, fleet.numerals) | {"name": _names(fleet)}
+    values: Values = read_values(columns, draft, fleet.numerals, kinds) | {"name": _names(fleet)}
     values |= {"capacity": list(capacities)} if capacities else {}
     values |= read_bases(fleet, draft, values.get("max_reloads"))
     values["profile"] = _profiles(fleet, draft)
     draft.fleet = []
+    usual = {name: draft.limits.pop(name) for name in OF_OVERTIME if name in draft.limits and name in values}
     for row in range(len(table.lines)):
         given = {name: own[row] for name, own in values.items() if own[row] is not None or name == "end"}
         try:
-            draft.fleet.append(Vehicle(**given))
+            draft.fleet.append(Vehicle(**with_overtime(usual | given, draft.limits, limits)))
         except InputError as error:
             fleet.faults.report(InputError(str(error), place=table.place(row)))
             draft.fleet.append(Vehicle())
@@ -153,33 +145,6 @@ def _names(fleet: Layout) -> list[str]:
             first = column.place(names.index(name))
             fleet.faults.report(column.fault(row, f"is already used on {first}", "duplicate"))
     return names
-
-
-def _read_breaks(columns: Columns, draft: Draft, numerals: Numerals) -> list[Any]:
-    windows = read_spans(["break_window", "break_from", "break_to"], columns, draft, numerals)
-    whole, length, end = first_columns(columns, "breaks", "break_length", "break_end")
-    if whole and length and windows is None:  # the one says how long, so the other says when
-        windows, whole = draft.times.span_lists(whole, numerals), None
-    if whole and windows is None:
-        return list(draft.times.breaks(whole, numerals))
-    if not (some := length or whole or end):
-        if windows is None:
-            return []
-        remedy = "give it in a column, or write them like 30m 12:00-13:00"
-        raise InputError(f"the breaks have no length; {remedy}", code="missing")
-    if windows is None:
-        complaint = f"the column {quoted(some.header)} does not say when a break may start"
-        raise InputError(f"{complaint}; write it like 30m 12:00-13:00", code="missing")
-    if "break_from" in columns and "break_to" not in columns:
-        windows[:, :, 1] = windows[:, :, 0]
-    ends = draft.times.moments(end, numerals) if end else None
-    is_by_its_end = some is end and ends is not None
-    lengths = ends - windows[:, 0, 0] if is_by_its_end else draft.times.lengths(some, numerals)
-    if ends is not None:
-        windows[:, 0, 1] = np.maximum(ends - lengths, windows[:, 0, 0])
-    for row in np.flatnonzero((lengths > 0) & np.isnan(windows).all(axis=(1, 2))):
-        numerals.report(some.fault(int(row), "has no window in which the break may start", "missing"))
-    return [[(own, spans)] if own > 0 else [] for own, spans in zip(lengths, windows, strict=True)]
 
 
 def _profiles(fleet: Layout, draft: Draft) -> list[str]:

@@ -13,7 +13,7 @@ from gpuaco.formats.reading.values.amounts import unit_in_cells
 from gpuaco.formats.reading.values.names import Heading, heading_of, stated_unit
 from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.roles import SETTINGS, Role
-from gpuaco.formats.reading.values.units import Unit
+from gpuaco.formats.reading.values.units import LENGTHS, Unit
 from gpuaco.instance.fields import Quantity
 from gpuaco.text import listed, quoted
 
@@ -128,7 +128,7 @@ class Layout:
             heading = heading.without("hour")
         if unit := self._units.get(index) or heading.unit_of(quantity):
             return unit
-        needs_a_unit = quantity in (Quantity.DISTANCE, Quantity.SPEED, Quantity.DURATION)
+        needs_a_unit = quantity in (Quantity.DISTANCE, Quantity.SPEED, *LENGTHS)
         if needs_a_unit and heading.strange_unit.isalpha():
             return Unit(heading.strange_unit, "unknown", None)
         return unit_in_cells(self.evidence(index).sample, quantity) if quantity in MEASURED else None

@@ -1,12 +1,15 @@
 """Which of the stops' amounts goes with which capacity: by what they measure, never by their order."""
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from gpuaco.formats.reading.answers import answer, ignoring
 from gpuaco.formats.reading.tables.evidence import Evidence
 from gpuaco.formats.reading.tables.layout import Layout
+from gpuaco.formats.reading.values.amounts import unit_in_cells
 from gpuaco.formats.reading.values.names import Heading, heading_of
-from gpuaco.formats.reading.values.numerals import Column
+from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.units import Unit
 from gpuaco.formats.reading.values.vocabulary import NEEDS
 from gpuaco.instance.fields import Quantity
@@ -14,6 +17,7 @@ from gpuaco.text import counted, listed, quoted
 
 _MEASURES = {"weight": "mass", "volume": "volume"}
 _NO_LOAD = "money cost currency record contact dimension max min limit capacity id supply time vehicle"
+_BETWEEN_LOADS = re.compile(r"\s*[;|]\s*|(?<![nNvV])\s*/\s*|,\s+")
 _BY_FAR = 20  # times the sum of all quantities: such a capacity counts something else
 
 
@@ -50,6 +54,28 @@ def _goods(heading: Heading, unit: Unit | None) -> _Goods:
 
 def measure_of(column: Column) -> str:
     return _goods(heading_of(column.header), column.unit).measure
+
+
+def likeness(first: Column, second: Column) -> int:
+    """0 unless they name the same load; negative if they differ."""
+    ours, theirs = (_goods(heading_of(own.header), own.unit) for own in (first, second))
+    return ours.likeness(theirs)
+
+
+def split_capacities(columns: list[Column], numerals: Numerals) -> list[Column]:
+    """One cell may hold all kinds of load, like 800/6 or 800 kg / 6 m3."""
+    if len(columns) != 1:
+        return columns
+    [column] = columns
+    parts = [_BETWEEN_LOADS.split(cell.strip("()[] ")) for cell in column.stripped()]
+    width = max(map(len, parts), default=1)
+    if width == 1:
+        return columns
+    for index, own in enumerate(parts):
+        if len(own) != width and any(own):
+            numerals.report(column.fault(index, f"does not have {width} numbers, as another row's has"))
+    split = ([own[kind] if len(own) == width else "" for own in parts] for kind in range(width))
+    return [replace(column, cells=own, header="", unit=unit_in_cells(own, Quantity.LOAD)) for own in split]
 
 
 def goods_in(heading: Heading) -> frozenset[str]:

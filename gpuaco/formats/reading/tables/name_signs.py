@@ -9,16 +9,23 @@ from gpuaco.instance.fields import Quantity
 from gpuaco.text import quoted
 
 _LABEL = "id number index plate name type"
-_RULE = "window deadline earliest latest forbidden skill shift break reload"  # whatever the cells
+_RULE = "window deadline earliest latest forbidden apart skill shift break rest reload"  # whatever the cells
 _RULE_ON_NUMBERS = (
     "max min limit capacity required penalty opening closing ready due release before after setup arrival "
     "service dwell unload duration time pickup backhaul demand vehicle fleet speed trip"
 )
 _OF_NUMBERS = {
-    "stops": "service_time opens closes demand pickup prize",
+    "stops": "service_time opens closes demand pickup prize late_cost max_late max_ride",
     "depots": "service_time opens closes",
     "fleet": "capacity count max_duration max_distance max_stops speed "
     "fixed_cost distance_cost duration_cost",
+}
+_MEANT = {
+    "overtime": "overtime overtime_cost",
+    "lateness tolerance soft": "max_late late_cost",
+    "together": "together",
+    "exclusive": "group",
+    "predecessor": "predecessor",
 }
 _PHONE_OR_YEAR = re.compile(r"0[0-9 ]{5,}|[0-9 ]{8,}|20[0-3][1-9]")
 _RULE_ON_FLAGS = {
@@ -37,7 +44,7 @@ def signs_in_name(column: Unknown) -> Iterator[Doubt]:
         doubt = "could count either way, and needs more to mean sooner"
         yield Doubt(doubt, ("priority",) * cells.are_amounts)
     if kind == "depots" and cells.are_amounts and heading.has("capacity supply max limit"):
-        yield Doubt("seems to hold each depot's capacity, which is not supported")
+        yield Doubt("could be the most that each depot ships", ("capacity",))
     is_wanted = kind == "fleet" and column.context.lacks_capacity
     if is_wanted and cells.are_amounts and heading.unit_of(Quantity.LOAD):
         yield Doubt("is the only one in a unit of load, but is not named as a capacity", ("capacity",))
@@ -45,6 +52,10 @@ def signs_in_name(column: Unknown) -> Iterator[Doubt]:
         return
     if heading.has("unsupported"):
         yield Doubt("is not supported, and might be a rule")
+    for senses, meant in _MEANT.items():
+        if heading.has(senses):
+            own = tuple(role for role in meant.split() if role in column.layout.known)
+            yield Doubt(f"might be a rule, with cells like {quoted(cells.sample[-1])}", own)
     is_a_sentence = sum(not word.is_known for word in heading.words) > 1 and not cells.are_measured
     if (heading.has(_RULE) and not is_a_sentence) or _limits_something(column):
         is_a_need = kind != "depots" and (cells.are_flags or (heading.has("skill required") and not roles))

@@ -2,15 +2,20 @@
 
 import re
 
+from gpuaco.formats.reading.answers import answer
 from gpuaco.formats.reading.tables.evidence import Evidence
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.statuses import tells_a_status
 from gpuaco.formats.reading.values.clock import clock_minutes
 from gpuaco.formats.reading.values.names import Heading, plain_name, senses_of
+from gpuaco.formats.reading.values.rests import is_length, is_rest
 from gpuaco.formats.reading.values.roles import AXES, OF_A_PICKUP, STOPS, WINDOW_ROLES
+from gpuaco.formats.reading.values.vocabulary import NO_LIMIT
 from gpuaco.instance.fields import Quantity
 
 _BY_THE_FLEET = "demand", "pickup", "vehicle"  # settled once the fleet is known
+_BY_THEIR_CELLS = "goods", "route_position"
+_MAY_BE_SEVERAL = "capacity", "skills", "depot_capacity", "break_max_load"
 _FIRST_IS_TAKEN = "id", "name", "depot"  # where several columns could have the role
 _HOURS = {"stops": WINDOW_ROLES, "depots": WINDOW_ROLES, "fleet": ("shift", "shift_start", "shift_end")}
 _CHASSIS_NUMBER = re.compile("[A-Z0-9]{17}")  # which in German is the FIN
@@ -25,7 +30,7 @@ def assign_by_names(layout: Layout) -> None:
             continue
         fitting = (at for at in layout.open() if role in ranks[at])
         rivals = [at for at in fitting if not _is_surer_of_another(layout, ranks[at], role)]
-        if role in ("capacity", "skills"):
+        if role in _MAY_BE_SEVERAL:
             for index in rivals:
                 layout.give(role, index)
         elif rivals and role in _FIRST_IS_TAKEN:
@@ -88,6 +93,18 @@ def _fits(layout: Layout, role: str, rank: int, heading: Heading, cells: Evidenc
             return any(senses_of(cell) & {"depot", "base", "pickup", "backhaul"} for cell in cells.sample)
         case "depot", _:
             return cells.are_flags or not heading.has("start")
+        case _ if role in _BY_THEIR_CELLS:
+            return False
+        case "group" | "together" | "in_order", _:
+            return cells.are_numbers or not cells.are_flags
+        case "late_cost" | "overtime_cost" | "depot_capacity" | "break_max_load", _:
+            return cells.has_digits and not cells.are_dates
+        case "rest", _:
+            return could_be_rests(cells)
+        case "breaks" | "break_length", _ if "rest" in layout.known.ranks(heading) and could_be_rests(cells):
+            return False
+        case _, Quantity.ALLOWANCE:
+            return are_allowances(heading, cells)
         case "id", _:
             return cells.are_unique or not (rank and heading.has("location"))  # which may be the town
         case "name" | "count", _ if layout.kind == "fleet":
@@ -109,6 +126,18 @@ def _fits(layout: Layout, role: str, rank: int, heading: Heading, cells: Evidenc
         case _, Quantity.LOAD | Quantity.MONEY | Quantity.COUNT:
             return cells.are_amounts or not is_vague or heading.has("capacity")
     return True
+
+
+def could_be_rests(cells: Evidence) -> bool:
+    return cells.mostly(lambda cell: is_rest(cell) or is_length(cell))
+
+
+def are_allowances(heading: Heading, cells: Evidence) -> bool:
+    """A yes does not say how much, and 17:00 says until when."""
+    is_a_yes = cells.are_flags and not cells.says_nothing and not heading.unit_of(Quantity.ALLOWANCE)
+    is_a_moment = any(":" in cell and (clock_minutes(cell) or 0) > _LONGEST_STAY for cell in cells.sample)
+    are_lengths = cells.has_digits or any(cell.lower() in NO_LIMIT for cell in cells.sample)
+    return are_lengths and not (is_a_yes or is_a_moment or cells.has_spans or cells.are_dates)
 
 
 def _are_windows(heading: Heading, cells: Evidence) -> bool:
@@ -165,8 +194,9 @@ def _question_penalty(layout: Layout) -> None:
         return
     for index in layout.indexes("prize"):
         if layout.ranks(index)["prize"] and not layout.evidence(index).says_nothing:
-            doubt = "could be the price of leaving a stop out, or of being late, which is never allowed"
-            layout.ask([index], doubt, f"for the first give {layout.answer('prize', index)}")
+            doubt = "could be the price of leaving a stop out, or of being late"
+            late = answer("late_cost", f"{layout.header(index)}:min")
+            layout.ask([index], doubt, f"give {layout.answer('prize', index)} or, for each minute, {late}")
 
 
 def _take_spans(layout: Layout) -> None:

@@ -7,8 +7,11 @@ from functools import cache
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.reading.answers import ignoring
 from gpuaco.formats.reading.draft import Draft
-from gpuaco.formats.reading.values.amounts import amounts, which_unit
+from gpuaco.formats.reading.plan_rules import MOST_HOURS, split_goods
+from gpuaco.formats.reading.tables.route_positions import read_route_positions
+from gpuaco.formats.reading.values.amounts import amounts, names_its_time, prices_of_time, which_unit
 from gpuaco.formats.reading.values.names import heading_of, split_skills
 from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.roles import FURTHER_WINDOWS
@@ -17,6 +20,7 @@ from gpuaco.instance.fields import Field, Quantity
 from gpuaco.text import quoted
 
 Columns = Mapping[str, list[Column]]  # by role
+_SURCHARGES = "late_cost", "overtime_cost"
 _NUMBERS = Quantity.COUNT, Quantity.POINTS, Quantity.MONEY
 
 
@@ -43,13 +47,30 @@ def read_field(field: Field, columns: Columns, draft: Draft, numerals: Numerals)
         case Quantity.DISTANCE | Quantity.MONEY_PER_DISTANCE:
             return amounts(column, numerals, field.quantity, draft.distance_unit_for(column), high=math.inf)
         case Quantity.MONEY_PER_TIME:
-            if not column.unit and not heading_of(column.header).has("duration time driving service"):
-                numerals.report(which_unit(column, "names no unit of time", HOURS, MINUTES))
-            return amounts(column, numerals, field.quantity, draft.times.unit or MINUTES)
-        case Quantity.SKILLS:
+            question_price(field.name, column, draft, numerals)
+            return prices_of_time(column, numerals, draft.times.unit)
+        case Quantity.ALLOWANCE:
+            lengths = draft.times.allowances(column, numerals, MOST_HOURS[field.name])
+            return np.where((lengths == 0) & (field.name == "max_ride"), math.inf, lengths)
+        case Quantity.POSITION:
+            return read_route_positions(columns[roles[0]], numerals)
+        case Quantity.SKILLS | Quantity.GOODS:
             cells = map(";".join, zip(*(own.cells for own in columns[roles[0]]), strict=True))
-            return np.fromiter(map(cache(split_skills), cells), object)
+            split = split_goods if field.quantity is Quantity.GOODS else split_skills
+            return np.fromiter(map(cache(split), cells), object)
     return amounts(column, numerals, field.quantity, high=math.inf) if field.quantity in _NUMBERS else None
+
+
+def question_price(name: str, column: Column, draft: Draft, numerals: Numerals) -> None:
+    """A price of time must say of which unit, unless it is plainly the problem's own, as in Python."""
+    if name in _SURCHARGES:
+        is_plain = column.header.lower() == name or not draft.times.unit
+    else:
+        is_plain = heading_of(column.header).has("duration time driving service")
+    if not is_plain and not names_its_time(column):
+        question = which_unit(column, "names no unit of time", HOURS, MINUTES)
+        leave = f", or plan without it with {ignoring(column.header)}" * (name in _SURCHARGES)
+        numerals.report(InputError(f"{question}{leave}", code="unit"))
 
 
 def read_spans(roles: list[str], columns: Columns, draft: Draft, numerals: Numerals) -> np.ndarray | None:

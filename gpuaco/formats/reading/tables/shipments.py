@@ -11,7 +11,7 @@ from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.stops import read_places
 from gpuaco.formats.reading.values.names import senses_of
 from gpuaco.formats.reading.values.numerals import Column, same_id
-from gpuaco.formats.reading.values.roles import SHIPMENT_ROLES
+from gpuaco.formats.reading.values.roles import SHIPMENT_ROLES, WINDOW_ROLES
 from gpuaco.instance.validation import show
 from gpuaco.text import quoted
 
@@ -39,8 +39,13 @@ def _add_pickups(draft: Draft, layout: Layout) -> list[int]:
     if "service_time" in layout and "service_time" not in own:
         own["service_time"] = [layout.columns("service_time")[0].only(rows)]
         draft.notes.append("The service time is spent at a shipment's pickup, and again at its delivery.")
+    soft = [role for role in ("late_cost", "max_late") if role in layout and role not in own]
+    if soft and own.keys() & WINDOW_ROLES:
+        own |= {role: [layout.columns(role)[0].only(rows)] for role in soft}
+        draft.notes.append("What a row says on lateness holds at a shipment's pickup, and at its delivery.")
     pickups = Draft([f"{draft.ids[row]} pickup" for row in rows], times=draft.times)
     read_places(pickups, own, layout.numerals)
+    _share_attributes(draft, pickups, rows)
     pickups.labels = pickups.labels or (draft.labels and [f"Pickup for {draft.labels[row]}" for row in rows])
     pickups.details = {header: [cells[row] for row in rows] for header, cells in draft.details.items()}
     pickups.origins = {pickup: layout.table.lines[row] for pickup, row in zip(pickups.ids, rows, strict=True)}
@@ -48,6 +53,16 @@ def _add_pickups(draft: Draft, layout: Layout) -> list[int]:
     for pickup, row in enumerate(rows, first):
         _ship(draft, pickup, row, lines)
     return rows
+
+
+def _share_attributes(draft: Draft, pickups: Draft, rows: list[int]) -> None:
+    """A shipment that is first on its route begins with its pickup."""
+    for name in draft.attributes.keys() & {"goods", "max_ride"}:
+        pickups.attributes[name] = draft.attributes[name][rows]
+    if (positions := draft.attributes.get("positions")) is not None:
+        is_first = positions[rows] == "first"
+        pickups.attributes["positions"] = np.where(is_first, positions[rows], "")
+        positions[np.array(rows)[is_first]] = ""
 
 
 def _direction(cell: str) -> int:

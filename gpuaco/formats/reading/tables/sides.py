@@ -14,7 +14,7 @@ from gpuaco.formats.reading.values.roles import FLEET, LOCATED, STOPS, header_sc
 from gpuaco.instance.fields import Quantity
 from gpuaco.text import listed, quoted
 
-_OF_NO_RULE = Quantity.TEXT, Quantity.COUNT, Quantity.DEPOT
+_OF_NO_RULE = Quantity.TEXT, Quantity.COUNT, Quantity.DEPOT, Quantity.GOODS, Quantity.POSITION
 
 
 def with_side_sheets(
@@ -51,7 +51,8 @@ def _score(names: list[str]) -> int:
 
 def _is_a_rule(name: str) -> bool:
     quantities = (roles[role].quantity for roles in (STOPS, FLEET) for role in roles.named(name))
-    return any(quantity not in _OF_NO_RULE for quantity in quantities)
+    ties_stops = bool(STOPS.named(name).keys() & {"group", "together", "in_order"})
+    return ties_stops or any(quantity not in _OF_NO_RULE for quantity in quantities)
 
 
 def _keys(table: Table) -> list[int]:

@@ -17,7 +17,7 @@ from gpuaco.formats.reading.tables.quantities import Columns, read_field
 from gpuaco.formats.reading.values.amounts import amounts
 from gpuaco.formats.reading.values.names import plain_name
 from gpuaco.formats.reading.values.numerals import Column, Numerals
-from gpuaco.formats.reading.values.roles import SHIPMENT_ROLES
+from gpuaco.formats.reading.values.roles import FOR_EVERY_STOP, SHIPMENT_ROLES
 from gpuaco.formats.reading.values.times import has_units
 from gpuaco.instance.facts import any_load
 from gpuaco.instance.fields import STOP_FIELDS, Quantity
@@ -54,7 +54,7 @@ def read_places(draft: Draft, columns: Columns, numerals: Numerals) -> None:
     for name, field in STOP_FIELDS.items():
         values = None if field.quantity is Quantity.LOAD else read_field(field, columns, draft, numerals)
         if values is not None:
-            keeps_blanks = field.quantity in (Quantity.WINDOW, Quantity.SKILLS) or name == "service_time"
+            keeps_blanks = values.dtype == object or name in ("time_windows", "service_time", *FOR_EVERY_STOP)
             draft.put(name, values if keeps_blanks else np.where(np.isnan(values), field.blank, values))
 
 

@@ -1,6 +1,7 @@
 """A problem's tables. Each is understood on its own; then they are set against each other, and read."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.faults import Faults
 from gpuaco.formats.reading.joining.timing import Timing
 from gpuaco.formats.reading.options import Options
+from gpuaco.formats.reading.plan_rules import pairs_apart
+from gpuaco.formats.reading.rule_options import goods_apart
 from gpuaco.formats.reading.sources.opening import Content, Source, is_frame, open_source
 from gpuaco.formats.reading.sources.rows import OF_A_FLEET, OF_STOPS, Bounds, Table
 from gpuaco.formats.reading.sources.sheets import Cells, Text
@@ -19,17 +22,24 @@ from gpuaco.formats.reading.tables.bases import make_starts_depots, take_start
 from gpuaco.formats.reading.tables.books import Book, part_in, read_book
 from gpuaco.formats.reading.tables.depots import find_depots
 from gpuaco.formats.reading.tables.doubts import Context
+from gpuaco.formats.reading.tables.goods import link_goods
 from gpuaco.formats.reading.tables.layout import Layout
-from gpuaco.formats.reading.tables.loads import LoadKind, has_ignored_loads, match_loads
+from gpuaco.formats.reading.tables.load_limits import Measure, read_limits
+from gpuaco.formats.reading.tables.loads import LoadKind, has_ignored_loads, match_loads, split_capacities
 from gpuaco.formats.reading.tables.naming import assign_by_names
 from gpuaco.formats.reading.tables.needs import Offers
+from gpuaco.formats.reading.tables.overtime import question_overtime
 from gpuaco.formats.reading.tables.questions import question_the_rest
+from gpuaco.formats.reading.tables.route_positions import take_route_positions
 from gpuaco.formats.reading.tables.settings import Settings
 from gpuaco.formats.reading.tables.shipments import read_shipments
 from gpuaco.formats.reading.tables.sides import with_side_sheets
 from gpuaco.formats.reading.tables.statuses import leave_out_called_off
 from gpuaco.formats.reading.tables.sums import leave_out_sums
+from gpuaco.formats.reading.tables.ties import read_ties, take_order, take_sequence
 from gpuaco.formats.reading.tables.unit_columns import join_units
+from gpuaco.formats.reading.values import traffic
+from gpuaco.formats.reading.values.names import heading_of
 from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.roles import SETTINGS, header_score
 from gpuaco.formats.reading.values.units import OF_TIME
@@ -62,9 +72,13 @@ class Tables:
         if self._stops:
             needs.link_skills(self._stops, self._fleet, self._offers)
             needs.link_vehicles(self._stops, self._offers)
+            self._link_goods(self._stops)
             self._loads = match_loads(self._stops, self._capacities)
             if not self._loads and self._fleet and has_ignored_loads(self._stops):
                 self._capacities = []  # the user has said to plan without the loads
+        if self._fleet:
+            is_given = options["overtime"] is not None or "overtime" in self._settings.columns
+            question_overtime(self._fleet, is_given=is_given)
         lacks_capacity = bool(self._loads) and not self._capacities
         context = Context(self._offers, bool(options["allow_unserved"]), lacks_capacity)
         for layout in self._layouts.values():
@@ -95,20 +109,31 @@ class Tables:
                 if role in layout.known and layout.known[role].quantity in _ABOUT_TIME:
                     columns += [(layout.known[role].quantity, column) for column in layout.columns(role)]
         columns = [own for own in columns if own[0] in _ABOUT_TIME]
+        if (changes := self._settings.whole("traffic")) and self._options["traffic"] is None:
+            columns.append((Quantity.MOMENT, traffic.moments_in(changes)))
         is_timed = any(kind.timed for kind in self._kinds or ())
+        if measure := self._settings.whole("balance_by"):
+            is_timed |= heading_of(measure.cells[0]).has("duration time")
         return Timing(self._options, columns, is_timed, bool(self._fleet))
 
     def read_stops(self, draft: Draft) -> None:
         if layout := self._stops:
             stops.read_rows(draft, layout, self._loads)
             stops.read_needs(draft, layout, self._offers)
+            with layout.faults.gathering():
+                read_ties(draft, layout)
+            self._read_depot_capacities(draft, layout, draft.ids)
             depots = self._read_depots(draft)
             with layout.faults.gathering():
                 read_shipments(draft, layout)
             with layout.faults.gathering():
                 find_depots(draft, layout, depots)
+            if self._depots and depots:
+                self._read_depot_capacities(draft, self._depots, depots.ids)
         with self._faults.gathering():
-            self._settings.give_to(draft)
+            self._settings.give_rules(draft, self._measures(), self._options, self._faults)
+        with self._faults.gathering():
+            self._settings.give_to(draft, self._measures())
         if self._capacities and self._options["capacity"] is None and not self._has_fleet_capacity():
             [rooms] = fleets.read_capacities(self._capacities, self._loads, self._settings.numerals)
             draft.settings |= {"capacity": rooms if rooms[1:] else rooms[0]} if any(rooms) else {}
@@ -117,7 +142,8 @@ class Tables:
             with self._fleet.faults.gathering():
                 make_starts_depots(self._fleet, draft)
 
-    def read_fleet(self, draft: Draft) -> None:
+    def read_fleet(self, draft: Draft, limits: dict[str, Any]) -> None:
+        """`limits` are the options for every vehicle."""
         if self._options["fleet"] is not None:
             names = ("vehicles", "capacity") if self._has_fleet_capacity() else ("vehicles",)
             replaced = [draft.settings.pop(name, None) for name in names]
@@ -128,7 +154,34 @@ class Tables:
             with self._fleet.faults.gathering():
                 own = self._capacities * ("capacity" in self._fleet and self._options["capacity"] is None)
                 rooms = fleets.read_capacities(own, self._loads * bool(own), self._fleet.numerals)
-                fleets.read_fleet(self._fleet, rooms, draft)
+                fleets.read_fleet(self._fleet, rooms, draft, self._measures(), limits)
+
+    def _link_goods(self, layout: Layout) -> None:
+        with self._faults.gathering():
+            stated, given = self._settings.whole("apart"), self._options["apart"]
+            apart = goods_apart(given) if given is not None else pairs_apart(stated) if stated else []
+            link_goods(layout, apart, are_given=self._options["goods"] is not None)
+
+    def _measures(self) -> list[Measure]:
+        return [
+            Measure(
+                self._stops.column((kind.demand or kind.pickup)[0], "demand"),
+                self._capacities[kind.capacity] if kind.capacity is not None else None,
+            )
+            for kind in self._loads
+            if self._stops
+        ]
+
+    def _read_depot_capacities(self, draft: Draft, layout: Layout, ids: list[str]) -> None:
+        if "depot_capacity" not in layout:
+            return
+        if not self._loads:
+            draft.notes.append("The stops have no loads, so the depots' capacity limits nothing.")
+            return
+        with layout.faults.gathering():
+            limits = read_limits(layout.columns("depot_capacity"), self._measures(), layout.numerals)
+            rows = np.flatnonzero(~np.isnan(limits).all(axis=1))
+            draft.depot_capacities |= {ids[row]: limits[row] for row in rows}
 
     def _understand_each(self) -> None:
         found = {kind: own for kind in ROLES if (own := self._table_of(kind))}
@@ -136,6 +189,9 @@ class Tables:
         for kind, (table, faults) in found.items():
             layout = Layout(table, kind, self._options.answers, faults, self._options["decimal"])
             with faults.gathering():
+                if kind == "stops":
+                    take_route_positions(layout)
+                    take_order(layout)
                 find_positions(layout, has_matrix=self._has_matrix, like=self._layouts.get("stops"))
                 join_units(layout)
                 assign_by_names(layout)
@@ -147,6 +203,7 @@ class Tables:
                     fleets.take_capacities(layout, self._layouts.get("stops"))
                     take_start(layout, list(self._layouts.values()))
                 else:
+                    take_sequence(layout)
                     self._settings.take_constant(layout)
                 self._layouts[kind] = layout
         self._settings.take_named(self._book.settings, self._options.answers, self._faults)
@@ -214,8 +271,8 @@ class Tables:
         if self._kinds:
             return [bare] * max(np.size(kind.capacity) for kind in self._kinds)
         if self._fleet and "capacity" in self._fleet:
-            return fleets.split_capacities(self._fleet.columns("capacity"), self._fleet.numerals)
-        return fleets.split_capacities(self._settings.columns.get("capacity", []), self._settings.numerals)
+            return split_capacities(self._fleet.columns("capacity"), self._fleet.numerals)
+        return split_capacities(self._settings.columns.get("capacity", []), self._settings.numerals)
 
     def _read_depots(self, draft: Draft) -> Draft | None:
         assert self._stops is not None

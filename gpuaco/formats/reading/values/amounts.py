@@ -4,19 +4,24 @@ import math
 import re
 import shlex
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.values.names import stated_unit
 from gpuaco.formats.reading.values.numerals import Column, Numerals, without_unit
-from gpuaco.formats.reading.values.units import SPELLINGS, Unit, factor
+from gpuaco.formats.reading.values.units import MINUTES, SPELLINGS, Unit, factor
+from gpuaco.formats.reading.values.vocabulary import NO_LIMIT
 from gpuaco.instance.fields import Quantity
 from gpuaco.instance.validation import LARGEST_NUMBER
 from gpuaco.text import quoted
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?[0-9.,][0-9.,' ]*?)\s*([^\d\s.,'].*)")
-_NO_LIMIT = ("inf", "any", "unlimited", "none", "no limit")
+_NO_LIMIT = (*NO_LIMIT, "none")
+_PER_TIME = re.compile(
+    r"(.*[0-9].*?)\s*(?:/|\b(?:per|pro|par|por|je|an?|each)\b)\s*([^\W\d]+)\.?", re.IGNORECASE
+)
 
 
 def unit_in_cells(cells: Iterable[str], quantity: Quantity) -> Unit | None:
@@ -48,10 +53,30 @@ def amounts(
         column = column.holding(cells) if column.unit else without_unit(column.holding(cells))
     values = numerals.read(column, low, high, blank=math.nan, hint=hint) * sizes
     scale = factor_for(column, target, numerals)
-    if quantity in (Quantity.MONEY_PER_DISTANCE, Quantity.MONEY_PER_TIME):
+    if quantity is Quantity.MONEY_PER_DISTANCE:
         return values / scale
     # 1200 kg are 1.2 t, to the last digit.
     return values * scale if scale >= 1 or not (1 / scale).is_integer() else values / (1 / scale)
+
+
+def names_its_time(column: Column) -> bool:
+    """Whether a price for each unit of time says which: in its header, or in each cell, like 30/h."""
+    return bool(column.unit) or all(_per_time(cell)[1] for cell in column.stripped() if cell.strip("0., "))
+
+
+def prices_of_time(column: Column, numerals: Numerals, target: Unit | None) -> np.ndarray:
+    """For each unit of the problem's time. Where that has no name, it counts as a minute."""
+    parts, target = list(map(_per_time, column.stripped())), target or MINUTES
+    bare = replace(column, cells=[number for number, _ in parts], unit=None)
+    usual = factor_for(column, target, numerals)
+    sizes = np.array([factor(unit, target) if unit else usual for _, unit in parts])
+    return np.asarray(amounts(bare, numerals, Quantity.MONEY_PER_TIME) / sizes)
+
+
+def _per_time(cell: str) -> tuple[str, Unit | None]:
+    parts = _PER_TIME.fullmatch(cell[:100])
+    unit = stated_unit(parts[2], Quantity.DURATION) if parts else None
+    return (parts[1], unit) if parts and unit else (cell, None)
 
 
 def factor_for(column: Column, target: Unit | None, numerals: Numerals) -> float:

@@ -7,13 +7,20 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.reading.values.spans import DAY
+from gpuaco.instance import Vehicle
 from gpuaco.instance.breaks import validated_breaks
 from gpuaco.instance.fields import STOP_FIELDS, Quantity, of_quantity
 from gpuaco.instance.windows import Windows, merged
 from gpuaco.text import clock_time
 
 
-def breaks_within(shift: Sequence[float], breaks: Any) -> Any:
+def _hours(kind: Vehicle) -> tuple[float, float]:
+    """Overtime may reach past midnight too."""
+    return (kind.at_the_limits() if kind.overtime < math.inf else kind).shift
+
+
+def breaks_within(kind: Vehicle) -> Any:
+    shift, breaks = _hours(kind), kind.breaks
     if not DAY < shift[1] < math.inf:
         return breaks
     return [
@@ -26,7 +33,7 @@ def carry_past_midnight(arguments: dict[str, Any], notes: list[str]) -> None:
     """`arguments` are those of Instance. Each window holds on every day that the plan touches."""
     given, depots = arguments.get("time_windows"), arguments["depots"]
     windows = np.empty((0, 1, 2)) if given is None else given.reshape(len(given), -1, 2)
-    shifts = np.array([kind.shift for kind in arguments.get("fleet", ())]).reshape(-1, 2)
+    shifts = np.array(list(map(_hours, arguments.get("fleet", ())))).reshape(-1, 2)
     closings = np.concatenate([shifts[:, 1], windows[:, :, 1].ravel()])
     if not (np.isfinite(closings) & (closings > DAY)).any():
         return
@@ -43,6 +50,14 @@ def carry_past_midnight(arguments: dict[str, Any], notes: list[str]) -> None:
     for name in arguments.keys() & set(of_quantity(STOP_FIELDS, Quantity.MOMENT)):
         moments = arguments[name]
         arguments[name] = moments + DAY * ((moments > 0) & (moments < first) & (moments + DAY < last))
+
+
+def last_closing(arguments: dict[str, Any]) -> float:
+    """The latest moment that a window or a shift names."""
+    windows = arguments.get("time_windows")
+    rows = [] if windows is None else [windows] if isinstance(windows, np.ndarray) else windows
+    moments = np.concatenate([[0], *map(np.ravel, rows), *map(_hours, arguments.get("fleet", ()))])
+    return float(moments[np.isfinite(moments)].max())
 
 
 def _horizon(

@@ -63,6 +63,12 @@ class Column:
         """A piece of one cell, to be read like a column."""
         return replace(self, cells=[text], line_of=lambda _: self.line_of(index))
 
+    def split(self, parts_of: Callable[[str], list[str]]) -> "Column":
+        """A cell for each piece that holds anything."""
+        parts = [(row, own.strip()) for row, cell in enumerate(self.stripped()) for own in parts_of(cell)]
+        filled = [(row, own) for row, own in parts if own]
+        return self.only([row for row, _ in filled]).holding([own for _, own in filled])
+
     def stripped(self) -> list[str]:
         return list(map(str.strip, self.cells))
 

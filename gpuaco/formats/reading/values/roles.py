@@ -12,7 +12,7 @@ PAIRS = "lat_lon", "lon_lat", "x_y", "position"  # the last is any of the others
 AXES = "latitude", "longitude", "x", "y", *PAIRS
 WINDOW_ROLES = tuple(STOP_FIELDS["time_windows"].columns)
 FURTHER_WINDOWS = "_2", "_3"
-OF_A_PICKUP = *WINDOW_ROLES, "service_time", "name"  # what the first end of a shipment has of its own
+OF_A_PICKUP = *WINDOW_ROLES, "service_time", "late_cost", "max_late", "name"  # a shipment's first end's own
 SHIPMENT_ROLES = "shipment", "pickup_stop", "delivery_stop"
 LOCATED = 100  # what a header scores for saying where the stops lie
 _MOST_WORDS, _MOST_SCORED = 8, 200
@@ -135,6 +135,12 @@ _PLACE = "customer stop location order delivery"
 _NAME = Role(Quantity.TEXT, "name", ("name", "label; customer|location", "address; city", "company name?"))
 _SPEED = Role(Quantity.SPEED, "speed", ("speed average|driving? average|driving?; unit",))
 _STATUS = Role(Quantity.TEXT, "status", ("status; cancelled|active|available; cancelled at|date|time",))
+_OF_A_LOAD = "weight|volume|load|quantity|unit? max|total|daily? per? day?"
+_DEPOT_CAPACITY = Role(
+    Quantity.LOAD,
+    "depot's capacity",
+    (f"capacity {_OF_A_LOAD}; max|limit weight|volume|load|quantity|unit daily? per? day?",),
+)
 
 STOPS = Roles(
     _positions("", "pickup_", "depot_")
@@ -154,6 +160,17 @@ STOPS = Roles(
             ("vehicle|driver|plate assigned|allowed|required? id|name|number|type|plate?; assigned to",),
         ),
         "status": _STATUS,
+        "group": Role(
+            Quantity.TEXT,
+            "group",
+            ("exclusive group? id|number|name|with?; alternative group id|number|name?",),
+        ),
+        "together": Role(Quantity.TEXT, "set of stops", ("together group? id|number|name|with?",)),
+        "in_order": Role(
+            Quantity.TEXT, "place in the order", ("together sequence|position|order group? before?",)
+        ),
+        "predecessor": Role(Quantity.TEXT, "predecessor"),
+        "depot_capacity": _DEPOT_CAPACITY._replace(spellings=(f"depot capacity {_OF_A_LOAD}",)),
         "id": Role(
             Quantity.TEXT, "id", ("id|number", "id|number company", "index", "customer|stop|location|order")
         ),
@@ -169,6 +186,7 @@ STOPS = Roles(
 DEPOTS = Roles(
     _positions("")
     | {role: STOPS[role] for role in (*WINDOW_ROLES, "service_time", "status")}
+    | {"depot_capacity": _DEPOT_CAPACITY}
     | {"id": STOPS["id"]._replace(spellings=(*STOPS["id"].spellings[:3], "depot|base")), "name": _NAME},
     f"{_PLACE} depot base work",
 )
@@ -182,6 +200,20 @@ _BREAK_PARTS = {
         Quantity.MOMENT, "break to", ("break break? to|latest window|start? time?; break window end",)
     ),
     "break_end": Role(Quantity.MOMENT, "break end", ("break break? end time?",)),
+    "break_max_load": Role(
+        Quantity.LOAD,
+        "load at a break",
+        ("break break? max|limit weight|volume|load|quantity|unit load? at|ride?",),
+    ),
+    "rest_after": Role(
+        Quantity.DURATION,
+        "driving before a rest",
+        (
+            "rest after|every driving? time?; "
+            "break|rest after|every|before|without driving max? time|duration?; "
+            "continuous driving max|limit? time|duration?",
+        ),
+    ),
 }
 FLEET = Roles(
     _positions("start_", "end_")
@@ -194,6 +226,17 @@ FLEET = Roles(
     },
     "vehicle fleet",
 )
+FOR_EVERY_STOP = "late_cost", "max_late", "max_ride"
+OF_THE_PLAN = {
+    "objective": Role(Quantity.TEXT, "objective", ("objective",)),
+    "balance": Role(Quantity.TEXT, "balance", ("balance route|tolerance?",)),
+    "balance_by": Role(Quantity.TEXT, "measure of balance", ("balance by|at route?",)),
+    "apart": Role(Quantity.TEXT, "pair of goods", ("apart goods? type?",)),
+    "traffic": Role(Quantity.TEXT, "traffic", ("traffic",)),
+    "groups": Role(Quantity.TEXT, "stop", ("group alternative?; exclusive group?",)),
+    "together": Role(Quantity.TEXT, "stop", ("together stop?",)),
+    "in_order": Role(Quantity.TEXT, "stop", ("of order stop?",)),
+}
 # A name and a value that hold for the whole problem.
 SETTINGS = Roles(
     {role: FLEET[role] for role in (*_of_vehicles, *_BREAK_PARTS, "max_trips", "speed")}
@@ -209,7 +252,9 @@ SETTINGS = Roles(
             spellings=("service|stop|dwell|unload time|duration|unit per? stop|customer?",)
         ),
         "max_length": Role(Quantity.DISTANCE, "length limit", ("distance; max route? length",)),
-    },
+    }
+    | {role: STOPS[role] for role in (*FOR_EVERY_STOP, "depot_capacity")}
+    | OF_THE_PLAN,
     "vehicle fleet",
 )
 for _role in ("skills", "start", "end", "profile", "reloads"):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from gpuaco.formats.reading.values.clock import (
 from gpuaco.formats.reading.values.numerals import Column, Numerals, is_number
 from gpuaco.formats.reading.values.spans import DAY, LONGEST_NIGHT, NOON, ends_of, is_any_time, spans_in
 from gpuaco.formats.reading.values.units import HOURS, MINUTES, SECONDS, Unit, factor
+from gpuaco.formats.reading.values.vocabulary import NO_LIMIT
 from gpuaco.instance.windows import MOST_WINDOWS
 from gpuaco.text import Calendar, clock_time, quoted
 
@@ -31,6 +33,7 @@ _SHORT_HOUR = re.compile(r"[1-9](?:[.:][0-9]+)?")
 _LENGTH = r"[0-9][0-9.,:]*(?: ?[hms][a-z]*\.?[0-9]*)*"
 _BREAK = re.compile(rf"({_LENGTH})(?:\s*@\s*|\s+(?:at|in|from)\s+|,?\s+)(\S.*)", re.IGNORECASE)
 _WINDOW_THEN_LENGTH = re.compile(rf"(.*\S)\s*\(({_LENGTH})\)", re.IGNORECASE)
+_MOST_LOAD = re.compile(r",? (?:with )?(?:max|at most)[ _.]?(?:load)?[ =:]*([0-9][0-9./]*)$", re.IGNORECASE)
 _NO_BREAK = ("none", "no", "-", "0")
 _FOR_EVER = 9999, 99999, 999999, 1e4, 1e5, 1e6  # as people write no end
 _MOST_BARE_MINUTES = 7 * DAY  # a later moment is more likely in seconds
@@ -69,8 +72,8 @@ class Times:
         elif named := of_moments or {usual} - {None} or (of_lengths | {travel}) - {None}:
             self.unit = named.pop() if len(named) == 1 else MINUTES
 
-    def lengths(self, column: Column, numerals: Numerals) -> np.ndarray:
-        """nan for an empty cell, as everywhere here."""
+    def lengths(self, column: Column, numerals: Numerals, most_hours: float = 0) -> np.ndarray:
+        """nan for an empty cell, as everywhere here. Bare numbers up to `most_hours` may be hours."""
         typed = np.full(len(column.cells), math.nan)
         if has_units(column):
             cells = column.stripped()
@@ -78,10 +81,22 @@ class Times:
             typed[:] = [known[cell] for cell in cells]
             column = column.holding([cell * (known[cell] is None) for cell in cells])
         bare = numerals.read(column, 0, math.inf, blank=math.nan)
-        if column.key and not column.unit and (bare > 0).any():
+        if most_hours and column.header and not column.unit:
+            self._question_hours(column, bare[(bare > 0) & (bare < math.inf)], most_hours, numerals)
+        elif column.key and not column.unit and (bare > 0).any():
             self._question_length(column, bare[bare > 0], numerals)
         scaled = bare * factor_for(column, self.unit, numerals)
         return np.where(np.isnan(typed), scaled, typed * factor(MINUTES, self.unit))
+
+    def allowances(self, column: Column, numerals: Numerals, most_hours: float) -> np.ndarray:
+        """Lengths, which may also be none or any."""
+        words = dict.fromkeys(NO_LIMIT, "inf") | dict.fromkeys(_NO_BREAK, "0")
+        cells = [words.get(cell.lower(), cell) for cell in column.stripped()]
+        return self.lengths(column.holding(cells), numerals, most_hours)
+
+    def _question_hours(self, column: Column, values: np.ndarray, most: float, numerals: Numerals) -> None:
+        if self.unit == MINUTES and (self.on_the_road or self.clock) and 0 < values.max(initial=0) <= most:
+            numerals.report(which_unit(column, f"could be in minutes or in {HOURS}", MINUTES, HOURS))
 
     def _question_length(self, column: Column, values: np.ndarray, numerals: Numerals) -> None:
         """Bare lengths are minutes, unless they would make far more sense in another unit."""
@@ -165,21 +180,23 @@ class Times:
         found[rows, places] = self.spans(spans, numerals)
         return found
 
-    def breaks(self, column: Column, numerals: Numerals) -> list[list[tuple[float, tuple[float, float]]]]:
-        """For cells like 30m 12:00-13:00; 15m 15:00-16:00: each one's length, and when it may start."""
-        found: list[list[tuple[float, tuple[float, float]]]] = []
+    def breaks(self, column: Column, numerals: Numerals) -> list[list[tuple[Any, ...]]]:
+        """For cells like 30m 12:00-13:00; 15m 15:00-16:00 max 5: each one's length, start and most load."""
+        found: list[list[tuple[Any, ...]]] = []
         for index, cell in enumerate(column.stripped()):
             found.append([])
             entries = [] if cell.lower() in _NO_BREAK else re.split("[;|\n]", cell)
             for entry in filter(None, map(str.strip, entries)):
-                parts = _BREAK.fullmatch(_WINDOW_THEN_LENGTH.sub(r"\2 \1", entry))
+                parts = _BREAK.fullmatch(_WINDOW_THEN_LENGTH.sub(r"\2 \1", _MOST_LOAD.sub("", entry)))
                 if not parts or not ends_of(parts[2]):
                     form = "a length and a window for its start, like 30m 12:00-13:00"
                     numerals.report(column.fault(index, f"is not {form}"))
                     continue
                 length, span = (column.part(index, part) for part in parts.groups())
                 [duration] = self.lengths(replace(length, key=""), numerals)
-                found[-1].append((duration, tuple(self.spans(span, numerals)[0])))
+                loads = limit[1].split("/") if (limit := _MOST_LOAD.search(entry)) else []
+                most = [numerals.read(column.part(index, load), 0)[0] for load in loads]
+                found[-1].append((duration, tuple(self.spans(span, numerals)[0]), most or None))
         return found
 
     def _read(self, columns: list[Column], numerals: Numerals) -> np.ndarray:

@@ -83,7 +83,8 @@ SPELLINGS = {
     _unit("m/s", "speed", "3.6"): "mps ms",
     _unit("km/min", "speed", "60"): "kmmin kmpermin",
 }
-OF_TIME = Quantity.MOMENT, Quantity.WINDOW, Quantity.DURATION, Quantity.BREAKS, Quantity.MONEY_PER_TIME
+LENGTHS = Quantity.DURATION, Quantity.ALLOWANCE, Quantity.REST
+OF_TIME = Quantity.MOMENT, Quantity.WINDOW, *LENGTHS, Quantity.BREAKS, Quantity.MONEY_PER_TIME
 _MEASURES = {Quantity.DISTANCE: "distance", Quantity.MONEY_PER_DISTANCE: "distance", Quantity.SPEED: "speed"}
 _MEASURES |= dict.fromkeys(OF_TIME, "time")
 

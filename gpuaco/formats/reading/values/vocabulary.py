@@ -211,6 +211,17 @@ _TIMES = {
     "driving": "driving drive travel lenk fahr conduite conducción condução guida rij 行驶",
     "break": "break rast lunch rest meal pause mittag déjeuner repas pausa descanso almuerzo comida "
     "almoço pranzo pauze przerwa",
+    "rest": "rest lenkpause ruhepause ruhezeit repos descanso riposo rusttijd",
+    "continuous": "continuous nonstop uninterrupted ununterbrochene continue continua",
+    "every": "every",
+    "overtime": "overtime überstunden mehrarbeit heuressupplémentaires heuressup horasextra straordinario "
+    "straordinari overuren overwerk",
+    "late": "late delay tardiness",
+    "lateness": "lateness verspätung retard retraso atraso ritardo vertraging",
+    "tolerance": "tolerance toleranz tolerancia tolleranza",
+    "soft": "softwindow softtimewindow",
+    "grace": "graceperiod gracetime kulanzzeit",
+    "ride": "ride transit onboard aboard beförderung mitfahr àbord abordo",
     "reload": "reload refill nachladen rechargement recarga",
     "hourly": "heure hora ora orario horaire stundensatz godzinę godzinowa timme tim",
     "monthly": "month monthly monat mensuel mensual mensile månad",
@@ -239,9 +250,22 @@ _RULES = {
     "forbidden": "forbidden excluded banned restriction restricted constraint incompatible avoid shut closed "
     "geschlossen verboten gesperrt einschränkung interdit fermé contrainte prohibido restricción cerrado "
     "restrição vietato chiuso vincolo gesloten",
-    "unsupported": "overtime überstunden precedence predecessor successor together wait waiting "
-    "wartezeit attente espera attesa tolerance lateness verspätung retard retraso atraso ritardo frequency "
-    "frequenz fréquence frecuencia optional",
+    "unsupported": "successor wait waiting wartezeit attente espera attesa frequency frequenz fréquence "
+    "frecuencia optional",
+    "predecessor": "precedence predecessor",
+    "together": "together samevehicle sameroute sametruck samevan samedriver gleichesfahrzeug gleichetour "
+    "mêmevéhicule mêmetournée mismovehículo mismaruta mesmoveículo stessoveicolo zelfdevoertuig",
+    "group": "group gruppe groupe grupo gruppo groep",
+    "alternative": "alternative choice alternativ alternativa alternatief",
+    "exclusive": "oneof onlyone mutuallyexclusive exclusivegroup einervon",
+    "sequence": "sequence seq step reihenfolge ordre secuencia sequência sequenza volgorde",
+    "goods": "goods commodity commodities cargo product ware warenart warengruppe güter marchandise "
+    "mercancía mercadoria merce goederen",
+    "apart": "apart keepapart incompatible incompatibility incompatibilities segregation unverträglich "
+    "getrennt incompatibili incompatíveis",
+    "traffic": "traffic rushhour speedprofile speedfactor verkehr trafic tráfico trânsito traffico verkeer",
+    "balance": "balance balancing ausgleich équilibrage equilibrio",
+    "objective": "objective zielfunktion objectif objetivo obiettivo",
     "supply": "supply giacenza saldo lagersaldo stock inventory throughput bestand oferta estoque voorraad",
     "active": "active enabled include included selected inservice aktiv actif activo ativo attivo actief",
     "cancelled": "cancelled canceled cancel deleted void exclude skip inactive storniert storno "
@@ -293,6 +317,8 @@ _SMALL_WORDS = {
     "of": "of delle las niż w the in for is has than der die das des für de du la le l d à a el del "
     "en para da do dos di della al het 的",
     "per": "per za pro je par por",
+    "with": "with as mit avec",
+    "without": "without ohne sans",
 }
 
 SENSES = (
@@ -307,6 +333,13 @@ NO = frozenset(
     "0 0.0 0,0 false no n f - falsch nein faux non não nao falso nee onwaar nie nej hayır tidak "
     "нет 否".split()
 ) | {""}
+
+# A stop's place on its route, in lower case and without accents.
+ROUTE_POSITIONS = {
+    "first": "first|1st|erste[rs]?|zuerst|premiere?|prim(?:er|eir)?[oa]|eerste?",
+    "last": "last|letzte[rs]?|zuletzt|derniere?|ultim[oa]|laatste?",
+}
+NO_LIMIT = "inf", "any", "unlimited", "no limit"
 
 # How the cells of a status begin, in lower case and without accents.
 CANCELLED = (

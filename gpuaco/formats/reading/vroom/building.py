@@ -29,7 +29,7 @@ _IN_A_VEHICLES_TERMS: dict[Quantity, Callable[[Any], Any]] = {
     Quantity.COUNT: lambda count: count or None,
     Quantity.MONEY_PER_DISTANCE: lambda per_km: per_km / 1000,
     Quantity.MONEY_PER_TIME: lambda per_hour: per_hour / HOUR,
-    Quantity.BREAKS: lambda rests: [Break(each.service, each.time_windows) for each in rests],
+    Quantity.BREAKS: lambda rests: [Break(each.service, each.time_windows, each.max_load) for each in rests],
 }
 
 
@@ -47,9 +47,8 @@ class Asked(NamedTuple):
 
     def with_matrices(self, instance: Instance) -> Instance:
         """The instance as that of a small request would be, with legs of whole seconds and metres."""
-        options = {
-            name: getattr(instance, name) for name in ("name", "objective", "vehicles", "allow_unserved")
-        }
+        names = "name", "objective", "vehicles", "allow_unserved", "balance", "balance_by"
+        options = {name: getattr(instance, name) for name in names}
         return _instance(self.request, self.straight_lines, options, needs_matrices=True)
 
 

@@ -214,11 +214,9 @@ class _Parser:
         rests = {}
         for number, own in enumerate(given):
             self._require_new_id(vehicle, own.id, path := f"{vehicle}.breaks[{number}]")
-            if own.max_load is not None and any(
-                map(int.__lt__, self._amount(own.max_load, f"{path}.max_load"), capacity)
-            ):
-                self._fault(f"{path}.max_load is not supported: a break may be taken with any load")
-            rests[path] = Rest(own.id, own.description, own.service, self._windows(own, path))
+            most = capacity if own.max_load is None else self._amount(own.max_load, f"{path}.max_load")
+            limit = tuple(most) if any(map(int.__lt__, most, capacity)) else ()
+            rests[path] = Rest(own.id, own.description, own.service, self._windows(own, path), limit)
         paths = sorted(rests, key=lambda path: rests[path].time_windows[0])
         in_order = [rests[path] for path in paths]
         if misfit := first_misfit(

@@ -47,6 +47,7 @@ class Rest(NamedTuple):
     description: str
     service: int
     time_windows: Windows
+    max_load: tuple[float, ...] = ()  # empty unless it is below the capacity
 
 
 class Driver(NamedTuple):

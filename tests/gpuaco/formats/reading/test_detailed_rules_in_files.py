@@ -128,10 +128,10 @@ def test_the_spellings_of_two_windows(load, header, cell):
         (
             "breaks\nvan,30m 12:00-13:00; 15 min at 15:00-16:00",
             "breaks",
-            ((30, ((720, 780),)), (15, ((900, 960),))),
+            ((30, ((720, 780),), ()), (15, ((900, 960),), ())),
         ),
-        ("break_length,break_window\nvan,45,12:00-13:00", "breaks", ((45, ((720, 780),)),)),
-        ("break (min),break_from,break_to\nvan,45,12:00,13:00", "breaks", ((45, ((720, 780),)),)),
+        ("break_length,break_window\nvan,45,12:00-13:00", "breaks", ((45, ((720, 780),), ()),)),
+        ("break (min),break_from,break_to\nvan,45,12:00,13:00", "breaks", ((45, ((720, 780),), ()),)),
         ("reloads\nvan,yes", "reloads", (0,)),
         ("reload depot\nvan,W", "reloads", (0,)),
         ("max trips\nvan,3", "max_reloads", 2),

@@ -222,8 +222,8 @@ def test_a_fleet_table_gives_every_field(read):
     ("fleet", "words"),
     [
         (
-            "name,capacity,overtime\nvan,12,30\n",
-            "the column 'overtime' is not supported, and might be a rule",
+            "name,capacity,waiting\nvan,12,30\n",
+            "the column 'waiting' is not supported, and might be a rule",
         ),
         (
             "name,capacity,start\nvan,12,A\n",

@@ -52,7 +52,7 @@ def test_a_deadline_in_other_words(header):
         ("Closed", "|12:00-13:00||"),
         ("Purku (min)", "|10|15|5"),
         ("Max vehicle height", "|3.5||2.8"),
-        ("Late fee per minute penalty", "|2|2|2"),
+        ("Late fee", "|2|2|2"),
         ("Predecessor", "||A|"),
         ("Delivery date", "|2026-12-01|2026-12-02|2026-12-01"),
         ("Jour distribution", "|Jeudi|Vendredi|Jeudi"),
@@ -256,7 +256,7 @@ def test_a_header_is_not_split_at_spaces_beside_commas():
     ],
 )
 def test_a_break_in_several_columns(columns):
-    assert read(stops(), f"name,{columns}", speed=30).fleet[0].breaks == ((30, ((720, 780),)),)
+    assert read(stops(), f"name,{columns}", speed=30).fleet[0].breaks == ((30, ((720, 780),), ()),)
 
 
 def test_a_break_that_could_never_fall_due_is_refused():

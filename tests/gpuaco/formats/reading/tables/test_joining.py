@@ -76,10 +76,13 @@ def test_depots_from_a_file_from_json_and_from_columns():
 
 
 @pytest.mark.parametrize("header", ["capacity", "Kapazität", "Stock", "Max throughput"])
-def test_a_depots_capacity_is_a_question_and_ignoring_it_spares_the_fleets(header):
+def test_ignoring_a_depots_capacity_spares_the_fleets(header):
     tables = "id,x,y,demand / A,1,1,4", "name,capacity / van,7", f"id,x,y,{header} / W,0,0,5"
-    assert "each depot's capacity" in question(*tables)
-    assert read(*tables, ignore=header).capacity == 7
+    is_sure = header in ("capacity", "Kapazität")
+    assert is_sure or "--column depots.capacity=" in question(*tables)
+    limited = read(*tables, columns=None if is_sure else {"depots.capacity": header})
+    ignoring = read(*tables, ignore=header)
+    assert (limited.depot_capacity.tolist(), ignoring.depot_capacity, ignoring.capacity) == ([[5]], None, 7)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +150,7 @@ def test_every_fault_and_question_of_every_table_comes_at_once():
         "id,lat,lon,kg,due,Xyz / W,53.4,-2.2,0,, / A,,-2.1,lots,10:00,09:00 / A,53.5,-2.3,-4,soon, "
         "/ C,53.5,-2.3,,, / D,53,-2,1,,,7"
     )
-    found = problems(table, "id,kg,Overtime,start / van,few,5,Z / van,9,,")
+    found = problems(table, "id,kg,Waiting,start / van,few,5,Z / van,9,,")
     assert sorted((own.code, own.place.removeprefix("the open file").lstrip(": ")) for own in found) == [
         *[("column", "")] * 2,
         ("depot", "line 2"),
