@@ -57,12 +57,13 @@ class _Trials:
         """To skip a break, to miss a rush, or to catch later windows with less waiting."""
         demands = self._demands
         moments = [] if demands.all_breaks else [own[1][-1][1] + JUST_AFTER for own in demands.breaks]
-        if not self._shortest:
-            return (own for own in moments if own > tried and any(self._merit(best)[:3]))
+        if not self._shortest and not any(self._merit(best)[:3]):
+            return iter(())
         has_choice = demands.breaks or any(call.windows[1:] for call in demands.calls)
         is_as_good = not (drive.faults or drive.lateness) and self._merit(drive)[:3] == self._merit(best)[:3]
-        if has_choice and is_as_good and round(drive.waited[-1], _DIGITS):
-            moments.append(drive.departure + JUST_AFTER)
+        if self._shortest and has_choice and is_as_good and round(drive.waited[-1], _DIGITS):
+            is_stuck = demands.leaving[0] < tried == drive.departure
+            moments.append(drive.departure + max(JUST_AFTER, drive.waited[-1] / 2 * is_stuck))
         return (own for own in (*moments, *speeds.peaks(demands.traffic)) if own > tried)
 
     def _last_useful_departure(self, best: Drive) -> float:

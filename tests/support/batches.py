@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 import gpuaco
+from benchmarks.harness.random_rules import random_mix
 from gpuaco.kernels.focused.rules.book import Basic
-from tests.support.rich_problems import random_mix
 
 WORK = {"iterations": 12, "seed": 3, "set": {"rounds": 8, "starts": 3}, "device": "cpu"}
 

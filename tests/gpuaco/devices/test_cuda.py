@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.harness.random_rules import random_mix
 from gpuaco.algorithms import NAMES
 from gpuaco.algorithms.focused.packing import LARGEST_MATRIX
 from gpuaco.devices.discovery import open_gpus
@@ -17,7 +18,7 @@ from gpuaco.kernels.focused.rules.book import MIXES, Basic, Scanned
 from gpuaco.kernels.runtime import Kernel
 from tests.support.batches import WORK, mixed_bag
 from tests.support.problem_kinds import KINDS, kinds
-from tests.support.rich_problems import ONE_OF_EACH_MIX, day_with_breaks, everything, random_mix
+from tests.support.rich_problems import ONE_OF_EACH_MIX, day_with_breaks, everything
 from tests.support.scripted import Clock
 from tests.support.taught import MaxMin
 

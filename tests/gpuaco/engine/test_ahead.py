@@ -39,7 +39,7 @@ import json, pathlib, tempfile
 from benchmarks.peers.vroom_requests import request
 from benchmarks.studies.first_plans import RULES, day
 from gpuaco.kernels.focused.rules.book import MIXES
-from tests.support.rich_problems import random_mix
+from benchmarks.harness.random_rules import random_mix
 instances = [gpuaco.generate(1600), gpuaco.generate(2100)]
 for instance in (*instances, *(each.replace(capacity=float("inf")) for each in instances)):
     gpuaco.solve(instance, time_limit=0.2, set=dict(deep=1), device="cpu")

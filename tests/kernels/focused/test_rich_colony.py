@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpuaco
+from benchmarks.harness.random_rules import random_mix
 from gpuaco.algorithms.focused.colonies import Batch, Colonies
 from gpuaco.algorithms.focused.fleet import locations_of, route_counts
 from gpuaco.algorithms.focused.parameters import Parameters
@@ -21,7 +22,7 @@ from gpuaco.kernels.focused.rich.memory import Notes
 from gpuaco.kernels.focused.rules.book import MIXES
 from gpuaco.kernels.focused.rules.reloads import Reloading
 from gpuaco.plan import Route
-from tests.support.rich_problems import pack, random_mix
+from tests.support.rich_problems import pack
 
 PENALTIES, SCALDING = (3000, 700), 1 << 38
 seeds, sizes = st.integers(0, 10**6), st.integers(1, 30)

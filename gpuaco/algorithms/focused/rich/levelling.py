@@ -19,7 +19,8 @@ _COOLING_SHARE, _BALANCED_COOLING_SHARE = 0.75, 0.4  # of the run
 # From the cooling's start to its end: the share of the longest route that is pressed, and how hard.
 _WIDTHS, _SLOPES = (0.15, 0.015), (1.0, 4.0)
 _SPREADING = 0.3  # of the cooling, in which the level may be as low as an even share of the work
-_WALL = 256  # as a slope
+_STEEP = 256  # as a slope
+_ANY_PRICE = 64  # times the first solution's cost
 _CUTS, _STEPS = (0.001, 0.2), (0.7, 0.02)
 _PROBES_COOLING = 0.55, 0.9  # where in the cooling their first temperature lies
 _POLISHING = 0.85  # of the probes' time, after which they only lower the cost
@@ -52,7 +53,9 @@ class Leveller:
         self._price = max(costs[sizes > 0].sum(), ground.edge) / (sizes.sum() or 1 << RATE_BITS)
         # Serving a stop without a prize comes before any evenness.
         self._most = min(packed.miss // 2, HIGHEST_PRESSURE)
-        self._highest_prize = float(self._problem.prizes[self._problem.prizes < packed.miss].max(initial=0))
+        prizes = self._problem.prizes[self._problem.prizes < packed.miss].sum(dtype=float)
+        dearest = max(costs[sizes > 0].sum(), ground.edge) + packed.rates["fixed_cost"].max()
+        self._any_price = _ANY_PRICE * dearest + prizes
 
     def lateness(self, progress: float) -> float:
         """Among the probes, from 0 to 1."""
@@ -61,8 +64,8 @@ class Leveller:
     def while_cooling(self, tours: np.ndarray, best: Any, cooling: float) -> np.ndarray | None:
         if self._balances:
             return None
-        if best.feasible and self._is_lone(best):
-            return self._pressed(best.largest, 1, _WALL, lead=STEEPEST)
+        if cooling > _SPREADING and best.feasible and self._is_lone(best):
+            return self._wall(best.largest)
         sizes = min((route_sizes(self._problem, tour) for tour in tours), key=np.max)
         top = float(sizes.max())
         level = np.interp(cooling, (0, _SPREADING), (min(sizes.sum() / self._fleet, top), top))
@@ -72,12 +75,12 @@ class Leveller:
     def probe(self, latest: np.ndarray, best: Any, lateness: float, rng: np.random.Generator) -> Probe:
         """`latest` is what the last one has left."""
         cooling, fleet = float(np.interp(lateness, (0, 1), _PROBES_COOLING)), best.most_routes
-        if rng.random() < (0.8 if lateness > _POLISHING else 0.1 if self._balances else 0.4):
-            return Probe(best.tour, fleet, self._pressed(best.largest, 1, _WALL, lead=STEEPEST), cooling)
-        slope = _between((4, _WALL), rng.random() ** 2)
+        if rng.random() < (0.8 if lateness > _POLISHING else 0.1 if self._balances else 0.3):
+            return Probe(best.tour, fleet, self._wall(best.largest), cooling)
+        slope = _between((4, _STEEP), rng.random() ** 2)
         if not self._balances:
             cut = best.largest * _between(_CUTS, rng.random() ** 2)
-            slope += rng.random() * self._highest_prize / self._price / max(cut, 1)
+            slope = self._any_price / self._price / max(cut, 1) if rng.random() < 0.5 else slope
             return Probe(best.tour, fleet, self._pressed(best.largest - cut, cut, slope, lead=1), cooling)
         sizes = route_sizes(self._problem, latest)
         if sizes.max() < best.largest and route_counts(latest) <= fleet and not best.affords(latest):
@@ -94,6 +97,9 @@ class Leveller:
         return bool(
             np.diff(firsts, append=len(best.tour))[route_sizes(self._problem, best.tour).argmax()] == 1
         )
+
+    def _wall(self, level: int) -> np.ndarray:
+        return self._pressed(level, 1, self._any_price / self._price / (_CUTS[0] * level + 1), lead=STEEPEST)
 
     def _pressed(self, level: float, width: float, slope: float, lead: int = 0) -> np.ndarray:
         """`lead` is in widths."""

@@ -34,7 +34,7 @@ def pack(given: Instance) -> RichPacked:
     order = order[np.argsort(backhauls[order], kind="stable")]
     rows = np.concatenate([[0], order, np.arange(depots)])
     units, loads = scale_legs(instance, fleet, rows, backhauls[rows]), scale_loads(instance, fleet)
-    costs = scale_costs(instance, fleet, units)
+    costs = scale_costs(instance, regular, units)
     facts = Packing(instance, fleet, regular, closings, rows, units, costs.rates, loads)
     problem = build_problem(facts, costs.prizes, int(backhauls.sum()))
     _find_near(problem, units.arcs)

@@ -142,7 +142,7 @@ def _next_departure(frame: Frame, route: int, terms: Terms, tried: int, latest: 
     for number in range(0 if terms.all_breaks else terms.breaks):
         moment = pause_of(terms, number).closes + terms.just_after
         departure = min(departure, moment) if moment > tried else departure
-    for step in range(terms.speeds * terms.shortest):
+    for step in range(terms.speeds):
         own = speed_at(problem, terms, step)
         departure = min(departure, own.since) if own.is_peak and own.since > tried else departure
     last, has_choice = window_of(frame, node).closes, terms.breaks > 0
@@ -155,7 +155,8 @@ def _next_departure(frame: Frame, route: int, terms: Terms, tried: int, latest: 
         )
     is_as_good = latest.faults + latest.lateness == 0 and not _is_better(best, latest, Trial.paid)
     if terms.shortest and has_choice and is_as_good and latest.waited:
-        departure = min(departure, latest.departure + terms.just_after)
+        is_stuck = window_of(frame, start_node(frame, route)).opens < tried == latest.departure
+        departure = min(departure, latest.departure + max(terms.just_after, (latest.waited >> 1) * is_stuck))
     return departure if departure <= last else NEVER
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.harness.exhaustive import merit, optimum
 from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.kernels.focused.host.tours import appraise
 from gpuaco.plan import Route
-from tests.support.rich_problems import day_with_breaks, merit, optimum, pack
+from tests.support.rich_problems import day_with_breaks, pack
 
 BRIEF = {"iterations": 12, "colonies": 2, "device": "cpu", "threads": 1, "set": {"rounds": 30}}
 LUNCH = (30, (720, 780))

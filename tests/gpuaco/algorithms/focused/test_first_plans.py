@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.harness.random_rules import random_mix
 from benchmarks.studies.first_plans import RULES, day, on_two_vehicles
 from gpuaco.algorithms.focused.rich import insertions
 from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
 from gpuaco.kernels.focused.rules.book import Scanned
-from tests.support.rich_problems import random_mix
 
 
 def first_plan(instance):

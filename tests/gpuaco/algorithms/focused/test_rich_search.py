@@ -8,16 +8,11 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.harness.exhaustive import merit, optimum
+from benchmarks.harness.random_rules import random_mix
 from gpuaco.kernels.focused.rules.book import MIXES, Scanned
 from gpuaco.plan import Route
-from tests.support.rich_problems import (
-    ONE_OF_EACH_MIX,
-    everything,
-    merit,
-    optimum,
-    random_mix,
-    with_a_vehicle_for_each,
-)
+from tests.support.rich_problems import ONE_OF_EACH_MIX, everything, with_a_vehicle_for_each
 
 
 @pytest.mark.parametrize("mix", MIXES)
