@@ -69,7 +69,7 @@ class Drive:
             while pending and (
                 self.choice.legs[pending[0]] <= leg
                 or (demands.all_breaks and leg + 1 == len(demands.calls))
-                or exceeds(self._done_without_break(leg), min(moments[k] for k in pending))
+                or self._overruns(leg, min(moments[k] for k in pending))
             ):
                 self._take_break(pending.pop(0), leg)
             self._drive_on(leg, math.inf, spares_rest=False)
@@ -93,7 +93,8 @@ class Drive:
     def _count_lateness(self, start: float, windows: Windows) -> None:
         self.lateness += start - windows[-1][1] if exceeds(start, windows[-1][1]) else 0
 
-    def _done_without_break(self, leg: int) -> float:
+    def _overruns(self, leg: int, moment: float) -> bool:
+        """Whether without a break on the leg, the stay at its end would last past that moment."""
         state, paused = (
             (self._now, self._driven, self._left, self.drives[-1], self.last_forced_rest),
             len(self.pauses),
@@ -103,7 +104,7 @@ class Drive:
         ready = self._now + self._demands.rest[0] * (leg in self.choice.rests)
         self._now, self._driven, self._left, self.drives[-1], self.last_forced_rest = state
         del self.pauses[paused:]
-        return first_start(windows, max(ready, self.held.get(leg, 0))) + stay
+        return exceeds(first_start(windows, max(ready, self.held.get(leg, 0))) + stay, moment)
 
     def _take_break(self, number: int, leg: int) -> None:
         """One that counts as a rest is put off along its leg, and any other taken as soon as it may be."""
@@ -123,6 +124,9 @@ class Drive:
     def _drive_on(self, leg: int, until: float, *, spares_rest: bool) -> None:
         """To the leg's end or until then, with each rest that falls due."""
         traffic, (resting, most) = self._demands.traffic, self._demands.rest
+        if not (traffic or resting) and until == math.inf:
+            self.drives[-1] += self._left
+            self._now, self._left = self._now + self._left, 0.0
         while self._left and self._now < until:
             arrives, tires = speeds.arrival(traffic, self._now, self._left), self._now + most - self._driven
             is_tired = exceeds(min(arrives, until), tires)
@@ -143,12 +147,14 @@ class Drive:
         )
         self._now, self._driven = start + length, 0.0 if length >= self._demands.rest[0] else self._driven
 
-    def last_departure(self) -> float:
+    def last_departure(self, *, may_be_late_for_free: bool) -> float:
         """That should make neither the end later, nor any call late or later than it is."""
         demands, latest, pauses = self._demands, self.end, self.pauses.copy()
         for leg in reversed(range(len(demands.calls))):
             (way, windows, stay), start = demands.calls[leg], self.times[leg][1]
-            latest = max(min(latest - stay, _closing(windows, start), demands.dues[leg][0]), start)
+            due, price = demands.dues[leg]
+            due = due if price or not may_be_late_for_free else math.inf
+            latest = max(min(latest - stay, _closing(windows, start), due), start)
             latest = speeds.departure(demands.traffic, latest, way)
             while pauses and pauses[-1].leg == leg:
                 pause = pauses.pop()

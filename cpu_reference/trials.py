@@ -46,8 +46,9 @@ class _Trials:
         assert best is not None
         if best.departure > demands.leaving[0] and round(best.departure % 1, _DIGITS) == JUST_AFTER:
             whole = self._day(min(math.ceil(best.departure), demands.leaving[1]), best.choice)[1]
-            return whole if self._merit(whole)[:-1] <= self._merit(best)[:-1] else best
-        return best
+            is_as_cheap = self._merit(whole)[:-1] <= self._merit(best)[:-1]
+            best = whole if is_as_cheap and not demands.traffic else best
+        return best if self._shortest else self._delayed(best)
 
     def _merit(self, drive: Drive) -> _Merit:
         figures = drive.lateness, drive.late_cost, (drive.end - drive.departure) * self._shortest, drive.end
@@ -62,7 +63,7 @@ class _Trials:
         has_choice = demands.breaks or any(call.windows[1:] for call in demands.calls)
         is_as_good = not (drive.faults or drive.lateness) and self._merit(drive)[:3] == self._merit(best)[:3]
         if self._shortest and has_choice and is_as_good and round(drive.waited[-1], _DIGITS):
-            is_stuck = demands.leaving[0] < tried == drive.departure
+            is_stuck = demands.leaving[0] < tried and not exceeds(drive.departure, tried)
             moments.append(drive.departure + max(JUST_AFTER, drive.waited[-1] / 2 * is_stuck))
         return (own for own in (*moments, *speeds.peaks(demands.traffic)) if own > tried)
 
@@ -73,8 +74,11 @@ class _Trials:
 
     def _best_from(self, departure: float) -> Drive:
         first, best = self._day(departure, Choice((LAST_CHANCE,) * len(self._demands.breaks)))
+        tried = {first.choice}
         for _ in range(_MOST_MOVES):
-            trials = (self._day(departure, choice) for choice in self._moves(first))
+            untried = [choice for choice in self._moves(first) if choice not in tried]
+            tried.update(untried)
+            trials = (self._day(departure, choice) for choice in untried)
             rival = min(trials, key=lambda own: self._merit(own[1]), default=(first, best))
             if not self._merit(rival[1]) < self._merit(best):
                 break
@@ -84,11 +88,14 @@ class _Trials:
     def _moves(self, drive: Drive) -> Iterator[Choice]:
         demands, (legs, rests) = self._demands, drive.choice
         leaves = [drive.departure, *(end for _, _, end in drive.times)]
-        is_picky = bool(demands.rides or demands.overloaded)  # or else no break is worth waiting for
+        is_picky = bool(
+            (demands.rides and drive.lateness) or drive.faults
+        )  # or else no break is worth waiting for
         for pause in (own for own in drive.pauses if own.number >= 0):
             number, opens = pause.number, demands.breaks[pause.number][1][0][0]
             earlier = range(max(pause.leg - _FARTHEST_MOVE, 0), pause.leg)
-            others = [leg for leg in earlier if is_picky or leaves[leg + 1] > opens]
+            suited = (leg for leg in earlier if (number, leg) not in demands.overloaded)
+            others = [leg for leg in suited if is_picky or leaves[leg + 1] > opens]
             others += [LAST_CHANCE] * (legs[number] != LAST_CHANCE)
             others += [SKIPPED] * (number + 1 < len(legs) and not demands.all_breaks)
             yield from (Choice((*legs[:number], leg, *legs[number + 1 :]), rests) for leg in others)
@@ -98,7 +105,7 @@ class _Trials:
                 yield Choice(legs, rests | {leg})
 
     def _day(self, departure: float, choice: Choice) -> tuple[Drive, Drive]:
-        """From that departure; and from the latest that does no harm."""
+        """From that departure; and delayed, where that counts."""
         demands = self._demands
         drive = Drive(demands, departure, choice, {})
         for _ in range(_MOST_HOLDS):
@@ -110,13 +117,13 @@ class _Trials:
             if not holds:
                 break
             drive = Drive(demands, departure, choice, drive.held | holds)
-        if round(drive.waited[-1], _DIGITS) and (later := drive.last_departure()) > departure:
-            delayed = Drive(demands, later, choice, drive.held)
-            harms = zip(
-                (delayed.faults, delayed.lateness, delayed.late_cost, delayed.end),
-                (drive.faults, drive.lateness, drive.late_cost, drive.end),
-                strict=True,
-            )
-            if not any(exceeds(new, old) for new, old in harms):
-                return drive, delayed
-        return drive, drive
+        return drive, self._delayed(drive) if self._shortest else drive
+
+    def _delayed(self, drive: Drive) -> Drive:
+        """From the latest departure that does no harm."""
+        if not round(drive.waited[-1], _DIGITS):
+            return drive
+        later = drive.last_departure(may_be_late_for_free=self._shortest)
+        delayed = Drive(self._demands, later, drive.choice, drive.held) if later > drive.departure else drive
+        figures = ((own.faults, own.lateness, own.late_cost, own.end) for own in (delayed, drive))
+        return drive if any(map(exceeds, *figures)) else delayed

@@ -61,7 +61,9 @@ def optima(instance: gpuaco.Instance) -> list[Merit]:
     plans, counts = _Trials(instance).plans(), instance.objective == "vehicles"
 
     def merit_of(plan: _Plan) -> Merit:
-        return Merit(round(plan[0], 9), plan.missed, plan.vehicles * counts, round(plan.largest, 9), plan.cost)
+        return Merit(
+            round(plan[0], 9), plan.missed, plan.vehicles * counts, round(plan.largest, 9), plan.cost
+        )
 
     if instance.balance is None or not plans:
         return sorted(map(merit_of, plans))[:1]
@@ -69,7 +71,11 @@ def optima(instance: gpuaco.Instance) -> list[Merit]:
     plans = [plan for plan in plans if merit_of(plan)[:3] == first]
     least = min(plan.cost for plan in plans) * _SLACK
     return [
-        min(merit_of(own) for own in plans if own.vehicles <= most and own.cost <= least * (1 + instance.balance))
+        min(
+            merit_of(own)
+            for own in plans
+            if own.vehicles <= most and own.cost <= least * (1 + instance.balance)
+        )
         for most in sorted({plan.vehicles for plan in plans if plan.cost <= least})
     ]
 
@@ -107,12 +113,16 @@ class _Trials:
         )
         return _best_of(own for own in plans if all(map(float.__le__, map(float, own.shipped), self._limits)))
 
-    def _choices(self, left: tuple[int, ...], used: tuple[int, ...]) -> Iterator[tuple[_Plan, set[int], tuple[int, ...]]]:
+    def _choices(
+        self, left: tuple[int, ...], used: tuple[int, ...]
+    ) -> Iterator[tuple[_Plan, set[int], tuple[int, ...]]]:
         """For the first stop that is left, or its group: with the stops that each choice settles."""
         instance, firsts = self._instance, sorted(self._twins(left[:1]))
         has_prize = instance.has_prize()[left[0]]
         if has_prize or instance.allow_unserved:
-            worth = [0 if own is None else own[firsts].max() for own in (instance.priorities, instance.prizes)]
+            worth = [
+                0 if own is None else own[firsts].max() for own in (instance.priorities, instance.prizes)
+            ]
             yield _Plan(worth[0], int(not has_prize), 0, worth[1]), set(firsts), used
         others = [row for row in left if row not in firsts]
         for kind, vehicle in enumerate(instance.fleet if sum(used) < (instance.vehicles or math.inf) else ()):
@@ -129,7 +139,10 @@ class _Trials:
             or any(len(present.intersection(own)) > 1 for own in instance.groups)
             or any(len(present.intersection(own)) not in (0, len(own)) for own in instance.bundles)
             or len(stops) > vehicle.max_stops
-            or (instance.demands[list(stops)].sum(axis=0) / vehicle.most_trips > vehicle.room(instance.load_kinds) * _SLACK).any()
+            or (
+                instance.demands[list(stops)].sum(axis=0) / vehicle.most_trips
+                > vehicle.room(instance.load_kinds) * _SLACK
+            ).any()
             or (instance.skills is not None and not all(instance.skills[list(stops)] <= vehicle.skills))
         ):
             return []
@@ -151,7 +164,9 @@ class _Trials:
         drives = (instance.duration(rows[:, None], rows) / self._fastest).tolist()
         pickups = {delivery: pickup for pickup, delivery, _ in instance.shipments}
 
-        def extend(route: list[int], left: set[int], length: float, now: float) -> Iterator[tuple[_Plan, list[int]]]:
+        def extend(
+            route: list[int], left: set[int], length: float, now: float
+        ) -> Iterator[tuple[_Plan, list[int]]]:
             here = route[-1] if route else vehicle.start
             if not left:
                 length += 0 if vehicle.end is None else legs[here][vehicle.end]
@@ -161,6 +176,11 @@ class _Trials:
             for row in (*left, *(vehicle.reloads if left and here >= instance.depots else ())):
                 start = max(now + drives[here][row], windows[row][0])
                 if pickups.get(row) not in left and start <= windows[row][1] * _SLACK and start < math.inf:
-                    yield from extend([*route, row], left - {row}, length + legs[here][row], start + instance.service_times[row])
+                    yield from extend(
+                        [*route, row],
+                        left - {row},
+                        length + legs[here][row],
+                        start + instance.service_times[row],
+                    )
 
         return extend([], stops, 0, vehicle.shift[0])

@@ -179,7 +179,9 @@ def _detailed_rules(draw: _Draws, given: Options, matrices: bool, is_scanned: bo
 
 def _lists(draw: _Draws, given: Options, taken: set[int]) -> list[list[int]]:
     """Of two or three rows each, among about half of those that are not `taken`."""
-    rows = [row for row in draw.rng.permutation(range(given["depots"], len(given["demands"]))) if row not in taken]
+    rows = [
+        row for row in draw.rng.permutation(range(given["depots"], len(given["demands"]))) if row not in taken
+    ]
     ends = np.cumsum(draw.rng.integers(2, 4, 1 + len(rows) // 5))
     return [own.tolist() for own in np.split(np.array(rows, int), ends)[:-1]]
 
@@ -190,7 +192,9 @@ def _priced_rules(draw: _Draws, given: Options) -> Options:
         options["late_cost"] = rng.choice([0, 0.1, 1, 5], rows if has(0.5) else None)
         options["max_late"] = numbers(0, 40, rows if has(0.5) else None) if has(0.6) else None
     if has(0.3):
-        options["groups"] = _lists(draw, given, {row for own in given.get("shipments", ()) for row in own[:2]})
+        options["groups"] = _lists(
+            draw, given, {row for own in given.get("shipments", ()) for row in own[:2]}
+        )
     if has(0.15):
         options["objective"] = "longest"
     elif has(0.2):
@@ -213,7 +217,10 @@ def _with_overtime(draw: _Draws, kind: gpuaco.Vehicle) -> gpuaco.Vehicle:
 
 def _ties(draw: _Draws, given: Options) -> Options:
     rng, has, (rows, kinds), options = draw.rng, draw.has, given["demands"].shape, Options()
-    served, grouped = np.arange(rows) >= given["depots"], {row for own in given.get("groups", ()) for row in own}
+    served, grouped = (
+        np.arange(rows) >= given["depots"],
+        {row for own in given.get("groups", ()) for row in own},
+    )
     for name in ("together", "in_order"):
         if has(0.2):
             options[name] = _lists(draw, given, grouped)
@@ -240,7 +247,9 @@ def _rules_on_time(draw: _Draws, given: Options) -> Options:
     if has(0.4):
         limits = numbers(0, 12, given["demands"].shape[1])
         fleet = [
-            dataclasses.replace(kind, breaks=[(*own[:2], limits if has(0.6) else None) for own in kind.breaks])
+            dataclasses.replace(
+                kind, breaks=[(*own[:2], limits if has(0.6) else None) for own in kind.breaks]
+            )
             for kind in fleet
         ]
     return options | {"fleet": fleet}

@@ -20,6 +20,7 @@ RICH_SETS = {
     "PDPTW": "Shipments",
 }
 SINGLE_TOURS = "TSP"  # plain problems, which come with the rich ones
+GROUPS = "GVRP"
 
 
 class RichKnown(NamedTuple):
@@ -45,7 +46,7 @@ class RichKnown(NamedTuple):
 
 def rich_catalogue(data: Path) -> list[RichKnown]:
     with open(data / "rich" / "bks.csv", encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] in (*RICH_SETS, SINGLE_TOURS)]
+        rows = [row for row in csv.DictReader(file) if row["set"] in (*RICH_SETS, SINGLE_TOURS, GROUPS)]
     return [
         RichKnown(
             f"{row['set']}/{row['name']}",

@@ -48,7 +48,8 @@ def problem_data(instance: gpuaco.Instance) -> Any:
             down(closes[row]),
             releases[row][0],
             prizes[row][0],
-            required=not prizes[row][0],
+            required=not (prizes[row][0] or instance.group_numbers[row]),
+            group=int(instance.group_numbers[row]) - 1 if instance.group_numbers[row] else None,
         )
         for row in lone_rows(instance)
     ]
@@ -78,6 +79,8 @@ def problem_data(instance: gpuaco.Instance) -> Any:
             round(kind.duration_cost),
             profiles.index(kind.skills),
             reload_depots=kind.reloads,
+            max_overtime=down(kind.overtime),
+            unit_overtime_cost=round(kind.overtime_cost),
         )
         for kind in instance.fleet
     ]
@@ -88,8 +91,10 @@ def problem_data(instance: gpuaco.Instance) -> Any:
         for x, y in (np.zeros((len(rows), 2)) if instance.coordinates is None else instance.coordinates)
     ]
     homes = [pyvrp.Depot(row, up(opens[row]), down(closes[row])) for row in depots]
+    numbers = {row: number for number, row in enumerate(lone_rows(instance))}
+    groups = [pyvrp.ClientGroup([numbers[row] for row in rows]) for rows in instance.groups]
     return pyvrp.ProblemData(
-        places, clients, homes, fleet, distances, [durations] * len(profiles), [], shipments
+        places, clients, homes, fleet, distances, [durations] * len(profiles), groups, shipments
     )
 
 

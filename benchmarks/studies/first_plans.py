@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 import gpuaco
+from benchmarks.harness.days import with_vehicles
 
 STOPS, SECONDS, LONG = (300, 2000), 3, (1000, 10_000)
 LUNCH = (30, (210, 300))
@@ -29,10 +30,6 @@ def day(stops: int, seed: int, has_windows: bool) -> gpuaco.Instance:
         time_windows=np.column_stack([opens, np.append(600, opens[1:] + 120)]) if has_windows else None,
         fleet=[gpuaco.Vehicle(count=stops // 3, capacity=city.capacity, shift=(0, 600))],
     )
-
-
-def with_vehicles(instance: gpuaco.Instance, **fields: Any) -> gpuaco.Instance:
-    return instance.replace(fleet=[dataclasses.replace(kind, **fields) for kind in instance.fleet])
 
 
 def _profiles(instance: gpuaco.Instance) -> gpuaco.Instance:

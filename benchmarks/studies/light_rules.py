@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import gpuaco
+from benchmarks.harness.days import with_vehicles
 from benchmarks.harness.manual import measured_here, publish, table
 from benchmarks.harness.runs import warm_up
 from benchmarks.harness.study_command import chosen_studies, named
-from benchmarks.studies.first_plans import with_vehicles
 
 SETS, SECONDS = ("VRPTW", "MDVRPTW", "SDVRPTW"), 10
 

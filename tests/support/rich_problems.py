@@ -133,7 +133,9 @@ def everything_priced(customers=24, **options):
     van, *others = base.fleet
     fleet = [dataclasses.replace(van, max_duration=200, overtime=40, overtime_cost=0.5), *others]
     groups = [(row, row + 1, row + 2) for row in range(2, base.rows - 2, 9)]
-    return base.replace(**{"late_cost": 0.2, "max_late": 30, "groups": groups, "balance": 0.1, "fleet": fleet} | options)
+    return base.replace(
+        **{"late_cost": 0.2, "max_late": 30, "groups": groups, "balance": 0.1, "fleet": fleet} | options
+    )
 
 
 def everything_complete(customers=24, **options):
@@ -142,7 +144,11 @@ def everything_complete(customers=24, **options):
     van, courier, truck = base.fleet
     breaks = [(20, (200, 260), (40, 20)), truck.breaks[1]]
     arguments = {
-        "fleet": [van, dataclasses.replace(courier, rest=(10, 50)), dataclasses.replace(truck, breaks=breaks)],
+        "fleet": [
+            van,
+            dataclasses.replace(courier, rest=(10, 50)),
+            dataclasses.replace(truck, breaks=breaks),
+        ],
         "late_cost": 0.2,
         "max_ride": 300,
         "traffic": [(100, 0.7), (160, 1.1)],

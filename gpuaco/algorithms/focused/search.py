@@ -183,6 +183,7 @@ class Focused:
             schedule.settling_rounds,
         )
         self._warm_and_cool(tasks, schedule.temperature(probe.cooling, 0))
+        tasks[:, [Job.temperature, Job.cooling]] = tasks[:, [Job.temperature, Job.cooling]] * probe.heat
         hurried = schedule.sizing.by_the_clock
         outcome = self._dispatcher.run(
             population.tours, tasks, colonies, rng, budget.expired, hurried, kinds=probe.kinds

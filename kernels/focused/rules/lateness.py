@@ -111,7 +111,7 @@ def _review(frame: Frame, route: int) -> None:
         (due, rate), begins = due_at(frame, totals.kind, node), leg.departure - stay
         cost += max(begins - due, 0) * rate >> RATE_BITS
         latest = own.closes if node == start + 1 else min(latest - leg.drive - stay, own.closes)
-        latest, leg = max(min(latest, due), begins), leg_from(frame, before)
+        latest, leg = max(min(latest, due) if rate else latest, begins), leg_from(frame, before)
         _punctual(problem, leg).latest, _punctual(problem, leg).start = latest, begins
         if node == start:
             break

@@ -62,7 +62,7 @@ def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs
     for rows in (own for own in map(list, instance.bundles) if prizes[own].max() == REQUIRED):
         prizes[rows] = REQUIRED * (misses[rows] > 0)
     by_name = dict(zip(_FIELDS, whole.T, strict=True)) | {
-        "late_cost": np.rint(late * scale * (1 << RATE_BITS))
+        "late_cost": np.ceil(late * scale * (1 << RATE_BITS))
     }
     return Costs(by_name, prizes.astype(np.int64), scale, unpriced)
 

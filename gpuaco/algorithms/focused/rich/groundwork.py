@@ -7,6 +7,7 @@ import numpy as np
 from gpuaco.algorithms.focused.fleet import locations_of, route_counts, routes_by_tag, tags_of
 from gpuaco.algorithms.focused.groundwork import Groundwork
 from gpuaco.algorithms.focused.rich.insertions import Insertions
+from gpuaco.algorithms.focused.rich.levelling import SLOPE
 from gpuaco.algorithms.focused.rich.packing import pack
 from gpuaco.algorithms.focused.rich.tours import RichPacked
 from gpuaco.instance import Instance
@@ -21,6 +22,12 @@ _DEFAULTS = {"anchors": 12, "removed": 18, "string": 8, "cold": 0.1, "broken": 1
 _FOR_SCANS = {"anchors": 8, "removed": 12, "cold": 0.06}
 # Full trips of a few stops need little heat, and the first solution's legs, which measure it, are long there.
 _FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}
+_FOR_GROUPS = {"removed": 12, "string": 6, "cold": 0.05}  # where each twin is tried beside each anchor
+_FEW_TWINS, _FEWEST_ANCHORS = 1.5, 3
+_FOR_LONG_ROUTES, _LONG_ROUTE = (
+    {"removed": 30, "string": 20, "cold": 0.07},
+    80,
+)  # copying those is the dear part
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
 _FRESH_DRAW = 0.05  # the claim on a depot's stock of a part that has yet to draw on it
@@ -40,7 +47,7 @@ class RichGroundwork(Groundwork):
         self.tour = self._inserted(1) if self._scans else self._savings(1.0, 1)
         self.routes = max(int(route_counts(self.tour)), 1)
         self.leg, self._drive = (self._typical_leg(timed=timed) for timed in (False, True))
-        self.edge = self._typical_edge()
+        self.edge = self._typical_edge() * (SLOPE if instance.objective == "longest" else 1)
         self.penalties = self._first_penalties()
         self._load_kernels()
         nothing, spare = np.zeros(self.customers, bool), packed.counts[FIRST_KIND:]
@@ -63,6 +70,10 @@ class RichGroundwork(Groundwork):
         chosen = {**_DEFAULTS, "hot": float(heat), "exchange": 0.7 if problem.timed else 0.5}
         if self._scans:
             chosen |= _FOR_SCANS | (_FOR_SHORT_TRIPS if self.packed.instance.reloads else {})
+        if (twins := self.customers / len(np.unique(self.packed.leaders[1:]))) > _FEW_TWINS:
+            chosen |= _FOR_GROUPS | {"anchors": max(round(chosen["anchors"] / twins), _FEWEST_ANCHORS)}
+        if self.packed.instance.objective == "longest" and self.customers > _LONG_ROUTE * self.fleet:
+            chosen |= _FOR_LONG_ROUTES
         largest_bundle = max(map(len, self.packed.instance.bundles), default=0)
         chosen["removed"] = max(chosen["removed"], min(2 * largest_bundle, MAX_REMOVED))
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})

@@ -15,11 +15,11 @@ from gpuaco.kernels.focused.host.tours import Measure, appraise
 from gpuaco.kernels.focused.rich.layout import RATE_BITS
 from gpuaco.kernels.focused.rules.evenness import HIGHEST_PRESSURE, SLOPE_BITS, STEEPEST, Pressure, under
 
+SLOPE = 30  # for the objective "longest". With much less, no vehicle would set out to relieve another.
 _COOLING_SHARE, _BALANCED_COOLING_SHARE = 0.75, 0.4  # of the run
-# From the cooling's start to its end: the share of the longest route that is pressed, and how hard.
-_WIDTHS, _SLOPES = (0.15, 0.015), (1.0, 4.0)
+_WIDTHS = 0.4, 0.03  # the share of the longest route that is pressed, from the cooling's start to its end
 _SPREADING = 0.3  # of the cooling, in which the level may be as low as an even share of the work
-_STEEP = 256  # as a slope
+_GENTLE, _STEEP = 4, 256  # as slopes
 _ANY_PRICE = 64  # times the first solution's cost
 _CUTS, _STEPS = (0.001, 0.2), (0.7, 0.02)
 _PROBES_COOLING = 0.55, 0.9  # where in the cooling their first temperature lies
@@ -31,6 +31,7 @@ class Probe(NamedTuple):
     fleet: int
     kinds: np.ndarray
     cooling: float
+    heat: float = 1  # a factor on its temperatures
 
 
 def _between(ends: tuple[float, float], share: float) -> float:
@@ -50,11 +51,11 @@ class Leveller:
         self.cooling_share = _BALANCED_COOLING_SHARE if self._balances else _COOLING_SHARE
         sizes = route_sizes(self._problem, ground.tour)
         costs = appraise(self._problem, ground.tour[None], by_route=True)[:, Measure.cost]
-        self._price = max(costs[sizes > 0].sum(), ground.edge) / (sizes.sum() or 1 << RATE_BITS)
+        self._price = max(costs[sizes > 0].sum(), 1) / (sizes.sum() or 1 << RATE_BITS)
         # Serving a stop without a prize comes before any evenness.
         self._most = min(packed.miss // 2, HIGHEST_PRESSURE)
         prizes = self._problem.prizes[self._problem.prizes < packed.miss].sum(dtype=float)
-        dearest = max(costs[sizes > 0].sum(), ground.edge) + packed.rates["fixed_cost"].max()
+        dearest = max(costs[sizes > 0].sum(), 1) + packed.rates["fixed_cost"].max()
         self._any_price = _ANY_PRICE * dearest + prizes
 
     def lateness(self, progress: float) -> float:
@@ -70,14 +71,16 @@ class Leveller:
         top = float(sizes.max())
         level = np.interp(cooling, (0, _SPREADING), (min(sizes.sum() / self._fleet, top), top))
         level *= 1 - _between(_WIDTHS, cooling)
-        return self._pressed(level, top - level, _between(_SLOPES, cooling))
+        return self._pressed(level, top - level, SLOPE)
 
     def probe(self, latest: np.ndarray, best: Any, lateness: float, rng: np.random.Generator) -> Probe:
         """`latest` is what the last one has left."""
         cooling, fleet = float(np.interp(lateness, (0, 1), _PROBES_COOLING)), best.most_routes
         if rng.random() < (0.8 if lateness > _POLISHING else 0.1 if self._balances else 0.3):
-            return Probe(best.tour, fleet, self._wall(best.largest), cooling)
-        slope = _between((4, _STEEP), rng.random() ** 2)
+            return Probe(
+                best.tour, fleet, self._wall(best.largest), cooling, 1 if self._balances else 1 / SLOPE
+            )
+        slope = _between((_GENTLE if self._balances else SLOPE, _STEEP), rng.random() ** 2)
         if not self._balances:
             cut = best.largest * _between(_CUTS, rng.random() ** 2)
             slope = self._any_price / self._price / max(cut, 1) if rng.random() < 0.5 else slope

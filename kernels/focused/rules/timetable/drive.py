@@ -194,7 +194,11 @@ def latest_departure(frame: Frame, route: int, trial: Trial) -> int:
     node, latest = start + 1, trial.end
     while node != start:
         visit = visit_at(frame, node)
-        closes = min(_closing(problem, window_of(frame, node), visit.start), due_at(frame, kind, node)[0])
+        closes, (due, rate) = (
+            _closing(problem, window_of(frame, node), visit.start),
+            due_at(frame, kind, node),
+        )
+        closes = min(closes, due) if rate or not terms_of(problem, kind).shortest else closes
         latest = max(min(latest - visit.stay, closes), visit.start)
         latest = departure_for(problem, terms_of(problem, kind), latest, visit.way << WAY_BITS)
         latest, node = min(latest - visit.paused, visit.leave_by), preceding(frame, node)

@@ -27,6 +27,7 @@ class Terms(Record):
     speeds: int
     rest: int
     most_driving: int  # before one
+    is_eager: int
     shortest: int  # whether the duration matters
     just_after: int
     all_breaks: int
@@ -90,6 +91,7 @@ class Trial(Record):
 
 
 class Outcome(Record):
+    is_known: int
     lateness: int
     late_cost: int
     duration: int

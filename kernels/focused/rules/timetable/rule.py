@@ -1,6 +1,7 @@
-"""The trials' part in the hooks. They give a route's true figures after each change.
+"""The trials in the hooks. They give a route's true figures, and the passes in time only guide the ants.
 
-The passes in time then only guide the ants, with each leg as long as the best trial has made it.
+The passes cannot see traffic, rests or rides. With those the trials are *eager*: they follow each change, and
+each leg is then as long as the best has made it. Otherwise they wait for the audit.
 """
 
 from typing import Any
@@ -16,6 +17,7 @@ from ...rich.hooks import (
     Detour,
     Slot,
     assess,
+    audit,
     drives_at,
     following,
     lay_out,
@@ -28,6 +30,7 @@ from ...rich.hooks import (
 )
 from ...rich.layout import HORIZON, MOST_INT32, Stop, Totals
 from ...rich.roads import stay_at
+from ...rich.routes import settle
 from ..book import Complete, Packing, rule
 from ..breaks.stages import possible_breaks, windows_and_lengths
 from ..cargo import exceeds_on
@@ -69,6 +72,7 @@ def has_trials(packing: Packing) -> bool:
         speeds=len(speeds),
         rest=units.stays(rests),
         most_driving=np.clip(units.time_limits(drives), 1, 1 << 60),
+        is_eager=[bool(kind.rest or instance.traffic or instance.max_ride is not None) for kind in fleet],
         shortest=minds_duration(packing),
         just_after=units.just_after,
         all_breaks=[kind.all_breaks for kind in fleet],
@@ -117,7 +121,8 @@ def _prepare_visits(frame: Frame, route: int) -> None:
         for number in range(terms.breaks * terms.limits_loads):
             overloaded |= wide(exceeds_on(problem, kind, leg, pause_of(terms, number).max_load)) << number
         visit.way, visit.stay = leg.drive, stay_at(problem, kind, origin, stop_at(frame, node))
-        visit.overloaded, visit.held, spare_of(problem, leg).ride = overloaded, 0, MOST_INT32
+        visit.overloaded, visit.held = overloaded, 0
+        spare_of(problem, leg).resting, spare_of(problem, leg).ride = 0, MOST_INT32
 
 
 @inline
@@ -135,19 +140,25 @@ def _measure_rides(frame: Frame, route: int) -> None:
         node = leg_from(frame, node).succ
 
 
+@inline
+def _try_all(frame: Frame, route: int) -> None:
+    totals, best = totals_of(frame, route), Trial(int64_variables())
+    outcome = outcome_of(frame.problem, totals)
+    find_best(frame, route, best)
+    outcome.is_known, outcome.lateness = 1, best.lateness + best.faults * (frame.problem.max_duration >> 2)
+    outcome.late_cost, outcome.duration = best.late_cost, best.end - best.departure
+    outcome.driving, outcome.resting = best.driving, best.resting
+
+
 @has_trials.part(schedule)
 def _schedule(frame: Frame, route: int) -> None:
-    totals, best, node = totals_of(frame, route), Trial(int64_variables()), start_node(frame, route)
-    outcome = outcome_of(frame.problem, totals)
+    totals, node = totals_of(frame, route), start_node(frame, route)
     _prepare_visits(frame, route)
-    outcome.lateness = outcome.late_cost = outcome.duration = outcome.driving = outcome.resting = 0
-    if totals.stops == 0:
-        spare_of(frame.problem, leg_from(frame, node)).resting = 0
+    outcome_of(frame.problem, totals).is_known = 0
+    if totals.stops == 0 or not terms_of(frame.problem, totals.kind).is_eager:
         return
-    find_best(frame, route, best)
-    outcome.lateness = best.lateness + best.faults * (frame.problem.max_duration >> 2)
-    outcome.late_cost, outcome.duration = best.late_cost, best.end - best.departure
-    outcome.driving, outcome.resting, totals.work = best.driving, best.resting, 0
+    _try_all(frame, route)
+    totals.work = 0
     while node != start_node(frame, route) + 1:
         drive, node = leg_from(frame, node).drive, following(frame, node)
         totals.work += drive + visit_at(frame, node).stay
@@ -155,26 +166,38 @@ def _schedule(frame: Frame, route: int) -> None:
     _measure_rides(frame, route)
 
 
+@has_trials.part(audit)
+def _audit(frame: Frame, route: int) -> None:
+    totals = totals_of(frame, route)
+    if totals.stops and not outcome_of(frame.problem, totals).is_known:
+        _try_all(frame, route)
+        settle(frame, route)
+
+
 @has_trials.part(assess)
 def _assess(frame: Frame, route: int, so_far: Assessment) -> Assessment:
     totals = totals_of(frame, route)
-    overrun = so_far.overrun - totals.lateness + outcome_of(frame.problem, totals).lateness
+    outcome = outcome_of(frame.problem, totals)
+    overrun = so_far.overrun + (outcome.lateness - totals.lateness) * outcome.is_known
     return Assessment(so_far.cost, so_far.overload, overrun)
 
 
 @has_trials.part(true_duration)
 def _true_duration(frame: Frame, totals: Totals, estimate: int) -> int:
-    return outcome_of(frame.problem, totals).duration
+    outcome = outcome_of(frame.problem, totals)
+    return outcome.duration if outcome.is_known else estimate
 
 
 @has_trials.part(true_late_cost)
-def _true_late_cost(frame: Frame, totals: Totals) -> int:
-    return outcome_of(frame.problem, totals).late_cost
+def _true_late_cost(frame: Frame, totals: Totals, estimate: int) -> int:
+    outcome = outcome_of(frame.problem, totals)
+    return outcome.late_cost if outcome.is_known else estimate
 
 
 @has_trials.part(road_times)
-def _road_times(frame: Frame, totals: Totals) -> tuple[int, int]:
-    return outcome_of(frame.problem, totals).driving, outcome_of(frame.problem, totals).resting
+def _road_times(frame: Frame, totals: Totals, estimates: tuple[int, int]) -> tuple[int, int]:
+    outcome = outcome_of(frame.problem, totals)
+    return (outcome.driving, outcome.resting) if outcome.is_known else estimates
 
 
 @has_trials.part(drives_at)

@@ -50,7 +50,7 @@ def _hold_pickups(frame: Frame, route: int) -> bool:
 def _note_moves(frame: Frame, route: int, choice: Choice, trial: Trial, lows: Pointer, highs: Pointer) -> int:
     """The legs that each break and then a rest may move to. Returns a bit for each that may suit the rest."""
     terms, start = terms_of(frame.problem, totals_of(frame, route).kind), start_node(frame, route)
-    breaks, is_picky, waits = terms.breaks, False, 0
+    breaks, is_picky, waits = terms.breaks, trial.faults > 0, 0
     for number in range(breaks + 1):
         highs[number] = choice.taken[number] if number < breaks else trial.last_forced_rest
         lows[number] = max(highs[number] - FARTHEST_MOVE, 0)
@@ -60,12 +60,12 @@ def _note_moves(frame: Frame, route: int, choice: Choice, trial: Trial, lows: Po
             visit_at(frame, node),
             ride_of(frame.problem, stop_at(frame, node)).limit != MOST_INT32,
         )
-        is_picky |= has_ride | (visit.overloaded != 0)
+        is_picky |= has_ride & (trial.lateness > 0)
         if lows[breaks] <= leg < highs[breaks] and (visit.waits or (has_ride and role_of(frame, node) > 0)):
             waits |= wide(not rests_at(choice, leg)) << leg - lows[breaks]
         node, leg = following(frame, node), leg + 1
     node, leg = following(frame, start), 0
-    while node != start + 1 and not (is_picky or visit_at(frame, start + 1).overloaded):
+    while node != start + 1 and not is_picky:
         visit = visit_at(frame, node)
         for number in range(breaks):  # none is worth waiting for
             if (
