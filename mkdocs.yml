@@ -37,6 +37,7 @@ nav:
       - python.md
       - batches.md
       - deliveries.md
+      - Fairness, lateness and ties: rules.md
       - coming-from.md
       - vroom.md
       - api.md

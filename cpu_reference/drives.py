@@ -61,7 +61,8 @@ class Drive:
     def _drive_all(self) -> None:
         demands, breaks, waited = self._demands, self._demands.breaks, 0.0
         moments = [own[1][-1][1] for own in breaks]
-        owed = [k for k, moment in enumerate(moments) if demands.all_breaks or moment >= self.departure]
+        last_end = demands.calls[-1].windows[-1][1]
+        owed = [k for k, own in enumerate(moments) if demands.all_breaks or self.departure <= own < last_end]
         pending = [k for k in owed if self.choice.legs[k] != SKIPPED]
         for leg, (way, windows, stay) in enumerate(demands.calls):
             self._left, paused, left_at = way, len(self.pauses), self._now

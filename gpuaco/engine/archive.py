@@ -13,7 +13,7 @@ from gpuaco.errors import InputError
 from gpuaco.files import PathLike, beginning, replace_atomically
 
 FORMAT = "gpuaco checkpoint"
-VERSION = 3
+VERSION = 4
 _ZIP_SIGNATURE = b"PK\x03\x04"
 
 

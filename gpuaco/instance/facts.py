@@ -190,11 +190,16 @@ class Facts:
         return before
 
     @cached_property
+    def closings(self) -> np.ndarray:
+        """Each row's last. It stays as it was given `at_the_limits`."""
+        return self.windows()[:, 1]
+
+    @cached_property
     def leeway(self) -> np.ndarray:
         """For each row, how long after its last closing service may still start."""
         limits = np.full(self.rows, np.inf) if self.max_late is None else self.max_late
         is_priced = False if self.late_cost is None else self.late_cost > 0
-        return np.where((np.isfinite(limits) | is_priced) & np.isfinite(self.windows()[:, 1]), limits, 0)
+        return np.where((np.isfinite(limits) | is_priced) & np.isfinite(self.closings), limits, 0)
 
     def at_the_limits(self) -> Self:
         """With the windows and the hours as long as lateness and overtime may make them."""

@@ -23,7 +23,7 @@ def test_a_vehicle_leaves_late_enough_to_wait_no_more_than_it_must():
     plan = plan_of(instance, [[1, 2, 3]])
     [journey] = plan.journeys
     assert (journey.departure, journey.end, journey.duration) == (40, 140, 100)
-    assert [list(visit.values()) for visit in plan.schedule] == [
+    assert [[own for key, own in visit.items() if key != "late"] for visit in plan.schedule] == [
         [1, "van", 1, "1", 50, 0, 55, 5, 10],
         [1, "van", 2, "2", 65, 25, 95, 3, 20],
         [1, "van", 3, "3", 105, 0, 110, 0, 30],

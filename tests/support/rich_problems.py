@@ -17,15 +17,15 @@ def with_a_vehicle_for_each(seed, customers, mix):
     """A random mix that is feasible, since each stop or shipment can have a route of its own."""
     for attempt in itertools.count(seed, 1000):
         instance = random_mix(attempt, customers, mix=mix)
+        instance = instance.replace(together=None, in_order=None, depot_capacity=None)
         fleet = [dataclasses.replace(kind, count=None) for kind in instance.fleet]
         instance, pairs = (
             instance.replace(fleet=fleet, vehicles=None),
             [each[:2] for each in instance.shipments],
         )
         singles = ((row,) for row in range(instance.depots, instance.rows) if instance.mates()[row] == row)
-        if instance.bundles or instance.depot_capacity is not None or instance.groups:
-            instance = instance.replace(together=None, in_order=None, depot_capacity=None, groups=None)
-        required = (route for route in (*singles, *pairs) if not instance.optional()[list(route)].all())
+        may_stay_out = instance.has_prize() | instance.allow_unserved
+        required = (route for route in (*singles, *pairs) if not may_stay_out[list(route)].all())
         if all(
             any(not any(broken_rules(instance, drive(instance, kind, route))) for kind in instance.fleet)
             for route in required

@@ -101,7 +101,7 @@ class Focused:
         rng = np.random.default_rng([self._seed, 1 + budget.iteration])
         if (leveller := self._leveller) is not None:
             if cooling > leveller.cooling_share and self._best.feasible:
-                return self._probe(leveller, leveller.lateness(cooling), budget, rng)
+                return self._probe(leveller, leveller.advance(cooling), budget, rng)
             cooling = min(cooling / leveller.cooling_share, 1)
         if budget.iteration and cooling == 1 and self._can_graft():
             if self._next_grafts is None:
@@ -164,7 +164,7 @@ class Focused:
             schedule.measure(budget.elapsed() - began, colonies, int(tasks[0, Job.rounds]))
         return True
 
-    def _probe(self, leveller: Leveller, lateness: float, budget: Budget, rng: np.random.Generator) -> bool:
+    def _probe(self, leveller: Leveller, advance: float, budget: Budget, rng: np.random.Generator) -> bool:
         """Warm and cool one solution, under a pressure on its large routes."""
         schedule, ground, (began, compiled) = (
             self._schedule,
@@ -172,7 +172,7 @@ class Focused:
             (budget.elapsed(), compile_seconds()),
         )
         population = self._population.selected(1, replace=False)
-        probe = leveller.probe(population.tours[0], self._best, lateness, rng)
+        probe = leveller.probe(population.tours[0], self._best, advance, rng)
         colonies, parts = schedule.division(1)
         population, tasks = population._replace(tours=probe.tour[None]).cut(
             ground.random_map(rng), parts, probe.fleet, rng, ground.packed.counts

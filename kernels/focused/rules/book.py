@@ -71,7 +71,6 @@ class Packing:
     instance: Any  # with all lateness and overtime that is allowed as part of its windows and hours
     fleet: list[Any]  # a vehicle for each kind, likewise
     regular: list[Any]  # the same as they were given
-    closings: np.ndarray  # each row's last, as it was given
     rows: np.ndarray  # each location's in the instance
     units: Any  # from the user's times and distances to the kernels'
     rates: dict[str, np.ndarray]  # the costs for time, by their fields' names

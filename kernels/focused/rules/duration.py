@@ -21,6 +21,7 @@ class Hours(Record):
     max_duration: int
     max_work: int
     rate: int
+    is_priced: int  # by that, or by another rule
 
 
 class Day(Record):
@@ -62,7 +63,10 @@ def tracks_duration(packing: Packing) -> bool:
     if math.isinf(max_work) and not minds_duration(packing).any():
         return False
     in_ticks = packing.units.time_limits
-    packing.add(Hours, max_duration=in_ticks(limits), max_work=in_ticks(max_work), rate=rates)
+    is_priced = (rates > 0) | (packing.rates["overtime_cost"] > 0) | (instance.evened == "duration")
+    packing.add(
+        Hours, max_duration=in_ticks(limits), max_work=in_ticks(max_work), rate=rates, is_priced=is_priced
+    )
     packing.add(Day)
     packing.timed = True
     return True

@@ -70,7 +70,7 @@ def has_soft_windows(packing: Packing) -> bool:
     instance, in_ticks, overtime = packing.instance, packing.units.last_ticks, overtime_past_shifts(packing)
     if not (instance.leeway.any() or overtime.any()):
         return False
-    dues = np.where(instance.leeway > 0, in_ticks(packing.closings), HORIZON)
+    dues = np.where(instance.leeway > 0, in_ticks(instance.closings), HORIZON)
     packing.add(_Due, time=dues, rate=packing.rates["late_cost"])
     ends = in_ticks([kind.shift[1] for kind in packing.regular])
     packing.add(_ShiftEnd, time=np.where(overtime > 0, ends, HORIZON), rate=overtime)

@@ -54,7 +54,7 @@ def _audit(frame: Frame, route: int) -> None:
     totals, start = totals_of(frame, route), start_node(frame, route)
     hours, day = hours_of(frame.problem, totals.kind), day_of(frame.problem, totals)
     # Where time costs nothing, any day within the limit will do.
-    enough = max(day.duration, 0 if hours.rate else hours.max_duration)
+    enough = max(day.duration, 0 if hours.is_priced else hours.max_duration)
     if (
         totals.stops
         and not totals.lateness

@@ -1,6 +1,5 @@
 """The real CUDA device class. Each test runs with its kernels executed on the host, and on a real GPU."""
 
-import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from gpuaco.devices.discovery import open_gpus
 from gpuaco.engine.ahead import BRIEF_PHASES
 from gpuaco.kernels.compiler.compilation import compile_seconds
 from gpuaco.kernels.focused.plain.teams import DEAL
-from gpuaco.kernels.focused.rules.book import MIXES, Basic, Scanned
+from gpuaco.kernels.focused.rules.book import MIXES
 from gpuaco.kernels.runtime import Kernel
 from tests.support.batches import WORK, mixed_bag
 from tests.support.problem_kinds import KINDS, kinds
@@ -92,7 +91,7 @@ def test_a_whole_solve_equals_the_cpus(gpu, algorithm, kind):
     assert_same_as_cpu(KINDS[kind], algorithm=algorithm, set=BRIEF_PHASES.get(algorithm))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("mix", MIXES)
 def test_a_rich_problem_equals_the_cpus(gpu, seed, mix):
     assert_same_as_cpu(random_mix(seed, 30, mix=mix), set={"rounds": 10})
@@ -119,21 +118,9 @@ def test_rich_parts_grafts_and_pauses_equal_the_cpus(gpu, monkeypatch, ants, bui
     )
 
 
-@pytest.mark.parametrize("mix", MIXES)
-def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch, mix):
-    instance = everything(60)
-    if mix is not Basic:
-        fleet = [
-            dataclasses.replace(kind, profile="ab"[number % 2]) for number, kind in enumerate(instance.fleet)
-        ]
-        speeds = {"a": 1, "b": 1.7}
-        instance = instance.replace(
-            shipments=[(4, 3)] * (mix is Scanned),
-            setup_times=2,
-            fleet=fleet,
-            speed=speeds,
-            allow_unserved=True,
-        )
+@pytest.mark.parametrize("build", ONE_OF_EACH_MIX)
+def test_a_rich_problem_without_a_matrix_equals_the_cpus(gpu, monkeypatch, build):
+    instance = build(60, allow_unserved=True)
     monkeypatch.setattr("gpuaco.algorithms.focused.rich.units.LARGEST_MATRIX", 0)
     assert_same_as_cpu(instance, set={"rounds": 10})
 

@@ -193,7 +193,7 @@ def test_another_run_is_refused_with_the_reason(saved, options, reason):
 def test_the_file_is_a_plain_npz(saved):
     with np.load(saved, allow_pickle=False) as arrays:
         assert sorted(arrays) == ["header", "history", "initial", "state/ants"]
-        assert json.loads(arrays["header"].tobytes())["version"] == 3
+        assert json.loads(arrays["header"].tobytes())["version"] == 4
 
 
 def test_damaged_bytes_are_refused_or_harmless(saved):
@@ -219,7 +219,7 @@ def test_damaged_bytes_are_refused_or_harmless(saved):
     ("header", "arrays", "reason"),
     [
         ({"limits": dict.fromkeys(["time_limit", "iterations", "no_improvement"])}, {}, "damaged"),
-        ({"version": 4}, {}, "version 4; this gpuaco reads 1 to 3"),
+        ({"version": 5}, {}, "version 5; this gpuaco reads 1 to 4"),
         ({"defaults": [1]}, {}, "must map parameter names"),
         ({"iteration": -1}, {}, "its iteration must be"),
         ({"colonies": 10**12}, {}, "its colonies must be"),

@@ -9,7 +9,7 @@ import pytest
 import gpuaco
 from gpuaco.engine.archive import read_archive
 from gpuaco.engine.digests import RULE_ON_BREAKS, digests
-from gpuaco.instance.fields import RICH_STOP_FIELDS, STOP_FIELDS, VEHICLE_FIELDS, Field, Quantity
+from gpuaco.instance.fields import PLAN_RULES, RICH_STOP_FIELDS, STOP_FIELDS, VEHICLE_FIELDS, Field, Quantity
 from tests.gpuaco.engine.stored import runs
 
 # 219f02a solves only plain problems, and writes version 1.
@@ -49,7 +49,7 @@ def test_another_instance_is_refused(name):
 @pytest.mark.parametrize("name", ["dc61c5e_intricate", "dc61c5e_tables", "dc61c5e_vroom"])
 def test_other_breaks_are_refused(name):
     path, instance = stored(name)
-    length, windows = instance.fleet[0].breaks[0]
+    length, windows, _ = instance.fleet[0].breaks[0]
     with pytest.raises(gpuaco.InputError, match="another instance: the vehicles differ"):
         gpuaco.solve(with_first_vehicle(instance, breaks=[(length + 1, windows)]), resume=path)
 
@@ -121,7 +121,10 @@ def test_every_field_is_declared():
     among_the_options = "metric round capacity max_length vehicles open objective"
     free_to_change = "name ids labels notes clock sol_by_ids"
     others = f"{in_other_digests} {among_the_options} {free_to_change}".split()
-    assert inspect.signature(gpuaco.Instance).parameters.keys() - others == STOP_FIELDS.keys()
+    assert (
+        inspect.signature(gpuaco.Instance).parameters.keys() - others
+        == STOP_FIELDS.keys() | PLAN_RULES.keys()
+    )
 
 
 OF_A_VEHICLE = {
@@ -145,7 +148,10 @@ def test_every_field_of_a_vehicle_changes_a_digest(name):
 @pytest.mark.parametrize("name", STOP_FIELDS)
 def test_every_field_of_a_stop_changes_a_digest(name):
     instance = gpuaco.Instance(coordinates=runs.POINTS[:3], depots=2, allow_unserved=True)
+    if name == "max_ride":
+        instance = instance.replace(depots=1, shipments=[(1, 2)])
     of_a_stop = {Quantity.SKILLS: ((), {"a"}, {"b"}), Quantity.WINDOW: (None, (0, 500), (0, 600))}
+    of_a_stop |= {Quantity.POSITION: (None, "first", "last"), Quantity.ALLOWANCE: (None, 900, 901)}
     blank, one, other = of_a_stop.get(STOP_FIELDS[name].quantity, (0, 1, 2))
     changed = (instance.replace(**{name: [blank, blank, value]}) for value in (one, other))
     assert len({str(digests(each)) for each in (instance, *changed)}) == 3

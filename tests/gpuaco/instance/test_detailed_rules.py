@@ -85,7 +85,7 @@ def test_a_bad_vehicle_is_named(fields, words):
 
 @pytest.mark.parametrize("given", [[(30, (5, 9))], [(30, 5, 9)], (30, (5, 9)), [[30, [[5, 7], [6, 9]]]]])
 def test_the_spellings_of_a_break(given):
-    assert Vehicle(breaks=given).breaks == ((30, ((5, 9),)),)
+    assert Vehicle(breaks=given).breaks == ((30, ((5, 9),), ()),)
 
 
 @pytest.mark.parametrize("shift", [(0, 70), (0, 100), (95, 200)])

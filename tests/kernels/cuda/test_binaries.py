@@ -2,6 +2,8 @@
 
 import importlib.metadata
 import math
+import os
+import re
 
 import numpy as np
 import pytest
@@ -23,12 +25,15 @@ def kernels():
 
 @pytest.fixture(scope="module", params=cuda_builds.ARCHITECTURES)
 def builds(request, kernels):
-    """For the later architectures only the plain ant goes the whole way; the others begin at their PTX."""
+    """For the later architectures only the plain ant goes the whole way; the others begin at their PTX.
+
+    Those of the larger mixes take minutes, and wait for GPUACO_EVERY_KERNEL.
+    """
     architecture, built = request.param, {}
     for name, (kernel, kind) in kernels.items():
         if architecture == "sm_75" or name == "focused.search":
             built[name] = cuda_builds.build(kernel, kind, architecture)
-        else:
+        elif os.environ.get("GPUACO_EVERY_KERNEL") or not re.search("priced|detailed|scanned|complete", name):
             built[name] = cuda_builds.reassembled(cuda_builds.build(kernel, kind), architecture)
     return architecture, built
 
@@ -50,10 +55,11 @@ def test_every_kernel_builds_and_rounds_like_a_cpu(builds):
 
 def test_the_focused_kernel_is_lean(kernels, builds):
     for name, built in (each for each in builds[1].items() if each[0].startswith("focused")):
-        assert (built.spill_bytes, built.float64_instructions) == (0, []), name
-        assert built.guessed_address_spaces == [], name
-        # A driver with several breaks has a time there for each stage.
-        assert built.local_bytes <= 512 * ("detailed" in name or "scanned" in name), name
+        assert (built.float64_instructions, built.guessed_address_spaces) == ([], []), name
+        assert built.spill_bytes <= 2048 * ("complete" in name), name
+        # A driver with several breaks has a time there for each stage, and trials have their choices.
+        room = 1536 if "complete" in name else 512 * ("detailed" in name or "scanned" in name)
+        assert built.local_bytes <= room, name
         assert built.registers * kernels[name][0].lanes <= 1 << 16, name
 
 

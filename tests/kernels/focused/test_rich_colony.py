@@ -13,6 +13,7 @@ from gpuaco.algorithms.focused.parameters import Parameters
 from gpuaco.algorithms.focused.population import Population
 from gpuaco.devices.cpu import CpuDevice
 from gpuaco.kernels.focused import layout
+from gpuaco.kernels.focused.colony.memory import Status
 from gpuaco.kernels.focused.colony.orders import LARGEST_BID
 from gpuaco.kernels.focused.host.tours import appraise
 from gpuaco.kernels.focused.layout import Job, Score
@@ -34,8 +35,11 @@ def random_plan(instance, rng):
     vehicles = [kind.name for kind in instance.fleet for _ in range(kind.count or 4)]
     plan = [Route([], name) for name in rng.permutation(vehicles)[: instance.vehicles]]
     deliveries = {each.pickup: each.delivery for each in instance.shipments}
+    may_stay_out = instance.has_prize() | instance.allow_unserved
+    for rows in map(list, instance.bundles):
+        may_stay_out[rows] = may_stay_out[rows].all()
     for stop in rng.permutation(np.arange(instance.depots, instance.rows)).tolist():
-        if stop not in deliveries.values() and not (instance.optional()[stop] and rng.random() < 0.3):
+        if stop not in deliveries.values() and not (may_stay_out[stop] and rng.random() < 0.3):
             route = plan[rng.integers(len(plan))]
             reload = [int(rng.integers(instance.depots))] * bool(
                 instance.reloads and route and rng.random() < 0.2
@@ -48,6 +52,8 @@ def run(packed, plan, rng, rounds, temperature, ants=32, doubts=None):
     instance, locations = packed.instance, len(packed.rows)
     population = Population.of([packed.tour_of(plan)], PENALTIES)
     population, job = population.cut(packed.points, 1, instance.vehicles or locations, rng, packed.counts)
+    if packed.stocks is not None:
+        job = np.column_stack([job, packed.stocks.limits.ravel() - packed.drawn(population.tours[0])])
     job[0, [Job.rounds, Job.temperature, Job.key]] = rounds, temperature, rng.integers(1 << 62)
     partners = rng.integers(0, locations, (locations, layout.TRAIL_EDGES), np.int32)
     pheromone = rng.integers(0, 255, partners.shape, np.uint8) * (partners != np.arange(locations)[:, None])
@@ -70,9 +76,9 @@ def table(launch, name, dtype=np.int32):
     return launch.work[0, start : start + words].view(dtype)
 
 
-def figures(packed, plan):
+def with_overdraft(packed, tour):
     """The cost, overload and overrun, from scratch."""
-    return appraise(packed.problem, packed.tour_of(plan)[None])[0]
+    return appraise(packed.problem, tour[None])[0] + np.array([0, packed.overdrawn(tour[None])[0], 0])
 
 
 @settings(max_examples=300)
@@ -83,7 +89,10 @@ def test_the_kernels_cost_and_verdict_are_the_checkers(seed, customers, kernel):
     packed, rng = pack(instance, computed), np.random.default_rng(seed)
     launch = run(packed, random_plan(instance, rng), rng, int(rng.integers(1, 40)), 1 << 30)
     plan = packed.routes_of(launch.results[0, 0])
-    report, (cost, overload, overrun) = gpuaco.check(instance, plan), figures(packed, plan)
+    report, (cost, overload, overrun) = (
+        gpuaco.check(instance, plan),
+        with_overdraft(packed, launch.results[0, 0]),
+    )
     if computed:  # its lengths have a margin, so it may refuse a limit that is met exactly
         assert report.feasible or overload + overrun
     else:
@@ -109,9 +118,7 @@ def test_after_many_merges_the_totals_equal_a_recomputation(seed, customers, ker
         table(launch, "routes", np.int64).reshape(-1, packed.problem.totals_width)[:, Totals.breaches].sum()
     )
     overrun = score[Score.overrun] + breaches * (packed.problem.max_duration - 1)
-    assert [score[Score.cost], score[Score.overload], overrun] == appraise(packed.problem, tour[None])[
-        0
-    ].tolist()
+    assert [score[Score.cost], score[Score.overload], overrun] == with_overdraft(packed, tour).tolist()
 
 
 def value_of_solution(packed, launch):
@@ -121,7 +128,7 @@ def value_of_solution(packed, launch):
     rows = table(launch, "rows").reshape(-1, 1 << problem.leg_shift)[size * problem.reloads :]
     successors = rows[:, Leg.succ]
     locations = table(launch, "stops").reshape(-1, problem.stops.shape[1])[:, Stop.location]
-    values = []
+    values, as_given = [], packed._replace(instance=packed.instance.view(bundles=()))
     for slot, own in enumerate(totals.tolist()):
         node, stops = successors[size + 2 * slot], []
         while node < size:
@@ -133,10 +140,11 @@ def value_of_solution(packed, launch):
             stops.append(packed.rows[locations[node]] + packed.instance.depots - 1)
             node = successors[node]
         alone = problem._replace(prizes=problem.prizes * 0, max_duration=1 << 44)  # which sets breaches apart
-        tour = packed.tour_of([Route(stops, packed.kinds[own[Totals.kind]][0].name)])
+        tour = as_given.tour_of([Route(stops, packed.kinds[own[Totals.kind]][0].name)])
         cost, overload, overrun = appraise(alone, tour[None])[0].tolist()
         values.append((cost, overload, *divmod(overrun, 1 << 44)[::-1]))
-    forfeit = int(problem.prizes[locations[:size][successors[:size] == UNROUTED]].sum())
+    leaders, is_served = packed.leaders[locations[:size]], successors[:size] != UNROUTED
+    forfeit = int(problem.prizes[np.setdiff1d(leaders[~is_served], leaders[is_served])].sum())
     return (
         np.array(values, object).reshape(-1, 4),
         forfeit,
@@ -159,6 +167,8 @@ def test_an_ants_claimed_change_equals_a_recomputation(seed, customers, kernel):
     value += (priced(new[:, 1:3], penalties) - priced(old[:, 1:3], penalties)).sum() + change[
         :, 3
     ].sum() * BREACH
+    before, after = (int(packed.overdrawn(each.results[0, :1])[0]) for each in launches)
+    value += (after - before) * int(table(launches[1], "status", np.int64)[Status.penalties])
     if not np.array_equal(*(each.results[0, 0] for each in launches)):
         claimed = table(launches[1], "notes", np.int64)[Notes.bid] // layout.MOST_ANTS
         assert claimed == np.clip(value, -LARGEST_BID, LARGEST_BID)

@@ -19,7 +19,6 @@ _PRIORITY_STEP, _HIGHEST_PRIORITY = 16, 2048
 _DEAREST_DELAY = (
     1 << 14
 )  # times the highest other rate. More would leave those no precision, and change no plan.
-_LATE_STOPS = 4  # that one more stop may make late
 
 
 class Costs(NamedTuple):
@@ -41,7 +40,7 @@ def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs
         late, rates[:, -1] = (np.minimum(own, usual * _DEAREST_DELAY) for own in (late, rates[:, -1]))
     extremes = units.longest * units.distance_scale, LONGEST_ARC, units.slowest, units.longest_stay
     leg, highest = float((rates[:, :-1] @ extremes).max()), max(rates.max(), late.max())
-    delay = (_LATE_STOPS * late.max() + rates[:, -1].max()) * instance.optional().any()
+    delay = (late.max() + rates[:, -1].max()) * instance.optional().any()
     trip = float(fixed.max() + 2 * leg + (rates[:, 1].max() + delay) * HORIZON) or 1.0
     prizes = np.zeros(instance.rows) if instance.prizes is None else _moderated(instance.prizes, trip)
     prizes = instance.over_groups(prizes)

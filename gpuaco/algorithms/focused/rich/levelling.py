@@ -20,6 +20,7 @@ _COOLING_SHARE, _BALANCED_COOLING_SHARE = 0.75, 0.4  # of the run
 _WIDTHS = 0.4, 0.03  # the share of the longest route that is pressed, from the cooling's start to its end
 _SPREADING = 0.3  # of the cooling, in which the level may be as low as an even share of the work
 _GENTLE, _STEEP = 4, 256  # as slopes
+_MOST = HIGHEST_PRESSURE >> 3  # on one route, so that no few of them outweigh a breach
 _ANY_PRICE = 64  # times the first solution's cost
 _CUTS, _STEPS = (0.001, 0.2), (0.7, 0.02)
 _PROBES_COOLING = 0.55, 0.9  # where in the cooling their first temperature lies
@@ -53,12 +54,12 @@ class Leveller:
         costs = appraise(self._problem, ground.tour[None], by_route=True)[:, Measure.cost]
         self._price = max(costs[sizes > 0].sum(), 1) / (sizes.sum() or 1 << RATE_BITS)
         # Serving a stop without a prize comes before any evenness.
-        self._most = min(packed.miss // 2, HIGHEST_PRESSURE)
+        self._most = min(packed.miss // 2, _MOST)
         prizes = self._problem.prizes[self._problem.prizes < packed.miss].sum(dtype=float)
         dearest = max(costs[sizes > 0].sum(), 1) + packed.rates["fixed_cost"].max()
         self._any_price = _ANY_PRICE * dearest + prizes
 
-    def lateness(self, progress: float) -> float:
+    def advance(self, progress: float) -> float:
         """Among the probes, from 0 to 1."""
         return (progress - self.cooling_share) / (1 - self.cooling_share)
 
@@ -73,10 +74,10 @@ class Leveller:
         level *= 1 - _between(_WIDTHS, cooling)
         return self._pressed(level, top - level, SLOPE)
 
-    def probe(self, latest: np.ndarray, best: Any, lateness: float, rng: np.random.Generator) -> Probe:
+    def probe(self, latest: np.ndarray, best: Any, advance: float, rng: np.random.Generator) -> Probe:
         """`latest` is what the last one has left."""
-        cooling, fleet = float(np.interp(lateness, (0, 1), _PROBES_COOLING)), best.most_routes
-        if rng.random() < (0.8 if lateness > _POLISHING else 0.1 if self._balances else 0.3):
+        cooling, fleet = float(np.interp(advance, (0, 1), _PROBES_COOLING)), best.most_routes
+        if rng.random() < (0.8 if advance > _POLISHING else 0.1 if self._balances else 0.3):
             return Probe(
                 best.tour, fleet, self._wall(best.largest), cooling, 1 if self._balances else 1 / SLOPE
             )
@@ -91,7 +92,7 @@ class Leveller:
         else:
             latest, sizes = best.tour, route_sizes(self._problem, best.tour)
             room = 1.1 * best.largest - sizes.sum() / max(fleet, 1)
-            step = room * _between(_STEPS, lateness * rng.random())
+            step = room * _between(_STEPS, advance * rng.random())
         return Probe(latest, fleet, self._pressed(best.largest - step, step / 2, slope, lead=1), cooling)
 
     def _is_lone(self, best: Any) -> bool:

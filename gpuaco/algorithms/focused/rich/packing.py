@@ -25,7 +25,7 @@ _NEAREST_IN_SPACE = 4 * NEAR
 def pack(given: Instance) -> RichPacked:
     instance = _by_time(given)
     kinds, customers, depots = _alike(instance), instance.customers, instance.depots
-    regular, points, closings = [alike[0] for alike in kinds], _map(instance), instance.windows()[:, 1]
+    regular, points = [alike[0] for alike in kinds], _map(instance)
     instance, fleet = _within_rides(instance.at_the_limits()), [kind.at_the_limits() for kind in regular]
     if max(len(fleet) + FIRST_KIND, (depots + 1) * instance.reloads) * (customers + 1) >= 1 << 31:
         raise InputError(f"{len(fleet):,} kinds of vehicle are too many for {customers:,} customers")
@@ -33,9 +33,10 @@ def pack(given: Instance) -> RichPacked:
     order = order[order >= depots]
     order = order[np.argsort(backhauls[order], kind="stable")]
     rows = np.concatenate([[0], order, np.arange(depots)])
-    units, loads = scale_legs(instance, fleet, rows, backhauls[rows]), scale_loads(instance, fleet)
+    units = scale_legs(instance, fleet + [kind for kind in regular if kind.overtime], rows, backhauls[rows])
+    loads = scale_loads(instance, fleet)
     costs = scale_costs(instance, regular, units)
-    facts = Packing(instance, fleet, regular, closings, rows, units, costs.rates, loads)
+    facts = Packing(instance, fleet, regular, rows, units, costs.rates, loads)
     problem = build_problem(facts, costs.prizes, int(backhauls.sum()))
     _find_near(problem, units.arcs)
     counts = [min(sum(each.count or customers for each in alike), customers) for alike in kinds]

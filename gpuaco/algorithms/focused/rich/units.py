@@ -189,7 +189,8 @@ def _windows(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:
         for own in (*_of_stops(instance, Quantity.MOMENT), changes)
     )
     shifts = [getattr(kind, name) for kind in fleet for name in of_quantity(VEHICLE_FIELDS, Quantity.WINDOW)]
-    return np.vstack([instance.windows(), *moments, shifts, *lists])
+    soft = np.column_stack([instance.windows()[:, 0], instance.closings])[instance.leeway > 0]
+    return np.vstack([instance.windows(), soft, *moments, shifts, *lists])
 
 
 def _named_times(instance: Instance, fleet: list[Vehicle]) -> np.ndarray:

@@ -12,6 +12,7 @@ from ...rich.windows import Window, first_start, last_start
 from .stages import ANY_STAGE, NO_TIME, Driver, Stage
 
 _DEAD = 1 << 40  # added to the time of a stage that is ruled out, which no window then brings back
+_ROUNDING = 64  # ticks
 _TIME = (1 << 32) - 1  # the low bits of a key, below the lateness
 
 
@@ -25,9 +26,10 @@ def _drive_on(problem: RichProblem, driver: Driver, source: Pointer, drive: int,
         for number in range(taken, breaks):
             own = Stage(driver.stages, number)
             start, late = first_start(problem, Window(own.opens, own.closes, own.gaps), rested)
-            # Where all are taken, their windows leave room but for rounding.
+            # Where all are taken, their windows leave room but for rounding, unless a release delays them.
+            is_missed = late > (0 if driver.may_skip else _ROUNDING)
             rested = start + own.length
-            unbroken = unbroken + own.length + _DEAD * (late * driver.may_skip > 0)
+            unbroken = unbroken + own.length + _DEAD * is_missed
             times[number + 1] = min(times[number + 1], max(rested, unbroken))
             if unbroken >= _DEAD:
                 break

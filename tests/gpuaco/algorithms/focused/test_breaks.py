@@ -77,3 +77,11 @@ def test_a_break_that_is_not_due_is_in_no_file_and_costs_nothing(tmp_path):
     routes = json.loads((tmp_path / "plan.json").read_text())["route_details"]
     assert [route["breaks"] for route in routes] == [[], []]
     assert "break" not in (tmp_path / "plan.csv").read_text()
+
+
+def test_a_release_cannot_hold_a_driver_past_a_break_that_must_be_taken():
+    early = gpuaco.Vehicle("early", breaks=[(5, (10, 20))], all_breaks=True)
+    fleet = [early, gpuaco.Vehicle("dear", fixed_cost=9)]
+    instance = gpuaco.Instance(coordinates=[(0, 0), (10, 0)], release_times=[0, 30], fleet=fleet)
+    result = gpuaco.solve(instance, iterations=2, colonies=1, device="cpu")
+    assert (result.feasible, result.route_vehicles) == (True, ["dear"])

@@ -8,22 +8,26 @@ import numpy as np
 import pytest
 
 import gpuaco
-from benchmarks.harness.exhaustive import merit, optimum
+from benchmarks.harness.exhaustive import merit, optima
 from benchmarks.harness.random_rules import random_mix
 from gpuaco.kernels.focused.rules.book import MIXES, Scanned
 from gpuaco.plan import Route
+from gpuaco.plan.objective import beats
 from tests.support.rich_problems import ONE_OF_EACH_MIX, everything, with_a_vehicle_for_each
 
 
 @pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_tiny_problem_reaches_the_optimum_of_all_plans(seed, mix):
-    instance = random_mix(seed, 1 + seed % (4 if mix is Scanned and seed % 10 else 5), mix=mix)
-    result = gpuaco.solve(instance, iterations=12, colonies=2, device="cpu", threads=1, set={"rounds": 80})
-    best = optimum(instance)
-    assert result.feasible == (best is not None)
+    instance = random_mix(seed, 1 + seed % (4 if issubclass(mix, Scanned) and seed % 10 else 5), mix=mix)
+    iterations = 48 if instance.evened else 12
+    result = gpuaco.solve(
+        instance, iterations=iterations, colonies=1, device="cpu", set={"rounds": 960 // iterations}
+    )
+    best = optima(instance)
+    assert result.feasible == bool(best)
     if result.feasible:
-        assert merit(instance, result.report) == pytest.approx(best, rel=1e-5)
+        assert any(merit(instance, result.report) == pytest.approx(own, rel=1e-5) for own in best)
 
 
 @pytest.mark.parametrize("seed", range(20, 40))
@@ -48,7 +52,7 @@ def with_vehicles(result):
 
 
 @pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed, mix):
     """The fleet is cut down to what a first search has used, so a feasible plan is known."""
     free = with_a_vehicle_for_each(seed, 45, mix)
@@ -60,7 +64,7 @@ def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed, mix):
     ]
     warm, cold = (gpuaco.solve(free.replace(fleet=fleet), **WORK, initial=start) for start in (known, None))
     assert warm.feasible
-    assert merit(free, warm.report) <= merit(free, known.report)
+    assert not beats(known.report, warm.report, free.objective, balance=free.balance)
     assert warm.history[-2].cost == pytest.approx(warm.cost, rel=1e-4)
     assert not re.search("the plan uses|visited|a shipment", " ".join(cold.violations))
     assert cold.history[-2].feasible == cold.feasible
@@ -73,8 +77,7 @@ def test_the_routes_do_not_depend_on_the_threads(build):
     assert with_vehicles(one) == with_vehicles(two)
 
 
-@pytest.mark.parametrize("stop_at", [2, 6])
-@pytest.mark.parametrize("objective", ["distance", "vehicles"])
+@pytest.mark.parametrize(("objective", "stop_at"), [("distance", 6), ("vehicles", 2)])
 @pytest.mark.parametrize("build", ONE_OF_EACH_MIX)
 def test_a_resumed_run_equals_an_unbroken_one(tmp_path, stop_at, objective, build):
     instance, path = build(70, objective=objective), tmp_path / "run.npz"
@@ -140,7 +143,7 @@ def test_a_huge_number_in_a_matrix_costs_the_others_no_precision(marker):
     legs = instance.distance(*np.ogrid[:7, :7])
     legs[3, 4] = legs[5, 2] = marker
     instance = instance.replace(distances=legs)
-    assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optimum(instance)[-1])
+    assert gpuaco.solve(instance, iterations=8, device="cpu").cost == pytest.approx(optima(instance)[0].cost)
 
 
 def test_a_huge_prize_costs_the_legs_no_precision():

@@ -30,7 +30,7 @@ def test_every_kind_of_problem_is_solved_and_reported_truly(name, reference, for
     search = run(search_of(name, instance, reference=reference, parameters=form[name]), 8)
     report = check(instance, search.best_routes())
     assert report.feasible
-    assert search.standing == (pytest.approx(report.cost, rel=1e-5), report.vehicles, True, 0, 0)
+    assert search.standing == (pytest.approx(report.cost, rel=1e-5), report.vehicles, True, 0, 0, 0)
 
 
 @every_algorithm
