@@ -52,7 +52,11 @@ class Stage(NamedTuple):
 
 
 def _agreement(plan: Plan, folder: Folder) -> Stage:
-    names = list(agreement.cases(tiny=True))
+    def is_wanted(name: str) -> bool:
+        """One mix of rules is enough for a rehearsal."""
+        return not (plan.tiny and name.endswith(" rules") and "basic" not in name)
+
+    names = list(filter(is_wanted, agreement.cases(tiny=True)))
     jobs = [Job(name, agreement.compare, (name, plan.gpu, plan.tiny)) for name in names]
     if shutil.which(agreement.SANITIZER):
         groups = {
@@ -68,7 +72,7 @@ def _agreement(plan: Plan, folder: Folder) -> Stage:
     cases = [f"focused{words}" for words, _, _ in focused_cases()]
     cases = [_TEAMS if case == _WITHOUT_A_MATRIX else case for case in cases]
     cases += [f"{_BATCH}{words}" for words, _, _ in batch_cases()]
-    return Stage(plan.builds([*reversed(cases), *PAPERS]), jobs)
+    return Stage(plan.builds([*filter(is_wanted, reversed(cases)), *PAPERS]), jobs)
 
 
 def _racing(name: str, cases: Sequence[str]) -> Callable[[Plan, Folder], Stage]:

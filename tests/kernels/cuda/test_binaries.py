@@ -3,7 +3,6 @@
 import importlib.metadata
 import math
 import os
-import re
 
 import numpy as np
 import pytest
@@ -16,6 +15,7 @@ from gpuaco.kernels.runtime import Kernel, barrier
 pytest.importorskip("numba_cuda")
 
 ROW = argument_type(np.zeros(1, np.float32))
+ASSEMBLED_FOR_ALL = "focused.search", "focused.search with basic rules"
 
 
 @pytest.fixture(scope="module")
@@ -25,15 +25,15 @@ def kernels():
 
 @pytest.fixture(scope="module", params=cuda_builds.ARCHITECTURES)
 def builds(request, kernels):
-    """For the later architectures only the plain ant goes the whole way; the others begin at their PTX.
+    """Beyond sm_75, only the plain ant for sm_90 goes the whole way. The others begin at their PTX.
 
-    Those of the larger mixes take minutes, and wait for GPUACO_EVERY_KERNEL.
+    All of those take minutes, so most wait for GPUACO_EVERY_KERNEL.
     """
     architecture, built = request.param, {}
     for name, (kernel, kind) in kernels.items():
-        if architecture == "sm_75" or name == "focused.search":
+        if architecture == "sm_75" or (name, architecture) == ("focused.search", "sm_90"):
             built[name] = cuda_builds.build(kernel, kind, architecture)
-        elif os.environ.get("GPUACO_EVERY_KERNEL") or not re.search("priced|detailed|scanned|complete", name):
+        elif os.environ.get("GPUACO_EVERY_KERNEL") or name in ASSEMBLED_FOR_ALL:
             built[name] = cuda_builds.reassembled(cuda_builds.build(kernel, kind), architecture)
     return architecture, built
 

@@ -24,10 +24,7 @@ _FOR_SCANS = {"anchors": 8, "removed": 12, "cold": 0.06}
 _FOR_SHORT_TRIPS = {"hot": 0.5, "cold": 0.02, "broken": 0.4}
 _FOR_GROUPS = {"removed": 12, "string": 6, "cold": 0.05}  # where each twin is tried beside each anchor
 _FEW_TWINS, _FEWEST_ANCHORS = 1.5, 3
-_FOR_LONG_ROUTES, _LONG_ROUTE = (
-    {"removed": 30, "string": 20, "cold": 0.07},
-    80,
-)  # copying those is the dear part
+_FOR_LONG_ROUTES, _LONG_ROUTE = {"removed": 30, "string": 20}, 80  # copying those is the dear part
 _HEAT, _SHORT_ROUTE = 1.6, 12  # mean legs; customers
 _NARROW_ROUND = 8  # ants; patches that share a route clash, so more of them would be wasted
 _FRESH_DRAW = 0.05  # the claim on a depot's stock of a part that has yet to draw on it
@@ -72,8 +69,9 @@ class RichGroundwork(Groundwork):
             chosen |= _FOR_SCANS | (_FOR_SHORT_TRIPS if self.packed.instance.reloads else {})
         if (twins := self.customers / len(np.unique(self.packed.leaders[1:]))) > _FEW_TWINS:
             chosen |= _FOR_GROUPS | {"anchors": max(round(chosen["anchors"] / twins), _FEWEST_ANCHORS)}
-        if self.packed.instance.objective == "longest" and self.customers > _LONG_ROUTE * self.fleet:
-            chosen |= _FOR_LONG_ROUTES
+        if self.packed.instance.objective == "longest":  # whose heat leaves nothing of a start
+            chosen |= {"hot": max(chosen["hot"], 3), "cold": 0.05} | ({"starts": 2} if narrow else {})
+            chosen |= _FOR_LONG_ROUTES if self.customers > _LONG_ROUTE * self.fleet else {}
         largest_bundle = max(map(len, self.packed.instance.bundles), default=0)
         chosen["removed"] = max(chosen["removed"], min(2 * largest_bundle, MAX_REMOVED))
         return chosen | ({"ants": _NARROW_ROUND} if narrow else {})

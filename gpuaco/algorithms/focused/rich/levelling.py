@@ -16,14 +16,15 @@ from gpuaco.kernels.focused.rich.layout import RATE_BITS
 from gpuaco.kernels.focused.rules.evenness import HIGHEST_PRESSURE, SLOPE_BITS, STEEPEST, Pressure, under
 
 SLOPE = 30  # for the objective "longest". With much less, no vehicle would set out to relieve another.
-_COOLING_SHARE, _BALANCED_COOLING_SHARE = 0.75, 0.4  # of the run
-_WIDTHS = 0.4, 0.03  # the share of the longest route that is pressed, from the cooling's start to its end
+_COOLING_SHARE, _BALANCED_COOLING_SHARE = 0.8, 0.4  # of the run
+_WIDTHS = 0.4, 0.015  # the share of the longest route that is pressed, from the cooling's start to its end
 _SPREADING = 0.3  # of the cooling, in which the level may be as low as an even share of the work
 _GENTLE, _STEEP = 4, 256  # as slopes
 _MOST = HIGHEST_PRESSURE >> 3  # on one route, so that no few of them outweigh a breach
 _ANY_PRICE = 64  # times the first solution's cost
 _CUTS, _STEPS = (0.001, 0.2), (0.7, 0.02)
-_PROBES_COOLING = 0.55, 0.9  # where in the cooling their first temperature lies
+# Where in the cooling the probes' first temperatures lie.
+_PROBES_COOLING, _BALANCED_PROBES_COOLING = (0.7, 0.95), (0.55, 0.9)
 _POLISHING = 0.85  # of the probes' time, after which they only lower the cost
 
 
@@ -76,7 +77,8 @@ class Leveller:
 
     def probe(self, latest: np.ndarray, best: Any, advance: float, rng: np.random.Generator) -> Probe:
         """`latest` is what the last one has left."""
-        cooling, fleet = float(np.interp(advance, (0, 1), _PROBES_COOLING)), best.most_routes
+        span = _BALANCED_PROBES_COOLING if self._balances else _PROBES_COOLING
+        cooling, fleet = float(np.interp(advance, (0, 1), span)), best.most_routes
         if rng.random() < (0.8 if advance > _POLISHING else 0.1 if self._balances else 0.3):
             return Probe(
                 best.tour, fleet, self._wall(best.largest), cooling, 1 if self._balances else 1 / SLOPE

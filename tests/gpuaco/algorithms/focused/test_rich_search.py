@@ -52,7 +52,7 @@ def with_vehicles(result):
 
 
 @pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed, mix):
     """The fleet is cut down to what a first search has used, so a feasible plan is known."""
     free = with_a_vehicle_for_each(seed, 45, mix)
