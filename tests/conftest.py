@@ -10,19 +10,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks.gpu_model import cuda_builds
-from gpuaco.algorithms.focused.rich import problem
 from gpuaco.kernels.compiler import host
-from gpuaco.kernels.focused.rules import book
 
 DATA = Path(os.environ.get("GPUACO_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 
 # The compilers leave millions of objects, which the collector would look through again and again.
 gc.set_threshold(100_000)
-
-
-# Bounds are checked on two mixes, which between them have all the code. The others would compile for minutes.
-if os.environ.get("NUMBA_BOUNDSCHECK") and not os.environ.get("GPUACO_EVERY_KERNEL"):
-    book.MIXES = problem.MIXES = book.Priced, book.Complete
 
 
 def pytest_configure(config):

@@ -139,10 +139,13 @@ def value_of_solution(packed, launch):
             )
             stops.append(packed.rows[locations[node]] + packed.instance.depots - 1)
             node = successors[node]
-        alone = problem._replace(prizes=problem.prizes * 0, max_duration=1 << 44)  # which sets breaches apart
+        alone = problem._replace(prizes=problem.prizes * 0)
         tour = as_given.tour_of([Route(stops, packed.kinds[own[Totals.kind]][0].name)])
         cost, overload, overrun = appraise(alone, tour[None])[0].tolist()
-        values.append((cost, overload, *divmod(overrun, 1 << 44)[::-1]))
+        breaches = (
+            int(appraise(alone._replace(max_duration=problem.max_duration + 1), tour[None])[0, 2]) - overrun
+        )
+        values.append((cost, overload, overrun - breaches * problem.max_duration, breaches))
     leaders, is_served = packed.leaders[locations[:size]], successors[:size] != UNROUTED
     forfeit = int(problem.prizes[np.setdiff1d(leaders[~is_served], leaders[is_served])].sum())
     return (
