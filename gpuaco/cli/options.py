@@ -251,6 +251,7 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
     _reading("--depots", type=FILE, metavar="FILE", help="A table of depots."),
     _reading("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where it is ambiguous."),
     _reading("--encoding", metavar="NAME", help="The code page of a file that is not Unicode."),
+    _roads("--roads", type=FILE, metavar="FILE.osm.pbf", help="A map, for roads without a server."),
     _roads(
         "--osrm",
         **_BY_PROFILE | {"type": str, "metavar": "URL"},
@@ -277,7 +278,7 @@ def take_problem(context: click.Context, options: dict[str, Any]) -> dict[str, A
 
 
 def input_files(problem: Mapping[str, Any]) -> list[str | None]:
-    given = (problem[name] for name in ("matrix", "durations", "fleet", "depots", "answers"))
+    given = (problem[name] for name in ("matrix", "durations", "fleet", "depots", "answers", "roads"))
     return [file for own in given for file in (own.values() if isinstance(own, dict) else [own])]
 
 
@@ -313,7 +314,7 @@ def load_instance(
     """
     given = {name: value for name, value in problem.items() if value is not None}
     if file is not None:
-        with showing_roads(quiet=not explains or "osrm" not in given):
+        with showing_roads(quiet=not explains or given.keys().isdisjoint({"osrm", "roads"})):
             instance = _read_with_answers(file, given)
     elif strangers := sorted(given.keys() - _DEMO_OPTIONS):
         from gpuaco.formats.reading.options import flag_of

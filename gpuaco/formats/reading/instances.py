@@ -78,6 +78,7 @@ def read(
     sheet: str | None = None,
     osrm: str | Mapping[str, str] | None = None,
     osrm_cache: PathLike | None = None,
+    roads: PathLike | None = None,
     snap: float | None = None,
     balance: float | str | None = None,
     balance_by: str | None = None,
@@ -126,6 +127,7 @@ def read(
         sheet: The workbook's sheet with the stops, where several could be.
         osrm: The address of your OSRM server, for kilometres and minutes by road; or one for each profile.
         osrm_cache: The folder that keeps its answers, or "none".
+        roads: A map, FILE.osm.pbf, for the same without a server. It needs the `roads` extra.
         snap: How many metres a stop may lie from the nearest road. Default: 1,000.
         balance: As in `Instance`, or like "5%".
         balance_by: As in `Instance`.

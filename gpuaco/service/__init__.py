@@ -1,0 +1,1 @@
+"""`gpuaco serve`: searches over HTTP, and the planning page."""
