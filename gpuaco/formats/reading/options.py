@@ -20,7 +20,7 @@ _OF_AN_INSTANCE = (
     "round capacity max_length service_time vehicles open objective allow_unserved backhauls_last"
 )
 _OF_A_REQUEST = {"objective", "vehicles", "allow_unserved", "balance", "balance_by"}
-_OF_READING = {"speed", "osrm", "osrm_cache", "snap", "decimal", "encoding"}
+_OF_READING = {"speed", "osrm", "osrm_cache", "snap", "geocoder", "decimal", "encoding"}
 _LIMITS_ON_ROUTES = "vehicles", "max_length", "max_distance", "max_duration", "max_stops", "shift", "fleet"
 _OF_DRIVERS = "overtime", "overtime_cost", "rest"
 _FLAGS = {"columns": "column", "answers": "columns", "breaks": "break"}
