@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ def showing_share(*, quiet: bool) -> Iterator[Callable[[float, str], None]]:
             nonlocal due
             if time.monotonic() >= due or share == 1:
                 due = time.monotonic() + SECONDS_BETWEEN_LINES
-                print(f"{share:4.0%}: {words}", file=sys.stderr, flush=True)
+                with suppress(OSError):  # the work goes on, even if nobody listens
+                    print(f"{share:4.0%}: {words}", file=sys.stderr, flush=True)
 
         yield tell

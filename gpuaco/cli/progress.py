@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from gpuaco.bar import SECONDS_BETWEEN_LINES, is_a_terminal, new_bar
+from gpuaco.bar import SECONDS_BETWEEN_LINES, is_a_terminal, new_bar, showing_share
 from gpuaco.cli.console import say
 from gpuaco.text import abbreviated, amount, counted
 
@@ -30,35 +29,11 @@ def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
 
 @contextmanager
 def showing_roads(*, quiet: bool) -> Iterator[None]:
-    """While a routing server's tables arrive."""
+    """While a map is prepared, or a server's answers arrive."""
     from gpuaco.formats.roads.routers import watching
 
-    if quiet or sys.stderr is None:
+    with showing_share(quiet=quiet) as show, watching(show):
         yield
-    elif is_a_terminal():
-        with new_bar() as bar:
-            task = bar.add_task("asking for roads", total=None)
-            with watching(
-                lambda done, total: bar.update(
-                    task, completed=done, total=total, description=_tables(done, total)
-                )
-            ):
-                yield
-    else:
-        due = 0.0
-
-        def tell(done: int, total: int) -> None:
-            nonlocal due
-            if time.monotonic() >= due or done == total:
-                due = time.monotonic() + SECONDS_BETWEEN_LINES
-                say(_tables(done, total))
-
-        with watching(tell):
-            yield
-
-
-def _tables(done: int, total: int) -> str:
-    return f"Roads: {done:,} of {counted(total, 'table')}"
 
 
 class Pace:

@@ -5,12 +5,15 @@ A grid of 6 by 6 streets, 200 m apart. Its southernmost runs only eastward. Acro
 
 import itertools
 import os
-import shutil
 import socket
 import subprocess
 import time
 from contextlib import contextmanager, suppress
-from pathlib import Path
+
+import pytest
+
+from gpuaco.errors import InputError
+from gpuaco.formats.roads.programs import installed
 
 SIDE, NORTH, EAST = 6, 0.0018, 0.0028  # degrees between streets
 ORIGIN = 50.0, 8.0
@@ -39,14 +42,30 @@ def street_map():
 
 
 def find(name):
-    """In the folder that GPUACO_TEST_OSRM names, or where osrm-bindings is installed."""
-    folders = [os.environ.get("GPUACO_TEST_OSRM")]
-    with suppress(ImportError):
-        import osrm
+    """A program or a script of OSRM's."""
+    return next(installed().folder.glob(f"**/{name}"))
 
-        folders.append(Path(osrm.__file__).parents[1])
-    found = (path for folder in filter(None, folders) for path in sorted(Path(folder).glob(f"**/{name}")))
-    return next(found, None) or shutil.which(name)
+
+@pytest.fixture(scope="session")
+def osrm_programs():
+    """OSRM for this process and its children: as installed, or from the folder GPUACO_TEST_OSRM."""
+    with pytest.MonkeyPatch.context() as patch:
+        if folder := os.environ.get("GPUACO_TEST_OSRM"):
+            patch.syspath_prepend(folder)
+            patch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
+        try:
+            programs = installed()
+        except InputError as error:
+            (pytest.fail if folder else pytest.skip)(str(error))
+        yield programs
+
+
+@pytest.fixture(scope="session")
+def town_map(osrm_programs, tmp_path_factory):
+    """The streets as a file for `roads=`. With `osrm_cache=town_map.parent` it spares the user's cache."""
+    file = tmp_path_factory.mktemp("map") / "town.osm"
+    file.write_text(street_map())
+    return file
 
 
 def prepare(folder, *options):

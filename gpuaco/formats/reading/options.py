@@ -12,7 +12,7 @@ from gpuaco.formats.reading.values import times, traffic
 from gpuaco.formats.reading.values.amounts import prices_of_time
 from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.rests import read_rests
-from gpuaco.formats.roads import Osrm, Router, StraightLines
+from gpuaco.formats.roads import MapFile, Osrm, RoadRouter, Router, StraightLines
 from gpuaco.instance.fields import STOP_FIELDS, VEHICLE_FIELDS
 from gpuaco.instance.fleet import TIMED_FIELDS
 
@@ -20,7 +20,7 @@ _OF_AN_INSTANCE = (
     "round capacity max_length service_time vehicles open objective allow_unserved backhauls_last"
 )
 _OF_A_REQUEST = {"objective", "vehicles", "allow_unserved", "balance", "balance_by"}
-_OF_READING = {"speed", "osrm", "osrm_cache", "snap", "geocoder", "decimal", "encoding"}
+_OF_READING = {"speed", "osrm", "osrm_cache", "roads", "snap", "geocoder", "decimal", "encoding"}
 _LIMITS_ON_ROUTES = "vehicles", "max_length", "max_distance", "max_duration", "max_stops", "shift", "fleet"
 _OF_DRIVERS = "overtime", "overtime_cost", "rest"
 _FLAGS = {"columns": "column", "answers": "columns", "breaks": "break"}
@@ -39,10 +39,19 @@ class Options:
             del self._given["round"]
         if self["decimal"] not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {self['decimal']!r}")
-        if self["osrm"] is None and (needless := self._given.keys() & {"snap", "osrm_cache"}):
-            raise InputError(f"{flag_of(min(needless))} needs --osrm")
         self.answers = given_answers(self["columns"], self["ignore"])
-        self.osrm = None if self["osrm"] is None else Osrm(self["osrm"], self["osrm_cache"], self["snap"])
+        self.osrm = self._roads()
+
+    def _roads(self) -> RoadRouter | None:
+        if self._given.keys() >= {"osrm", "roads"}:
+            raise InputError("give either --roads or --osrm, not both")
+        if self["roads"] is not None:
+            return MapFile(self["roads"], self["osrm_cache"], self["snap"])
+        if self["osrm"] is not None:
+            return Osrm(self["osrm"], self["osrm_cache"], self["snap"])
+        if needless := self._given.keys() & {"snap", "osrm_cache"}:
+            raise InputError(f"{flag_of(min(needless))} needs --roads or --osrm")
+        return None
 
     def __getitem__(self, name: str) -> Any:
         return self._given.get(name)
@@ -66,8 +75,8 @@ class Options:
         if others := self._given.keys() - _OF_A_REQUEST - _OF_READING:
             flag = flag_of(min(others))
             raise InputError(f"{flag} does not go with a VROOM request, which has its own keys for all rules")
-        if self._given.keys() >= {"speed", "osrm"}:
-            raise InputError("a VROOM request takes either --osrm or --speed, not both")
+        if self.osrm and "speed" in self._given:
+            raise InputError(f"a VROOM request takes either {self.osrm.option} or --speed, not both")
         given = {name: self[name] for name in self._given.keys() & _OF_A_REQUEST}
         if words := self._in_words("balance"):
             given["balance"] = share(words, Numerals())

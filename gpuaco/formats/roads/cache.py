@@ -27,7 +27,7 @@ class Cache:
     """`server` sets one server's answers apart from another's. A run goes on if the disk fails."""
 
     def __init__(self, folder: PathLike | None, server: str) -> None:
-        self._folder, self._prefix = _folder(folder), _digest(server)
+        self._folder, self._prefix = cache_folder(folder, "osrm"), digest(server)
         self._fresh: set[Path] = set()  # written since `begin`
 
     def begin(self) -> None:
@@ -75,16 +75,16 @@ class Cache:
                 self._fresh.add(path)
 
     def _path(self, question: str) -> Path | None:
-        return self._folder and self._folder / f"{self._prefix}-{_digest(question)}{_SUFFIX}"
+        return self._folder and self._folder / f"{self._prefix}-{digest(question)}{_SUFFIX}"
 
 
-def _digest(text: str) -> str:
+def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:32]
 
 
-def _folder(given: PathLike | None) -> Path | None:
+def cache_folder(given: PathLike | None, usual: str) -> Path | None:
     if given is not None:
         return None if os.fspath(given).lower() in ("none", "") else Path(given).expanduser()
     import platformdirs
 
-    return platformdirs.user_cache_path("gpuaco", appauthor=False) / "osrm"
+    return platformdirs.user_cache_path("gpuaco", appauthor=False) / usual

@@ -1,82 +1,91 @@
-"""Tables and route shapes from the user's own OSRM servers."""
+"""Tables and route shapes from OSRM, whether a server answers or the engine itself."""
 
 import functools
 import hashlib
 import itertools
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from gpuaco.errors import InputError, RoutingError
-from gpuaco.files import PathLike
-from gpuaco.formats.roads.routers import WATCHER, Table
-from gpuaco.formats.roads.server import RefusalError, Server
+from gpuaco.errors import RoutingError
+from gpuaco.formats.roads.routers import Table, tell
 from gpuaco.instance import metrics, validation
 from gpuaco.instance.validation import RowNamer
-from gpuaco.text import listed, quoted
+from gpuaco.text import counted
 
-BLOCK = 100  # OSRM's default limit on each side of a table
+Value = TypeVar("Value")
 FARTHEST_SNAP, NOTED_SNAP = 1000.0, 100.0  # metres
-_USUAL_PROFILES = {"", "car", "driving"}  # what a server is taken to have, unless its address says otherwise
+_REMARK = re.compile(r", \d+% of its times$")  # behind the profile of a VROOM vehicle with a speed factor
 
 
-class Osrm:
+class RefusalError(RoutingError):
+    """OSRM understood, and answered with one of its codes."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class Answer(NamedTuple, Generic[Value]):
+    value: Value
+    # The server names its map's version, and has just repeated both that and the answer in the cache.
+    is_confirmed: bool = False
+
+
+class Source(Protocol):
+    """Answers for one profile."""
+
+    def ask(
+        self,
+        service: str,
+        lonlats: np.ndarray,
+        options: dict[str, Any],
+        parse: Callable[[Any], Value],
+        *,
+        may_recall: bool = False,
+    ) -> Answer[Value]:
+        """The options have OSRM's names. With `may_recall`, an earlier answer will do."""
+
+    def begin_table(self) -> None: ...
+
+    def notes(self) -> list[str]:
+        """On the answers since `begin_table`."""
+
+
+class RoadRouter(ABC):
     has_roads = True
+    has_profiles: bool
+    option: str  # that asks for it
 
-    def __init__(
-        self, addresses: str | Mapping[str, str], cache: PathLike | None = None, snap: float | None = None
-    ) -> None:
-        self.has_profiles = isinstance(addresses, Mapping)
-        by_profile = addresses if isinstance(addresses, Mapping) else {"": addresses}
-        self._servers = {_composed(name): Server(own, name, cache) for name, own in by_profile.items()}
+    def __init__(self, snap: float | None, block: int) -> None:
+        """`block` is the most points on each side of one request."""
         self._snap = FARTHEST_SNAP if snap is None else validation.limit(snap, "snap")
-        self._block = BLOCK
+        self._block = block
 
-    @property
-    def seconds(self) -> float:
-        """Spent waiting for the servers."""
-        return sum(server.seconds for server in self._servers.values())
+    @abstractmethod
+    def require_profiles(self, profiles: Iterable[str]) -> None:
+        """Refuse a fleet in which some profile would get another's times. "" is for those that name none."""
 
-    def require_servers(self, profiles: Iterable[str]) -> None:
-        """Refuse a fleet in which some profile has no server. "" stands for vehicles that name none."""
-        names = list(dict.fromkeys(map(_composed, profiles)))
-        if self.has_profiles:
-            if lacking := [name for name in names if name not in self._servers]:
-                lack = f"no server for {_whom(lacking)}, only for {listed(list(self._servers))}"
-                raise InputError(f"--osrm has {lack}", code="missing")
-            return
-        # OSRM ignores the profile in a request: a server has the one that its map was prepared for.
-        own = self._servers[""].named_profile
-        served = {own} if own in names and own not in _USUAL_PROFILES else _USUAL_PROFILES
-        if names[1:] and (lacking := [name for name in names if name not in served]):
-            raise InputError(
-                f"an OSRM server has the roads of one profile, so one address leaves {_whom(lacking)} "
-                f"without a server; give {'each vehicle a profile, and ' * ('' in names)}--osrm an address "
-                f"for each profile, like {quoted(f'{max(lacking)}=URL')}",
-                code="missing",
-            )
-
-    def _server(self, profile: str) -> Server:
-        self.require_servers([profile])
-        return self._servers[_composed(profile) if self.has_profiles else ""]
+    @abstractmethod
+    def _source(self, profile: str) -> Source: ...
 
     def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
         validation.require_size(len(lonlats), matrix=True)
-        server, lonlats = self._server(profile), np.round(lonlats, 6)
+        source, lonlats = self._source(profile), np.round(lonlats, 6)
         lonlats[:, 0] -= 360 * np.sign(lonlats[:, 0]) * (np.abs(lonlats[:, 0]) > 180)
         points, firsts, places = np.unique(lonlats, axis=0, return_index=True, return_inverse=True)
-        server.begin_table()
+        source.begin_table()
         lengths, snaps = self._halving(
-            lambda: self._tiles(server, points, lambda at: name_row(int(firsts[at])))
+            lambda: self._tiles(source, points, lambda at: name_row(int(firsts[at])))
         )
         places = places.ravel()
         lengths, snaps = lengths[:, places[:, None], places], snaps[places]
         notes = list(self._question_snaps(lengths, snaps, name_row, may_skip))
-        notes += server.cache_notes()
+        notes += source.notes()
         lengths[:, np.arange(len(places)), np.arange(len(places))] = 0
         is_near = snaps <= self._snap
         for origin, destination in np.argwhere(np.isinf(lengths[1]) & is_near & is_near[:, None])[:1]:
@@ -88,14 +97,19 @@ class Osrm:
 
     def shape(self, lonlats: np.ndarray, profile: str) -> np.ndarray:
         """The road through the points, as rows of longitude and latitude. A profile may end in a remark."""
-        server = self._server(profile if _composed(profile) in self._servers else profile.rpartition(", ")[0])
+        source = self._source(_REMARK.sub("", profile))
         # A table lets a vehicle turn at a stop, and so must its shape.
-        query = "overview=full&geometries=geojson&continue_straight=false&generate_hints=false"
+        options = {
+            "overview": "full",
+            "geometries": "geojson",
+            "continue_straight": False,
+            "generate_hints": False,
+        }
 
         def pieces() -> list[np.ndarray]:
             step = max(self._block - 1, 1)
             parts = (lonlats[at : at + step + 1] for at in range(0, len(lonlats) - 1, step))
-            return [server.ask("route", part, query, _line).value for part in parts]
+            return [source.ask("route", part, options, _line).value for part in parts]
 
         return np.concatenate(self._halving(pieces))
 
@@ -110,7 +124,7 @@ class Osrm:
                 self._block //= 2
 
     def _tiles(
-        self, server: Server, points: np.ndarray, name_point: RowNamer
+        self, source: Source, points: np.ndarray, name_point: RowNamer
     ) -> tuple[np.ndarray, np.ndarray]:
         """[metres or seconds, from, to], and how far each point was moved onto a road."""
         blocks = list(_blocks(np.arange(len(points)), _digests(points), self._block))
@@ -123,15 +137,14 @@ class Osrm:
             sources, destinations = blocks[row], blocks[column]
             is_square = row == column and len(sources) > 1  # OSRM wants two points at least
             asked = sources if is_square else np.concatenate([sources, destinations])
-            query = "annotations=distance,duration&generate_hints=false"
+            options: dict[str, Any] = {"annotations": ["distance", "duration"], "generate_hints": False}
             if not is_square:
-                indexes = list(map(str, range(len(asked))))
-                query += f"&sources={';'.join(indexes[: len(sources)])}"
-                query += f"&destinations={';'.join(indexes[len(sources) :])}"
+                indexes = list(range(len(asked)))
+                options |= {"sources": indexes[: len(sources)], "destinations": indexes[len(sources) :]}
             parse = functools.partial(_tile, points[sources], points[destinations])
             may_recall = {row, column} <= confirmed
             try:
-                answer = server.ask("table", points[asked], query, parse, may_recall=may_recall)
+                answer = source.ask("table", points[asked], options, parse, may_recall=may_recall)
                 tile, moved = answer.value
                 if answer.is_confirmed and row == column:
                     confirmed.add(row)
@@ -145,8 +158,7 @@ class Osrm:
                 tile, moved = np.array(np.inf), np.zeros(len(sources) + len(destinations))
             lengths[:, sources[:, None], destinations] = tile
             np.maximum.at(snaps, np.concatenate([sources, destinations]), moved)
-            if watcher := WATCHER.get():
-                watcher(done, len(blocks) ** 2)
+            tell(done / len(pairs), f"Roads: {done:,} of {counted(len(pairs), 'table')}")
         return lengths, snaps
 
     def _question_snaps(
@@ -160,11 +172,11 @@ class Osrm:
 
         if len(far := np.flatnonzero(snaps > self._snap)):
             if not may_skip or len(far) == len(snaps):
-                doubt = "--allow-unserved plans the rest."
+                doubt = "It may lie outside the map; --allow-unserved plans the rest."
                 if len(far) == len(snaps):
                     doubt = "Are latitude and longitude swapped, or is this another region's map?"
                 raise RoutingError(
-                    f"the server's nearest connected road is over {self._snap:,.0f} m from {some(far)}; "
+                    f"the map's nearest connected road is over {self._snap:,.0f} m from {some(far)}; "
                     f"correct the coordinates, or allow it with --snap METRES. {doubt}"
                 )
             lengths[:, far], lengths[:, :, far] = np.inf, np.inf
@@ -172,17 +184,6 @@ class Osrm:
             yield f"No connected road is within {self._snap:,.0f} m of {some(far)}; {remedy}."
         if len(moved := np.flatnonzero((snaps > NOTED_SNAP) & (snaps <= self._snap))):
             yield f"These lie far from the road at which they are served: {some(moved)}."
-
-
-def _composed(profile: str) -> str:
-    """A file and a keyboard may spell one accent in two ways."""
-    return unicodedata.normalize("NFC", profile)
-
-
-def _whom(profiles: list[str]) -> str:
-    named = [profile for profile in profiles if profile]
-    parts = [f"the profile{'s' * bool(named[1:])} {listed(named)}"] * bool(named)
-    return " and ".join(parts + ["vehicles without a profile"] * ("" in profiles))
 
 
 def _digests(points: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from gpuaco.instance import metrics
 from gpuaco.instance.validation import RowNamer, limit
 
-Watcher = Callable[[int, int], None]  # how much is done, of how much
+Watcher = Callable[[float, str], None]  # the share of some work that is done, and words on it
 WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
@@ -24,7 +24,7 @@ class Router(Protocol):
     has_profiles: bool
     has_roads: bool
 
-    def require_servers(self, profiles: Iterable[str]) -> None:
+    def require_profiles(self, profiles: Iterable[str]) -> None:
         """Refuse a fleet in which some profile would get another's times."""
 
     def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
@@ -37,7 +37,7 @@ class StraightLines:
     def __init__(self, kilometres_an_hour: float) -> None:
         self.kilometres_an_hour = limit(kilometres_an_hour, "speed")
 
-    def require_servers(self, profiles: Iterable[str]) -> None:
+    def require_profiles(self, profiles: Iterable[str]) -> None:
         """The speed holds for all."""
 
     def table(self, lonlats: np.ndarray, profile: str, name_row: RowNamer, *, may_skip: bool) -> Table:
@@ -46,9 +46,14 @@ class StraightLines:
         return Table(1000 * kilometres, 3600 * kilometres / self.kilometres_an_hour, [])
 
 
+def tell(share: float, words: str) -> None:
+    if watcher := WATCHER.get():
+        watcher(share, words)
+
+
 @contextmanager
 def watching(watcher: Watcher | None) -> Iterator[None]:
-    """It hears of each answer from a server."""
+    """It hears how slow work is getting on."""
     token = WATCHER.set(watcher)
     try:
         yield

@@ -1,39 +1,66 @@
-"""Questions to one OSRM server, and what stands in for its answers while it is down."""
+"""Questions to the user's own OSRM servers, and what stands in for their answers while they are down."""
 
 import json
 import re
 import time
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from gpuaco.errors import InputError, RoutingError
 from gpuaco.files import PathLike
 from gpuaco.formats.roads.cache import Cache
 from gpuaco.formats.roads.connection import Connection, DownError
-from gpuaco.text import printable
+from gpuaco.formats.roads.osrm import Answer, RefusalError, RoadRouter, Value
+from gpuaco.text import listed, printable, quoted
 
-Value = TypeVar("Value")
+BLOCK = 100  # OSRM's default limit on each side of a table
+_USUAL_PROFILES = {"", "car", "driving"}  # what a server is taken to have, unless its address says otherwise
 _TOO_LONG = 413, 414, 431
 _SERVICE_PATH = re.compile(r"/(?:table|route|nearest|trip|match)(?:/v1(?:/([^/]+))?.*)?/?$")
 _WRONG_SHAPE = ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError
 _ABOUT_ROADS = "exclude=", "snapping="  # OSRM's own options, as against a key
 
 
-class RefusalError(RoutingError):
-    """The server understood, and answered with one of OSRM's codes."""
+class Osrm(RoadRouter):
+    option = "--osrm"
 
-    def __init__(self, message: str, code: str = "") -> None:
-        super().__init__(message)
-        self.code = code
+    def __init__(
+        self, addresses: str | Mapping[str, str], cache: PathLike | None = None, snap: float | None = None
+    ) -> None:
+        super().__init__(snap, BLOCK)
+        self.has_profiles = isinstance(addresses, Mapping)
+        by_profile = addresses if isinstance(addresses, Mapping) else {"": addresses}
+        self._servers = {_composed(name): Server(own, name, cache) for name, own in by_profile.items()}
 
+    @property
+    def seconds(self) -> float:
+        """Spent waiting for the servers."""
+        return sum(server.seconds for server in self._servers.values())
 
-class Answer(NamedTuple, Generic[Value]):
-    value: Value
-    # The server names its map's version, and has just repeated both that and the answer in the cache.
-    is_confirmed: bool = False
+    def require_profiles(self, profiles: Iterable[str]) -> None:
+        names = list(dict.fromkeys(map(_composed, profiles)))
+        if self.has_profiles:
+            if lacking := [name for name in names if name not in self._servers]:
+                lack = f"no server for {_whom(lacking)}, only for {listed(list(self._servers))}"
+                raise InputError(f"--osrm has {lack}", code="missing")
+            return
+        # OSRM ignores the profile in a request: a server has the one that its map was prepared for.
+        own = self._servers[""].named_profile
+        served = {own} if own in names and own not in _USUAL_PROFILES else _USUAL_PROFILES
+        if names[1:] and (lacking := [name for name in names if name not in served]):
+            raise InputError(
+                f"an OSRM server has the roads of one profile, so one address leaves {_whom(lacking)} "
+                f"without a server; give {'each vehicle a profile, and ' * ('' in names)}--osrm an address "
+                f"for each profile, like {quoted(f'{max(lacking)}=URL')}",
+                code="missing",
+            )
+
+    def _source(self, profile: str) -> "Server":
+        self.require_profiles([profile])
+        return self._servers[_composed(profile) if self.has_profiles else ""]
 
 
 class Server:
@@ -69,8 +96,7 @@ class Server:
         self._cache.begin()
         self._outage, self._recalled = None, []
 
-    def cache_notes(self) -> list[str]:
-        """On the answers since `begin_table`."""
+    def notes(self) -> list[str]:
         if not self._recalled:
             return []
         if self._outage is None:
@@ -88,18 +114,18 @@ class Server:
         self,
         service: str,
         lonlats: Any,
-        query: str,
+        options: dict[str, Any],
         parse: Callable[[Any], Value],
         *,
         may_recall: bool = False,
     ) -> Answer[Value]:
         """`parse` may raise whatever a wrong shape causes. Only what it accepts is kept."""
-        points = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in lonlats)
-        question = f"{service}/{points}?{query}"
+        rest = as_in_a_url(lonlats, options)
+        question = f"{service}/{rest}"
         if (may_recall or self._outage) and (answer := self._recall(question, parse)):
             return answer
         try:
-            status, body = self._get(service, f"{points}?{query}")
+            status, body = self._get(service, rest)
         except DownError as outage:
             self._outage = outage
             if answer := self._recall(question, parse):
@@ -148,6 +174,29 @@ class Server:
             remedy = "give that address, if the stops may go there"
             raise RoutingError(f"{self.address} redirects to {host}; {remedy}")
         return reply.status, reply.body
+
+
+def as_in_a_url(lonlats: Any, options: dict[str, Any]) -> str:
+    """What follows the profile."""
+
+    def spelled(name: str, value: Any) -> str:
+        if isinstance(value, list):
+            return ("," if name == "annotations" else ";").join(map(str, value))
+        return str(value).lower()
+
+    points = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in lonlats)
+    return f"{points}?" + "&".join(f"{name}={spelled(name, value)}" for name, value in options.items())
+
+
+def _composed(profile: str) -> str:
+    """A file and a keyboard may spell one accent in two ways."""
+    return unicodedata.normalize("NFC", profile)
+
+
+def _whom(profiles: list[str]) -> str:
+    named = [profile for profile in profiles if profile]
+    parts = [f"the profile{'s' * bool(named[1:])} {listed(named)}"] * bool(named)
+    return " and ".join(parts + ["vehicles without a profile"] * ("" in profiles))
 
 
 def _spellings(profile: str) -> list[str]:

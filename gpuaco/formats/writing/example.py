@@ -33,7 +33,7 @@ _HELP = (
     "Fleet has a row for each kind of vehicle. Only Name, Count and Capacity are needed.",
     (
         "A Break is its length and when it may begin. Speed is in km/h along straight lines; "
-        "for roads, delete that column and give --osrm."
+        "for roads, delete that column and give --roads or --osrm."
     ),
     "The plan has the least cost that was found: Fixed cost for each vehicle that is used, and Cost per km.",
 )

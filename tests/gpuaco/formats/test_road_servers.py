@@ -16,7 +16,7 @@ from click.testing import CliRunner
 
 from gpuaco.cli.group import gpuaco as commands
 from gpuaco.errors import RoutingError
-from gpuaco.formats.roads import Osrm, connection, osrm
+from gpuaco.formats.roads import Osrm, connection, server
 from tests.support import web
 
 POINTS = np.array([(8 + row / 100, 50.0) for row in range(12)])
@@ -60,7 +60,7 @@ class Map:
 def _small_tiles(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(connection, "FIRST_PAUSE", 0)
-    monkeypatch.setattr(osrm, "BLOCK", 6)
+    monkeypatch.setattr(server, "BLOCK", 6)
 
 
 def table(address, points=POINTS, cache="cache"):

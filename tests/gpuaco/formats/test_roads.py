@@ -13,10 +13,10 @@ from click.testing import CliRunner
 
 import gpuaco
 from gpuaco.cli.group import gpuaco as commands
-from gpuaco.formats.roads import cache, connection, osrm
+from gpuaco.formats.roads import Osrm, cache, connection, server
 from tests.support import streets, web
 from tests.support.plans import result_of
-from tests.support.streets import ISLAND, corner
+from tests.support.streets import ISLAND, corner, osrm_programs  # noqa: F401
 
 PLACES = {
     "W": corner(0.5, 3),
@@ -28,8 +28,7 @@ PLACES = {
 
 
 @pytest.fixture(scope="module")
-def town(program, tmp_path_factory):
-    program(streets.find("osrm-routed"), "GPUACO_TEST_OSRM", "osrm-bindings, on Python 3.12 or later")
+def town(osrm_programs, tmp_path_factory):  # noqa: F811
     return lambda *options: streets.prepare(tmp_path_factory.mktemp("town"), *options)
 
 
@@ -137,7 +136,7 @@ def test_the_servers_own_radius_names_the_stop(town):
 
 
 def test_the_cache_spares_what_has_not_changed(town, monkeypatch):
-    monkeypatch.setattr(osrm, "BLOCK", 8)
+    monkeypatch.setattr(server, "BLOCK", 8)
     places = {f"S{number}": corner(number % 5 + 0.5, number // 5) for number in range(30)}
     with (
         streets.serving(town("--data_version", "May")) as address,
@@ -264,7 +263,7 @@ def test_what_roads_need():
         assert "needs the latitude and the longitude" in refusal("flat.csv", osrm=address)
     assert not asked
     assert "a server's address" in refusal(stops(), osrm="file:///stops.csv")
-    assert "--snap needs --osrm" in refusal(stops(), snap=5)
+    assert "--snap needs --roads or --osrm" in refusal(stops(), snap=5)
 
 
 @pytest.mark.parametrize(
@@ -282,4 +281,4 @@ def test_what_roads_need():
 )
 def test_one_server_has_one_profile(addresses, profiles, lacking):
     with pytest.raises(gpuaco.InputError, match=lacking) if lacking else contextlib.nullcontext():
-        osrm.Osrm(addresses).require_servers(profiles)
+        Osrm(addresses).require_profiles(profiles)

@@ -424,7 +424,7 @@ def test_the_router_hears_of_all_profiles_that_need_it():
     heard = []
 
     class Router(StraightLines):
-        def require_servers(self, profiles):
+        def require_profiles(self, profiles):
             heard.extend(profiles)
 
     start = {"start": [8, 50], "start_index": 0}

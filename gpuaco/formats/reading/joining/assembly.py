@@ -168,7 +168,7 @@ def _settle_profiles(draft: Draft, arguments: dict[str, Any]) -> None:
     if names[1:] and not draft.router:
         raise InputError(
             f"the fleet has the profiles {listed(names)}, but nothing differs by profile; "
-            "give --durations or --osrm for each, or the fleet a column speed, "
+            "give --roads, or --durations or --osrm for each, or the fleet a column speed, "
             "or treat all alike with --column fleet.profile=",
             code="speed",
         )

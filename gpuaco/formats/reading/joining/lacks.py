@@ -43,7 +43,7 @@ def lacking(
         yield InputError(
             "there are rules on time, but nothing says how fast the vehicles go; give a speed in km/h "
             + ("as the crow flies " * (not found))
-            + "with --speed, travel times with --durations, or roads with --osrm",
+            + "with --speed, travel times with --durations, or roads with --roads or --osrm",
             code="speed",
         )
 

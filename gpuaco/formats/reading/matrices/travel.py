@@ -1,4 +1,4 @@
-"""Where an instance's distances and travel times come from: files, sheets, or a routing server."""
+"""Where an instance's distances and travel times come from: files, sheets, or roads."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -20,7 +20,7 @@ from gpuaco.formats.reading.sources.sheets import Sheet, Text
 from gpuaco.formats.reading.values.names import plain_name
 from gpuaco.formats.reading.values.numerals import same_id
 from gpuaco.formats.reading.values.units import KILOMETRES, MINUTES, Unit, factor
-from gpuaco.formats.roads import Osrm
+from gpuaco.formats.roads import RoadRouter
 from gpuaco.instance import metrics
 from gpuaco.text import listed, quoted
 
@@ -176,16 +176,16 @@ def use_matrices(found: list[Found], draft: Draft, *, wants_times: bool) -> None
             draft.cost_unit = unit
 
 
-def use_roads(router: Osrm, draft: Draft, *, may_skip: bool) -> None:
+def use_roads(router: RoadRouter, draft: Draft, *, may_skip: bool) -> None:
     """For whatever no matrix gives. With `may_skip`, a stop that is far from any road has no way to it."""
     if draft.coordinates is None or not draft.is_on_the_globe:
-        raise InputError("--osrm needs the latitude and the longitude of each stop")
+        raise InputError(f"{router.option} needs the latitude and the longitude of each stop")
     is_geo = draft.settings["metric"] == "geo"
     lonlats = (metrics.geo_degrees(draft.coordinates) if is_geo else draft.coordinates)[:, ::-1]
     lacking = [measure for measure in ("distances", "durations") if getattr(draft, measure) is None]
     lacking = [measure for measure in lacking if measure == "distances" or "speed" not in draft.settings]
     if lacking:
-        router.require_servers(kind.profile for kind in draft.fleet or ())
+        router.require_profiles(kind.profile for kind in draft.fleet or ())
     profiles = dict.fromkeys(kind.profile for kind in draft.fleet or ()) if router.has_profiles else {}
     for profile in (profiles or [None]) if lacking else ():
         table = router.table(lonlats, profile or "", lambda row: quoted(draft.ids[row]), may_skip=may_skip)

@@ -45,12 +45,12 @@ def by_matrices(
     names = dict.fromkeys(own.profile for own in request.vehicles)
     lacks = {name: lack for name in names if (lack := _lack(request, name))}
     if router:
-        router.require_servers(lacks)
+        router.require_profiles(lacks)
     elif lacks:
         remedy = (
-            "give --osrm URL for roads, or --speed KM_PER_HOUR for straight lines"
+            "give --roads FILE or --osrm URL for roads, or --speed KM_PER_HOUR for straight lines"
             if all(spot.lonlat for spot in real)
-            else "--osrm and --speed would need the location of every place"
+            else "--roads, --osrm and --speed would need the location of every place"
         )
         raise InputError(*(f"{lack}; {remedy}" for lack in list(lacks.values())[:MOST_NAMED]), code="speed")
     profiles = {profile_of(own): own for own in request.vehicles}
