@@ -119,13 +119,17 @@ class Result(Plan):
             "history": [_step_record(step) for step in self.history],
         }
 
-    def to_vroom(self) -> dict[str, Any]:
-        """The reply that VROOM would give with these routes, for an instance that was read from a request."""
+    def to_vroom(self, *, geometry: bool = False) -> dict[str, Any]:
+        """The reply that VROOM would give with these routes, for an instance that was read from a request.
+
+        Args:
+            geometry: Add each route's encoded polyline and the distances, as `vroom -g` does.
+        """
         loading = self.history[0].seconds if self.history else 0
-        return reply(self, loading, self.seconds - loading)
+        return reply(self, loading, self.seconds - loading, geometry=geometry)
 
     def write(self, path: PathLike, *, tiles: str | bool = True, force: bool = False) -> None:
-        """Save as .sol, .json, .csv, .geojson, .xlsx or .html, by the extension, replacing it atomically.
+        """Save as .sol, .json, .csv, .geojson, .gpx, .xlsx, .html or .zip, by the extension, atomically.
 
         Args:
             tiles: A page's street map: True for OpenStreetMap's, False for none, or a tile server's address.

@@ -27,6 +27,7 @@ from gpuaco.cli.options import (
 )
 from gpuaco.cli.outputs import Outputs, uninterrupted
 from gpuaco.cli.overwriting import refuse_overwriting
+from gpuaco.cli.plan_mode import planned_reply
 from gpuaco.cli.progress import showing_progress
 from gpuaco.cli.several import NAME, solve_several
 from gpuaco.cli.start_up import StartUp
@@ -86,7 +87,7 @@ output_option = options_under("Output")
     type=FILE,
     multiple=True,
     metavar="FILE",
-    help="Write .xlsx, .html, .csv, .json, .geojson or .sol. May be repeated.",
+    help="Write .xlsx, .html, .zip (drivers' pages), .gpx, .csv, .json, .geojson or .sol. May be repeated.",
 )
 @output_option(
     "--tiles", metavar="URL", help="The street map that a page offers, or none. Default: OpenStreetMap."
@@ -103,9 +104,15 @@ output_option = options_under("Output")
     type=click.Choice(["summary", "json", "vroom"], case_sensitive=False),
     help="What is printed. vroom: the reply to a VROOM request, errors included. Default: summary.",
 )
+@output_option("-g", "--geometry", is_flag=True, help="VROOM's reply, with each route's shape and distances.")
+@output_option(
+    "-c", "--plan-mode", is_flag=True, help="VROOM's reply for the request's steps, with no search."
+)
 @output_option("-q", "--quiet", is_flag=True, help="No progress, and no messages about the search.")
 @click.pass_context
-def solve(context: click.Context, /, as_json: bool, form: str | None, **options: Any) -> None:
+def solve(
+    context: click.Context, /, as_json: bool, form: str | None, plan_mode: bool, **options: Any
+) -> None:
     """Find routes.
 
     FILE is a table of stops (a workbook, CSV or JSON), a matrix, a VROOM request, or a benchmark
@@ -116,7 +123,14 @@ def solve(context: click.Context, /, as_json: bool, form: str | None, **options:
     """
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json does not go with --format {form}.")
+    if plan_mode or options["geometry"]:
+        if as_json or form not in (None, "vroom"):
+            raise click.UsageError("--geometry and --plan-mode go with --format vroom only.")
+        form = "vroom"
     with _replying_to_errors() if form == "vroom" else nullcontext():
+        if plan_mode:
+            answer(json.dumps(planned_reply(context, options)))
+            return
         status = _solve(context, form="json" if as_json else form or "summary", **options)
     context.exit(status)
 
@@ -144,6 +158,7 @@ def _solve(
     tiles: str | None,
     force: bool,
     form: str,
+    geometry: bool,
     quiet: bool,
     **options: Any,
 ) -> int:
@@ -175,7 +190,7 @@ def _solve(
         options["prior"] = load_prior(options["prior"])
     written._replace(force=True).check(instance)
     if form == "vroom":
-        require_request(instance)
+        require_request(instance, geometry=geometry)
 
     with showing_progress(quiet=quiet) as callback, saying_warnings():
         from gpuaco import solving  # loads numba, which bad input need not wait for
@@ -190,7 +205,7 @@ def _solve(
         if result.stopped_by == "error" and quiet:
             say(result.notes[-1])
         saved = written.save_plans(result)
-        _print(result, form, with_all_routes=not saved)
+        _print(result, form, geometry=geometry, with_all_routes=not saved)
     written.save_plot(result)
     if result.stopped_by == "interrupt":
         return INTERRUPTED
@@ -199,14 +214,16 @@ def _solve(
     return BAD_INPUT if not saved else 0 if result.feasible else INFEASIBLE
 
 
-def _print(result: Result, form: str, *, with_all_routes: bool) -> None:
+def _print(result: Result, form: str, *, geometry: bool, with_all_routes: bool) -> None:
     from gpuaco.formats.writing.json_files import to_json
     from gpuaco.formats.writing.sol import as_sol
 
     if form == "summary":
         answer(result.summary())
     else:
-        answer(to_json(result.to_dict()) if form == "json" else json.dumps(result.to_vroom()))
+        answer(
+            to_json(result.to_dict()) if form == "json" else json.dumps(result.to_vroom(geometry=geometry))
+        )
     if with_all_routes and form == "summary":
         answer(as_sol(result))
     if not result.feasible:

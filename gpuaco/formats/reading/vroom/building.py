@@ -29,7 +29,9 @@ _IN_A_VEHICLES_TERMS: dict[Quantity, Callable[[Any], Any]] = {
     Quantity.COUNT: lambda count: count or None,
     Quantity.MONEY_PER_DISTANCE: lambda per_km: per_km / 1000,
     Quantity.MONEY_PER_TIME: lambda per_hour: per_hour / HOUR,
-    Quantity.BREAKS: lambda rests: [Break(each.service, each.time_windows, each.max_load) for each in rests],
+    Quantity.BREAKS: lambda rests: [
+        Break(each.service, each.time_windows, each.max_load if each.limits_load else ()) for each in rests
+    ],
 }
 
 
@@ -40,6 +42,7 @@ class Asked(NamedTuple):
     metres: dict[str, np.ndarray]  # by profile, between the instance's rows, where they are known
     start: list[list[int]]  # the routes that its steps give
     straight_lines: StraightLines | None  # if legs are worked out from the coordinates, in kilometres
+    router: Router | None
 
     @property
     def has_distances(self) -> bool:
@@ -107,14 +110,14 @@ def _instance(
         shipments=[
             (row, row + 1, task.pickup) for row, task in enumerate(tasks, offset) if task.kind == "pickup"
         ],
-        places=[None if spot is None else _place(spot, request) for spot in spots],
+        places=[None if spot is None else request.place_of(spot) for spot in spots],
         notes=[*request.notes, *legs.notes],
     )
     start: list[list[int]] = [
         Route([offset + step for step in own.steps], own.name) for own in request.vehicles if own.steps
     ]
     return instance.view(
-        request=Asked(request, legs.metres, start, lines),
+        request=Asked(request, legs.metres, start, lines, router),
         router=router if router and router.has_roads else None,
         units=("kilometres", "seconds") if lines else instance.units,
     )
@@ -170,22 +173,18 @@ def _vehicle(own: Driver, depots: dict[Any, int], request: Request, lines: Strai
     return Vehicle(
         own.name,
         count=int(own.max_tasks != 0 or _takes_no_tasks(request)),
-        start=depots[_place(own.start, request) if own.start else ANYWHERE],
-        end=depots[_place(own.end, request)] if own.end else None,
+        start=depots[request.place_of(own.start) if own.start else ANYWHERE],
+        end=depots[request.place_of(own.end)] if own.end else None,
         all_breaks=bool(own.breaks),
         **fields,
     )
-
-
-def _place(spot: Spot, request: Request) -> Any:
-    return spot.number if request.matrices else spot.lonlat
 
 
 def _spots(request: Request) -> tuple[list[Spot | None], dict[Any, int]]:
     """By row, with None for ANYWHERE; and the depots' rows by their places."""
     depots: dict[Any, Spot | None] = {}
     for spot in (spot for own in request.vehicles for spot in (own.start, own.end) if spot):
-        depots.setdefault(_place(spot, request), spot)
+        depots.setdefault(request.place_of(spot), spot)
     if not all(own.start for own in request.vehicles):
         depots[ANYWHERE] = None
     rows = {place: row for row, place in enumerate(depots)}

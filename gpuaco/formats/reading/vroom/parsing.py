@@ -26,10 +26,10 @@ _TASK_KINDS = "job", "pickup", "delivery"
 _LOWEST_SPEED_FACTOR = 1e-9  # a lower one is as useless, and would overflow
 
 
-def parse_request(record: dict[str, Any]) -> Request:
+def parse_request(record: dict[str, Any], *, plan_mode: bool = False) -> Request:
     checker = Checker()
     given = checker.convert_all_keys(record, schema.Request, "", depth=1)
-    request = _Parser(checker).parse(given) if given else Request()
+    request = _Parser(checker, plan_mode).parse(given) if given else Request()
     checker.require_no_faults()
     request.notes += checker.notes()
     return request
@@ -61,15 +61,15 @@ def _planned(
 class _Parser:
     """It goes on after a fault, with whatever lets it find the next."""
 
-    def __init__(self, checker: Checker) -> None:
+    def __init__(self, checker: Checker, plan_mode: bool) -> None:
         self._checker, self._fault, self._request = checker, checker.fault, Request()
         self._paths_by_id: dict[tuple[str, int], str] = {}
-        self._has_all_entries = True
+        self._has_all_entries, self._plan_mode = True, plan_mode
 
     def parse(self, given: schema.Request) -> Request:
         request = self._request
-        if isinstance(given.options, dict) and given.options.get("c"):
-            self._fault("options.c asks for plan mode, which is not supported; see `gpuaco check`")
+        if isinstance(given.options, dict) and given.options.get("c") and not self._plan_mode:
+            self._fault("options.c asks for plan mode, not for a search; see `gpuaco solve --plan-mode`")
         vehicles = self._entries(given.vehicles, schema.Vehicle, "vehicles")
         self._first_vehicle = next(iter(vehicles), None)
         request.load_kinds = len(vehicles[self._first_vehicle].capacity or ()) if self._first_vehicle else 0
@@ -196,6 +196,7 @@ class _Parser:
             end=end,
             slowness=int(1 / max(own.speed_factor, _LOWEST_SPEED_FACTOR) * 100 + 0.5),
             steps=list(self._steps(own.steps, path)),
+            given_steps=own.steps,
             profile=own.profile or DEFAULT_PROFILE,
             type=own.type,
             capacity=capacity,
@@ -214,21 +215,20 @@ class _Parser:
         rests = {}
         for number, own in enumerate(given):
             self._require_new_id(vehicle, own.id, path := f"{vehicle}.breaks[{number}]")
-            most = capacity if own.max_load is None else self._amount(own.max_load, f"{path}.max_load")
-            limit = tuple(most) if any(map(int.__lt__, most, capacity)) else ()
-            rests[path] = Rest(own.id, own.description, own.service, self._windows(own, path), limit)
+            most = () if own.max_load is None else tuple(self._amount(own.max_load, f"{path}.max_load"))
+            limits = any(map(int.__lt__, most, capacity))
+            rests[path] = Rest(own.id, own.description, own.service, self._windows(own, path), most, limits)
         paths = sorted(rests, key=lambda path: rests[path].time_windows[0])
         in_order = [rests[path] for path in paths]
-        if misfit := first_misfit(
-            tuple(Break(own.service, own.time_windows) for own in in_order), shift, show
-        ):
+        misfit = first_misfit(tuple(Break(own.service, own.time_windows) for own in in_order), shift, show)
+        if misfit and not self._plan_mode:
             self._fault(f"{paths[misfit[0]]} {misfit[1]}", "impossible")
         return in_order
 
     def _steps(self, steps: Sequence[schema.Step], vehicle: str) -> Iterator[int]:
         for number, step in enumerate(steps):
             for key in ("service_at", "service_after", "service_before"):
-                if getattr(step, key) is not None:
+                if getattr(step, key) is not None and not self._plan_mode:
                     self._checker.pass_over(
                         f"{vehicle}.steps[{number}].{key} (as in VROOM, outside its plan mode)"
                     )

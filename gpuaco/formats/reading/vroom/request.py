@@ -47,7 +47,8 @@ class Rest(NamedTuple):
     description: str
     service: int
     time_windows: Windows
-    max_load: tuple[float, ...] = ()  # empty unless it is below the capacity
+    max_load: tuple[int, ...]  # empty if it has none
+    limits_load: bool  # whether that is below the capacity
 
 
 class Driver(NamedTuple):
@@ -59,6 +60,7 @@ class Driver(NamedTuple):
     end: Spot | None
     slowness: int  # its travel times, in hundredths of the matrix's
     steps: list[int]  # by their places among the tasks
+    given_steps: tuple[Any, ...]  # the schema's, with the breaks and times that only plan mode reads
     # By the request's own keys, as for a task.
     profile: str
     type: str
@@ -79,6 +81,10 @@ class Request:
     matrices: dict[str, dict[str, np.ndarray]] = field(default_factory=dict)  # by profile, then by their key
     load_kinds: int = 0
     notes: list[str] = field(default_factory=list)
+
+    def place_of(self, spot: Spot) -> Any:
+        """What two spots share if they are one place."""
+        return spot.number if self.matrices else spot.lonlat
 
 
 def is_request(record: Any) -> bool:

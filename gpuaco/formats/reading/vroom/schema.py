@@ -14,6 +14,7 @@ _LARGEST_WHOLE = (1 << 32) - 1
 
 Id = Annotated[int, Meta(ge=0)]
 Whole = Annotated[int, Meta(ge=0, le=_LARGEST_WHOLE)]
+Bound: Any = Whole | None  # on the time of a step, in plan mode
 Priority = Annotated[int, Meta(ge=0, le=100)]
 Amount = Annotated[list[Whole], Meta(max_length=MOST_LOAD_KINDS)]
 Position = Annotated[list[Annotated[float, Meta(gt=-1e300, lt=1e300)]], Meta(min_length=2)]
