@@ -64,7 +64,7 @@ def shape(router: Any, driver: Driver, spots: list[Spot]) -> np.ndarray:
     """Rows of longitude and latitude: two at least, and else none twice in a row."""
     line: np.ndarray = router.shape(_lonlats(spots), driver.profile) if router.has_roads else _lonlats(spots)
     moves = np.diff(line, axis=0).any(axis=1)
-    return line[[True, *moves]] if moves.any() else line[:2]
+    return line[np.append(True, moves)] if moves.any() else line[:2]
 
 
 def _lonlats(spots: list[Spot]) -> np.ndarray:
