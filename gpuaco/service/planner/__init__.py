@@ -1,0 +1,1 @@
+"""The planning page, and the requests that only it makes."""
