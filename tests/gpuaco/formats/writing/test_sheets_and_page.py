@@ -2,9 +2,7 @@
 
 import datetime as dt
 import io
-import os
 import re
-import shutil
 import zlib
 
 import numpy as np
@@ -16,6 +14,7 @@ import gpuaco
 from gpuaco.cli.group import gpuaco as commands
 from gpuaco.plan import Route
 from tests.support import web
+from tests.support.browsers import chromium
 from tests.support.plans import result_of, small
 from tests.support.workbooks import opened
 
@@ -134,15 +133,8 @@ def test_odd_plans_are_written_and_never_look_feasible(tmp_path, suffix):
 
 @pytest.fixture(scope="module")
 def browser(program):
-    found = (
-        os.environ.get("GPUACO_TEST_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    )
-    path = program(found, "GPUACO_TEST_CHROMIUM", "Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=path, args=[only_loopback, "--no-proxy-server"])
+    with chromium(program) as launched:
+        yield launched
 
 
 @pytest.fixture
