@@ -1,18 +1,17 @@
-"""A small street map, and a real OSRM server for it on loopback.
+"""A small street map, and OSRM to run on it.
 
 A grid of 6 by 6 streets, 200 m apart. Its southernmost runs only eastward. Across the water lies an island.
 """
 
 import itertools
 import os
-import socket
-import subprocess
-import time
-from contextlib import contextmanager, suppress
+from contextvars import Context
+from pathlib import Path
 
 import pytest
 
-from gpuaco.errors import InputError
+import gpuaco
+from gpuaco.errors import ON_COMMAND_LINE, InputError
 from gpuaco.formats.roads.programs import installed
 
 SIDE, NORTH, EAST = 6, 0.0018, 0.0028  # degrees between streets
@@ -27,7 +26,8 @@ def corner(east, north):
 ISLAND = corner(20, 2), corner(21, 2)
 
 
-def street_map():
+def street_map(**tags):
+    """The tags are for the third street from the south."""
     nodes = [corner(east, north) for north, east in itertools.product(range(SIDE), repeat=2)] + list(ISLAND)
     ways = [range(north * SIDE, (north + 1) * SIDE) for north in range(SIDE)]
     ways += [*(range(east, SIDE**2, SIDE) for east in range(SIDE)), range(SIDE**2, SIDE**2 + 2)]
@@ -37,13 +37,25 @@ def street_map():
     ]
     for number, way in enumerate(ways, 1):
         lines += [f'<way id="{number}" version="1">', *(f'<nd ref="{node + 1}"/>' for node in way)]
-        lines += ['<tag k="highway" v="residential"/>', '<tag k="oneway" v="yes"/>' * (number == 1), "</way>"]
+        lines += ['<tag k="highway" v="residential"/>', '<tag k="oneway" v="yes"/>' * (number == 1)]
+        lines += [*(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items() if number == 3), "</way>"]
     return "\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *lines, "</osm>"])
 
 
-def find(name):
-    """A program or a script of OSRM's."""
-    return next(installed().folder.glob(f"**/{name}"))
+def stops_file(places):
+    Path("stops.csv").write_text(
+        "id,lat,lon\n" + "".join(f"{name},{lat},{lon}\n" for name, (lat, lon) in places.items())
+    )
+    return "stops.csv"
+
+
+def refusal(*arguments, **options):
+    """Of `read`, in the command's words."""
+    context = Context()
+    context.run(ON_COMMAND_LINE.set, True)
+    with pytest.raises(InputError) as caught:
+        context.run(gpuaco.read, *arguments, **options)
+    return str(caught.value)
 
 
 @pytest.fixture(scope="session")
@@ -66,30 +78,3 @@ def town_map(osrm_programs, tmp_path_factory):
     file = tmp_path_factory.mktemp("map") / "town.osm"
     file.write_text(street_map())
     return file
-
-
-def prepare(folder, *options):
-    (folder / "town.osm").write_text(street_map())
-    for program, *arguments in (
-        ["osrm-extract", "-p", find("car.lua"), *options, "town.osm"],
-        ["osrm-contract", "town.osrm"],
-    ):
-        subprocess.run([find(program), "-t", "1", *arguments], cwd=folder, check=True, capture_output=True)
-    return folder / "town.osrm"
-
-
-@contextmanager
-def serving(town, *options):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    command = [find("osrm-routed"), "-t", "1", "-i", "127.0.0.1", "-p", str(port), *options, town]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
-        try:
-            while True:
-                assert server.poll() is None, "osrm-routed did not start"
-                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-                    break
-                time.sleep(0.02)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            server.kill()

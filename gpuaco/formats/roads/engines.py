@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 from gpuaco.errors import RoutingError
 from gpuaco.formats.roads.connection import Connection
+from gpuaco.formats.roads.in_process import InProcess
 from gpuaco.formats.roads.programs import HAS_MODULE, Programs
 from gpuaco.formats.roads.server import as_in_a_url
 from gpuaco.text import printable
@@ -36,40 +37,8 @@ class Engine(Protocol):
         """As OSRM's server would give it. Any thread may ask."""
 
 
-class InProcess:
-    is_running = True
-
-    def __init__(self, base: Path) -> None:
-        import osrm
-
-        self._engine = osrm.OSRM(
-            storage_config=str(base), algorithm="CH", use_shared_memory=False, use_mmap=True
-        )
-
-    def reply(self, service: str, lonlats: list[list[float]], options: dict[str, Any]) -> Any:
-        import osrm
-
-        points = list(map(tuple, lonlats))
-        try:
-            if service == "route":
-                reply = self._engine.Route(osrm.RouteParameters(coordinates=points, **options))
-                line = list(map(list, reply["routes"][0]["geometry"]["coordinates"]))
-                return {"code": "Ok", "routes": [{"geometry": {"coordinates": line}}]}
-            reply = self._engine.Table(osrm.TableParameters(coordinates=points, **options))
-        except RuntimeError as error:
-            code, _, message = str(error).partition(" - ")
-            return {"code": code, "message": message}
-        ends = {
-            side: [{"location": list(own["location"])} for own in reply[side]]
-            for side in ("sources", "destinations")
-        }
-        return {"code": "Ok", **ends} | {
-            own: list(map(list, reply[own])) for own in ("distances", "durations")
-        }
-
-
 class InAChild:
-    """It listens on this machine only, at a port that the system chooses."""
+    """OSRM's server program. It listens on this machine only, at a port that the system chooses."""
 
     def __init__(self, base: Path, programs: Programs) -> None:
         limits = "--max-table-size", BLOCK, "--max-viaroute-size", BLOCK, "--max-header-size", 100 * BLOCK
@@ -77,6 +46,7 @@ class InAChild:
         keeper = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _KEEPER, *command],
             env=programs.environment(DISABLE_ACCESS_LOGGING="1"),
+            bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -11,7 +11,7 @@ from gpuaco.errors import InputError, RoutingError
 from gpuaco.files import PathLike
 from gpuaco.formats.roads.cache import cache_folder
 from gpuaco.formats.roads.engines import BLOCK, Engine, engine_for
-from gpuaco.formats.roads.modes import CAR, MODES, Mode, mode_of
+from gpuaco.formats.roads.modes import CAR, MODES, Mode, assumptions, mode_of
 from gpuaco.formats.roads.osrm import Answer, RefusalError, RoadRouter, Value
 from gpuaco.formats.roads.preparation import BASE, format_of
 from gpuaco.formats.roads.programs import installed
@@ -54,7 +54,7 @@ class MapFile(RoadRouter):
         began = time.monotonic()
         table = super().table(lonlats, profile, name_row, may_skip=may_skip)
         self.seconds += time.monotonic() - began
-        return table
+        return table._replace(notes=assumptions(profile) + table.notes)
 
     def _source(self, profile: str) -> "_Prepared":
         self.require_profiles([profile])
@@ -68,18 +68,21 @@ class MapFile(RoadRouter):
             except OSError as error:
                 raise RoutingError(f"cannot read {self._file}: {error.strerror}") from error
             folder = self._shelf.prepared(self._file, self._content, mode, programs)
-            self._open[mode] = _Prepared(engine_for(folder / BASE, programs), mode)
+            self._open[mode] = _Prepared(engine_for(folder / BASE, programs))
         return self._open[mode]
 
 
 class _Prepared:
     """The map for one mode."""
 
-    def __init__(self, engine: Engine, mode: Mode) -> None:
-        self.engine, self.notes = engine, mode.notes
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
 
     def begin_table(self) -> None:
-        """No answer is kept."""
+        """No answer is kept, so there is nothing to forget or to note."""
+
+    def notes(self) -> list[str]:
+        return []
 
     def ask(
         self,

@@ -1,11 +1,15 @@
 """The kinds of vehicle for which a map can be prepared, and the names that profiles give them."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
-# A script of OSRM's, with another size of vehicle and the tags of access that are meant for it.
+from gpuaco.text import listed
+
+SCRIPTS = "GPUACO_OSRM_SCRIPTS"  # the variable with the folder of OSRM's own, so that no script holds a path
+_PREAMBLE = f'package.path = os.getenv("{SCRIPTS}") .. "/?.lua;" .. package.path\n'
+# OSRM's script for a car, with another size of vehicle and the tags of access that are meant for it.
 _RESIZED = """
-package.path = {folder} .. "/?.lua;" .. package.path
 local car = require("car")
 local setup_car = car.setup
 function car.setup()
@@ -35,22 +39,13 @@ class Mode(NamedTuple):
     size: Size | None = None  # without one, OSRM has a script of this name
     tags: tuple[str, ...] = ()  # OpenStreetMap's for it, the closest first
 
-    def script(self, scripts: str) -> str:
-        """In Lua. `scripts` is the folder of OSRM's own, as a Lua expression."""
+    @property
+    def script(self) -> str:
+        """In Lua."""
         if self.size is None:
-            return f'package.path = {scripts} .. "/?.lua;" .. package.path\nreturn (require("{self.name}"))\n'
+            return f'{_PREAMBLE}return (require("{self.name}"))'
         restrictions = ", ".join(f'"{tag}"' for tag in (*self.tags, "motor_vehicle", "vehicle"))
-        return _RESIZED.format(
-            folder=scripts, tag=self.tags[0], restrictions=restrictions, **self.size._asdict()
-        )
-
-    def notes(self) -> list[str]:
-        if self.size is None:
-            return []
-        return [
-            "A {} is taken to be {:g} m high, {:g} m wide and {:g} m long, to weigh {:g} t, and to go at "
-            "most {} km/h.".format(self.name, *self.size)
-        ]
+        return _PREAMBLE + _RESIZED.format(tag=self.tags[0], restrictions=restrictions, **self.size._asdict())
 
 
 CAR = Mode("car", "car driving drivingcar drive auto automobile pkw voiture coche")
@@ -70,9 +65,20 @@ MODES = (
     Mode("foot", "foot onfoot walk walking walker footwalking pedestrian"),
 )
 _BY_NAME = {name: mode for mode in MODES for name in mode.names.split()}
+_UNNAMED = re.compile(r"(speed [\d.,e+]+)?")  # a fleet's column of speeds makes profiles of those
 
 
 def mode_of(profile: str) -> Mode | None:
-    """A vehicle that names no profile is a car."""
     letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", profile))).casefold()
-    return _BY_NAME.get(letters) if profile else CAR
+    return CAR if _UNNAMED.fullmatch(profile) else _BY_NAME.get(letters)
+
+
+def assumptions(profile: str) -> list[str]:
+    mode = mode_of(profile)
+    if _UNNAMED.fullmatch(profile):
+        others = listed([own.name for own in MODES[1:]])
+        return [f"A vehicle without a profile takes the roads of a car; the other profiles are {others}."]
+    if mode and mode.size:
+        words = "{:g} m high, {:g} m wide and {:g} m long, to weigh {:g} t, and to go at most {} km/h"
+        return [f"A {mode.name} is taken to be {words.format(*mode.size)}."]
+    return []

@@ -15,7 +15,7 @@ from gpuaco.errors import RoutingError
 from gpuaco.formats.roads.routers import Table, tell
 from gpuaco.instance import metrics, validation
 from gpuaco.instance.validation import RowNamer
-from gpuaco.text import counted
+from gpuaco.text import counted, quoted
 
 Value = TypeVar("Value")
 FARTHEST_SNAP, NOTED_SNAP = 1000.0, 100.0  # metres
@@ -84,7 +84,7 @@ class RoadRouter(ABC):
         )
         places = places.ravel()
         lengths, snaps = lengths[:, places[:, None], places], snaps[places]
-        notes = list(self._question_snaps(lengths, snaps, name_row, may_skip))
+        notes = list(self._question_snaps(lengths, snaps, profile, name_row, may_skip))
         notes += source.notes()
         lengths[:, np.arange(len(places)), np.arange(len(places))] = 0
         is_near = snaps <= self._snap
@@ -162,9 +162,10 @@ class RoadRouter(ABC):
         return lengths, snaps
 
     def _question_snaps(
-        self, lengths: np.ndarray, snaps: np.ndarray, name_row: RowNamer, may_skip: bool
+        self, lengths: np.ndarray, snaps: np.ndarray, profile: str, name_row: RowNamer, may_skip: bool
     ) -> Iterator[str]:
         """OSRM moves any point to the nearest road that is connected, however far that is."""
+        road = "road" + f" for the profile {quoted(profile)}" * bool(profile)
 
         def some(rows: np.ndarray) -> str:
             named = (f"{name_row(row)} ({snaps[row]:,.0f} m)" for row in rows[np.argsort(-snaps[rows])][:5])
@@ -176,14 +177,14 @@ class RoadRouter(ABC):
                 if len(far) == len(snaps):
                     doubt = "Are latitude and longitude swapped, or is this another region's map?"
                 raise RoutingError(
-                    f"the map's nearest connected road is over {self._snap:,.0f} m from {some(far)}; "
+                    f"the map's nearest connected {road} is over {self._snap:,.0f} m from {some(far)}; "
                     f"correct the coordinates, or allow it with --snap METRES. {doubt}"
                 )
             lengths[:, far], lengths[:, :, far] = np.inf, np.inf
             remedy = "--snap METRES allows more"
-            yield f"No connected road is within {self._snap:,.0f} m of {some(far)}; {remedy}."
+            yield f"No connected {road} is within {self._snap:,.0f} m of {some(far)}; {remedy}."
         if len(moved := np.flatnonzero((snaps > NOTED_SNAP) & (snaps <= self._snap))):
-            yield f"These lie far from the road at which they are served: {some(moved)}."
+            yield f"These lie far from the {road} at which they are served: {some(moved)}."
 
 
 def _digests(points: np.ndarray) -> np.ndarray:

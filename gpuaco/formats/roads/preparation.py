@@ -5,18 +5,18 @@ import shutil
 import subprocess
 from collections import deque
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
 from gpuaco.errors import RoutingError
 from gpuaco.files import beginning
-from gpuaco.formats.roads.modes import Mode
+from gpuaco.formats.roads.modes import SCRIPTS, Mode
 from gpuaco.formats.roads.programs import Programs
 from gpuaco.formats.roads.routers import tell
 from gpuaco.text import printable
 
 BASE = "map.osrm"  # the engine's files add their suffixes to it
-_SCRIPTS = "GPUACO_OSRM_SCRIPTS"  # a variable, so that no path is ever part of a script
 # OSRM goes by a file's name, which a download does not always keep.
 _FORMATS = {
     ".pbf": rb"....\n\tOSMHeader",
@@ -37,10 +37,6 @@ _MILESTONES = {
 _LITTLE_ROOM = 1 << 20  # bytes
 
 
-def script_of(mode: Mode) -> str:
-    return mode.script(f'os.getenv("{_SCRIPTS}")')
-
-
 def format_of(file: Path) -> str:
     start = beginning(file)
     for suffix, pattern in _FORMATS.items():
@@ -52,18 +48,18 @@ def format_of(file: Path) -> str:
 def prepare(file: Path, mode: Mode, programs: Programs, folder: Path) -> None:
     """Into an empty folder."""
     script, named, base = folder / "profile.lua", folder / f"source{format_of(file)}", folder / BASE
-    script.write_text(script_of(mode))
+    script.write_text(mode.script)
     if file.name.endswith("".join(named.suffixes)):
         named = file
     else:
         named.symlink_to(file)
-    words = f"Preparing {printable(file.name)} for the profile {mode.name}, once"
+    words = f"Preparing {printable(file.name)} for the profile {mode.name!r}, once"
     tell(0, words)
     commands = (
         programs.command("extract", named, "--profile", script, "--output", base.with_suffix("")),
         programs.command("contract", base),
     )
-    log = _log(commands, programs.environment(**{_SCRIPTS: str(programs.scripts)}))
+    log = _log(commands, programs.environment(**{SCRIPTS: str(programs.scripts)}))
     try:
         for share in _shares(log):
             tell(share, words)
@@ -71,6 +67,8 @@ def prepare(file: Path, mode: Mode, programs: Programs, folder: Path) -> None:
         raise RoutingError(_cause(failure, file, mode, folder)) from None
     finally:
         log.close()
+    if any(map(_is_cut_short, folder.glob(f"{BASE}.*"))):
+        raise RoutingError(_no_room(file, folder))
     if named != file:
         named.unlink()
     tell(1, words)
@@ -111,12 +109,33 @@ def _shares(log: Iterator[str]) -> Iterator[float]:
             yield (share := reached)
 
 
+def _is_cut_short(path: Path) -> bool:
+    """OSRM does not notice a failure to write a file's end. Most are tar archives, with a known end."""
+    import tarfile
+
+    size = path.stat().st_size
+    if size and not tarfile.is_tarfile(path):
+        return False
+    with suppress(tarfile.ReadError), tarfile.open(path) as archive:
+        end = max((member.offset_data + member.size for member in archive), default=0)
+        return size < end + 2 * tarfile.BLOCKSIZE
+    return True
+
+
+def _no_room(file: Path, folder: Path) -> str:
+    remedy = "make room, or choose another folder with --osrm-cache DIR"
+    return f"the disk of {folder.parent} is too full to prepare {file}; {remedy}"
+
+
 def _cause(failure: subprocess.CalledProcessError, file: Path, mode: Mode, folder: Path) -> str:
-    if "no edges remaining" in failure.output:
-        return f"{file} has no roads for the profile {mode.name}"
+    if "no edges" in failure.output:
+        return f"{file} has no roads for the profile {mode.name!r}"
+    if "OSM node ID" in failure.output:
+        return (
+            f"{file} has ids that OSRM cannot take, as an editor gives new roads; `osmium renumber` mends it"
+        )
     if "No space left" in failure.output or shutil.disk_usage(folder).free < _LITTLE_ROOM:
-        remedy = "make room, or choose another folder with --osrm-cache DIR"
-        return f"the disk of {folder.parent} is too full to prepare {file}; {remedy}"
+        return _no_room(file, folder)
     if failure.returncode == -9 or "bad_alloc" in failure.output:
         return f"preparing {file} was stopped, most likely for lack of memory; take a smaller extract"
     errors = re.findall(r"(?:\[error\]|what\(\):) *(.+)", failure.output)

@@ -18,7 +18,7 @@ from gpuaco.errors import InputError, RoutingError
 from gpuaco.files import replace_atomically
 from gpuaco.formats.roads.cache import digest
 from gpuaco.formats.roads.modes import Mode
-from gpuaco.formats.roads.preparation import prepare, script_of
+from gpuaco.formats.roads.preparation import prepare
 from gpuaco.formats.roads.programs import Programs
 from gpuaco.formats.roads.routers import tell
 from gpuaco.text import printable
@@ -57,7 +57,7 @@ class Shelf:
 
     def prepared(self, file: Path, content: str, mode: Mode, programs: Programs) -> Path:
         """The folder of the map, which is prepared now unless it was before."""
-        place = self._folder / f"{content}-{mode.name}-{digest(programs.version + script_of(mode))[:8]}"
+        place = self._folder / f"{content}-{mode.name}-{digest(programs.version + mode.script)[:8]}"
         if _is_whole(place):
             with suppress(OSError), self._locked(wait=False):
                 self._tidy(sparing=content)

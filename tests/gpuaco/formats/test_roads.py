@@ -1,6 +1,7 @@
 """Roads from a real OSRM server, and from servers that misbehave."""
 
 import contextlib
+import functools
 import json
 import pickle
 import threading
@@ -12,11 +13,12 @@ import pytest
 from click.testing import CliRunner
 
 import gpuaco
+from benchmarks.harness.osrm import prepare, serving
 from gpuaco.cli.group import gpuaco as commands
 from gpuaco.formats.roads import Osrm, cache, connection, server
 from tests.support import streets, web
 from tests.support.plans import result_of
-from tests.support.streets import ISLAND, corner, osrm_programs  # noqa: F401
+from tests.support.streets import ISLAND, corner, osrm_programs, refusal, town_map  # noqa: F401
 
 PLACES = {
     "W": corner(0.5, 3),
@@ -28,13 +30,13 @@ PLACES = {
 
 
 @pytest.fixture(scope="module")
-def town(osrm_programs, tmp_path_factory):  # noqa: F811
-    return lambda *options: streets.prepare(tmp_path_factory.mktemp("town"), *options)
+def town(town_map, tmp_path_factory):  # noqa: F811
+    return functools.cache(lambda *options: prepare(town_map, tmp_path_factory.mktemp("town"), *options))
 
 
 @pytest.fixture(scope="module")
 def address(town):
-    with streets.serving(town()) as own:
+    with serving(town()) as own:
         yield own
 
 
@@ -46,16 +48,7 @@ def _folder(tmp_path, monkeypatch):
 
 
 def stops(places=PLACES):
-    Path("stops.csv").write_text(
-        "id,lat,lon\n" + "".join(f"{name},{lat},{lon}\n" for name, (lat, lon) in places.items())
-    )
-    return "stops.csv"
-
-
-def refusal(*arguments, **options):
-    with pytest.raises(gpuaco.InputError) as caught:
-        gpuaco.read(*arguments, **options)
-    return str(caught.value)
+    return streets.stops_file(places)
 
 
 def passing_on(address):
@@ -84,7 +77,7 @@ def test_a_one_way_street_is_longer_the_other_way(address):
 def test_tiles_give_the_whole_table_whatever_the_limit(town, address):
     places = {f"S{number}": corner(number % 5 + 0.5, number // 5 % 6) for number in range(34)}  # some twice
     whole = gpuaco.read(stops(places), osrm=address)
-    with streets.serving(town(), "--max-table-size", "4", "--max-viaroute-size", "3") as small:
+    with serving(town(), "--max-table-size", "4", "--max-viaroute-size", "3") as small:
         tiled = gpuaco.read(stops(places), osrm=small)
         assert tiled.router._block <= 6
         assert tiled.durations == pytest.approx(whole.durations, abs=0.004)
@@ -107,7 +100,7 @@ def test_shapes_follow_the_streets(address):
 
 
 def test_an_island_cannot_be_reached(town):
-    with streets.serving(town("--small-component-size", "1")) as address:
+    with serving(town("--small-component-size", "1")) as address:
         path = stops(PLACES | {"Isle": corner(20.5, 2)})
         assert "(id Isle)" in refusal(path, osrm=address)
         instance = gpuaco.read(path, osrm=address, allow_unserved=True)
@@ -118,7 +111,7 @@ def test_an_island_cannot_be_reached(town):
 
 def test_a_stop_far_from_the_road_is_named(town):
     """By default OSRM moves a point from a small island to the mainland, and says nothing."""
-    with streets.serving(town("--small-component-size", "10")) as address:
+    with serving(town("--small-component-size", "10")) as address:
         path = stops(PLACES | {"Isle": ISLAND[0], "Farm": corner(-1, 2)})
         assert "over 1,000 m from 'Isle' (3,00" in refusal(path, osrm=address)
         assert "far from the road at which they are served: 'Isle' (3,00" in " ".join(
@@ -131,7 +124,7 @@ def test_a_stop_far_from_the_road_is_named(town):
 
 
 def test_the_servers_own_radius_names_the_stop(town):
-    with streets.serving(town(), "--default-radius", "50") as address:
+    with serving(town(), "--default-radius", "50") as address:
         assert "'Farm' is near no road" in refusal(stops(PLACES | {"Farm": corner(-1, 2)}), osrm=address)
 
 
@@ -139,7 +132,7 @@ def test_the_cache_spares_what_has_not_changed(town, monkeypatch):
     monkeypatch.setattr(server, "BLOCK", 8)
     places = {f"S{number}": corner(number % 5 + 0.5, number // 5) for number in range(30)}
     with (
-        streets.serving(town("--data_version", "May")) as address,
+        serving(town("--data_version", "May")) as address,
         web.serving(passing_on(address)) as (proxy, asked),
     ):
 

@@ -187,7 +187,7 @@ def use_roads(router: RoadRouter, draft: Draft, *, may_skip: bool) -> None:
     if lacking:
         router.require_profiles(kind.profile for kind in draft.fleet or ())
     profiles = dict.fromkeys(kind.profile for kind in draft.fleet or ()) if router.has_profiles else {}
-    for profile in (profiles or [None]) if lacking else ():
+    for profile in (profiles if any(profiles) else [None]) if lacking else ():
         table = router.table(lonlats, profile or "", lambda row: quoted(draft.ids[row]), may_skip=may_skip)
         draft.notes += table.notes
         times = table.seconds / 60 * factor(MINUTES, draft.times.unit)
