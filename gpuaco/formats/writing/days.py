@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.formats.writing import instructions
-from gpuaco.formats.writing.quantities import rounded_time
+from gpuaco.formats.writing.quantities import distance_text, duration_text, load_text, rounded_time
 from gpuaco.formats.writing.rule_columns import has_soft_windows, rides
 from gpuaco.formats.writing.values import action_of, actions_of
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.checked import lateness
+from gpuaco.text import counted
 
 
 class Step(NamedTuple):
@@ -39,9 +40,11 @@ class Day(NamedTuple):
         return sum(step.number is not None for step in self.steps)
 
 
-def days(plan: Plan) -> list[Day]:
+def days(plan: Plan, *, private: bool = False) -> list[Day]:
+    """With `private`, no note names a stop outside its own route."""
     instance, actions = plan.instance, actions_of(plan.instance)
-    notes, is_soft = instructions.at_stops(instance), has_soft_windows(instance)
+    rounds = {row: number for number, route in enumerate(plan.routes if private else ()) for row in route}
+    notes, is_soft = instructions.at_stops(instance, rounds), has_soft_windows(instance)
     has_names = len(instance.fleet) > 1 or instance.fleet[0].name != "vehicle"
     return [
         Day(
@@ -75,7 +78,8 @@ def _steps(
             yield Step(action_of(pause), None, None, *times, None, None, notes=tuple(said))
         if visit is not None:
             served += (is_customer := visit.stop >= instance.depots)
-            action, number = actions[visit.stop] if actions else "serve", served if is_customer else None
+            action = actions[visit.stop] if actions else "serve" if is_customer else "reload"
+            number = served if is_customer else None
             ride = [instructions.on_ride(instance, visit.stop, ridden[leg])] if leg in ridden else []
             yield Step(
                 action,
@@ -113,10 +117,28 @@ def step_title(instance: Instance, step: Step) -> str:
     return words.get(step.action, "") + stop_title(instance, step.row)
 
 
+def details_of(instance: Instance, row: int | None) -> list[tuple[str, str]]:
+    """What else the user's table says of it, like its address, each after its header."""
+    return [(header, own[row]) for header, own in instance.details if row is not None and own[row]]
+
+
 def stop_details(instance: Instance, row: int | None) -> str:
-    """What else the user's table says of it, like its address."""
-    cells = ((header, own[row]) for header, own in instance.details if row is not None and own[row])
-    return "; ".join(f"{header}: {cell}" for header, cell in cells)
+    return "; ".join(f"{header}: {cell}" for header, cell in details_of(instance, row))
+
+
+def facts(instance: Instance, day: Day) -> str:
+    journey = day.journey
+    parts = [counted(day.stops, "stop"), distance_text(instance, journey.distance)]
+    if instance.timed:
+        parts.append(" to ".join(rounded_time(instance, time) for time in (journey.departure, journey.end)))
+    parts += [f"load {load_text(journey.load)} at the start"] * any(journey.peak)
+    parts += [f"{duration_text(instance, journey.overtime)} of overtime"] * bool(journey.overtime)
+    return ", ".join(parts)
+
+
+def times_text(instance: Instance, step: Step) -> str:
+    times = (rounded_time(instance, time) for time in (step.arrival, step.departure))
+    return "\u2013".join(dict.fromkeys(times)) if instance.timed else ""
 
 
 def windows_text(instance: Instance, step: Step) -> str:

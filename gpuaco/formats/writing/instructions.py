@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from gpuaco.cpu_reference.drives import REST
 from gpuaco.cpu_reference.journey import Journey
@@ -16,39 +16,46 @@ from gpuaco.plan.checked import traffic_between
 _MOST_SPEEDS = 12
 
 
-def at_stops(instance: Instance) -> dict[int, list[str]]:
-    """By row, what holds in any plan."""
+def at_stops(instance: Instance, rounds: Mapping[int, int]) -> dict[int, list[str]]:
+    """By row. A note names only stops that `rounds` gives the same number as that row, or likewise none."""
     notes: dict[int, list[str]] = defaultdict(list)
-    for row, note in itertools.chain(_on_goods(instance), _on_order(instance), _on_company(instance)):
-        notes[row].append(note)
+    for source in (_on_goods, _on_order, _on_company):
+        for row, note in source(instance, rounds):
+            notes[row].append(note)
     return dict(notes)
 
 
-def _on_goods(instance: Instance) -> Iterator[tuple[int, str]]:
+def _on_goods(instance: Instance, rounds: Mapping[int, int]) -> Iterator[tuple[int, str]]:
     for row, kinds in enumerate(() if instance.goods is None else instance.goods):
         if kinds:
             yield row, f"Goods: {', '.join(sorted(kinds))}"
     for pickup, delivery, _ in instance.shipments:
-        if instance.max_ride is not None and (limit := instance.max_ride[pickup]) < math.inf:
+        limit = math.inf if instance.max_ride is None else instance.max_ride[pickup]
+        if limit < math.inf and rounds.get(pickup) == rounds.get(delivery):
             yield pickup, f"To {instance.ids[delivery]} within {duration_text(instance, limit)}"
 
 
-def _on_order(instance: Instance) -> Iterator[tuple[int, str]]:
+def _on_order(instance: Instance, rounds: Mapping[int, int]) -> Iterator[tuple[int, str]]:
     for row, position in enumerate(() if instance.positions is None else instance.positions):
         if position:
             yield row, f"Must be {position}"
     for earlier, later in dict.fromkeys(
         pair for own in instance.in_order for pair in itertools.pairwise(own)
     ):
-        yield earlier, f"Before {instance.ids[later]}"
-        yield later, f"After {instance.ids[earlier]}"
+        if rounds.get(earlier) == rounds.get(later):
+            yield earlier, f"Before {instance.ids[later]}"
+            yield later, f"After {instance.ids[earlier]}"
 
 
-def _on_company(instance: Instance) -> Iterator[tuple[int, str]]:
+def _on_company(instance: Instance, rounds: Mapping[int, int]) -> Iterator[tuple[int, str]]:
     for words, lists in (("Same vehicle as", instance.together), ("Instead of", instance.groups)):
         for rows in lists:
-            for place, row in enumerate(rows):
-                yield row, f"{words} {some_ids(instance, rows[:place] + rows[place + 1 :])}"
+            parts: dict[int | None, list[int]] = defaultdict(list)
+            for row in rows:
+                parts[rounds.get(row)].append(row)
+            for part in (own for own in parts.values() if own[1:]):
+                for place, row in enumerate(part):
+                    yield row, f"{words} {some_ids(instance, part[:place] + part[place + 1 :])}"
 
 
 def on_ride(instance: Instance, row: int, ride: float) -> str:

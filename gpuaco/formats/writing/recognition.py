@@ -12,6 +12,8 @@ from gpuaco.files import beginning
 _BARE_COLUMNS = {"route", "vehicle", "stop", "action", "customer", "id", "name"}
 _TELLING_COLUMNS = {"route", "stop", "customer", "id"}, {"route", "stop", "distance", "length"}
 _TITLE_LINES = 5  # that may have been put above a header
+_DRIVERS_PAGE = b'<meta name="generator" content="gpuaco">'
+_OUR_GPX = re.compile(rb"""<gpx\s[^>]*\bcreator=["']gpuaco["']""")
 
 
 def is_plan(path: Path) -> bool:
@@ -41,7 +43,7 @@ def _is_workbook(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as part:
         names = re.findall(rb'<(?:\w+:)?sheet [^>]*?\bname="([^"]*)"', part.read(1 << 22))
     # Its sheets' names spare reading a large plan, which would count against the time limit.
-    if re.fullmatch(rb"Summary/(Route \d+[^/]*/)+All stops", b"/".join(names)):
+    if re.fullmatch(rb"Summary/(Route \d+[^/]*/)+(Loading/)?All stops", b"/".join(names)):
         return True
     book = open_source(path)
     assert isinstance(book, Sheets)
@@ -50,7 +52,7 @@ def _is_workbook(path: Path) -> bool:
         rows = [cells for _, cells in sheet.rows[:100]]
         if any(map(_is_header, rows[:_TITLE_LINES])):
             has_visits = True
-        elif not re.match(r"Plan( for |$)|Route \d", rows[0][0]):
+        elif not re.match(r"Plan( for |$)|Route \d|Loading lists", rows[0][0]):
             has_other_data |= sum(sum(map(bool, cells)) > 1 for cells in rows) > 1  # a table, not a remark
     return has_visits and not has_other_data and not book.hidden
 
@@ -74,7 +76,25 @@ def _is_layer(path: Path) -> bool:
 
 
 def _is_page(path: Path) -> bool:
-    return b'<script type="application/json" id="plan">' in path.read_bytes()
+    text = path.read_bytes()
+    return b'<script type="application/json" id="plan">' in text or _DRIVERS_PAGE in text
+
+
+def _is_gpx(path: Path) -> bool:
+    return bool(_OUR_GPX.search(beginning(path)))
+
+
+def _is_archive(path: Path) -> bool:
+    """Of drivers' files, and of nothing that the user has added."""
+    import zipfile
+
+    with zipfile.ZipFile(path) as archive:
+        for member in archive.infolist():
+            with archive.open(member) as file:
+                head = file.read(512)
+            if not (member.is_dir() or _DRIVERS_PAGE in head or _OUR_GPX.search(head)):
+                return False
+    return True
 
 
 _BY_SUFFIX = {
@@ -82,5 +102,7 @@ _BY_SUFFIX = {
     ".xlsx": _is_workbook,
     ".json": _is_record,
     ".geojson": _is_layer,
+    ".gpx": _is_gpx,
     ".html": _is_page,
+    ".zip": _is_archive,
 }

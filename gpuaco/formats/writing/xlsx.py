@@ -1,11 +1,11 @@
-"""A plan as a workbook: a summary, a sheet to print for each driver, and a list of all visits."""
+"""A plan as a workbook: a summary, a sheet to print for each driver, loading lists, and all visits."""
 
 import io
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from xlsxwriter import Workbook
@@ -14,11 +14,10 @@ from gpuaco.formats.writing import days, instructions
 from gpuaco.formats.writing.csv_files import visit_table
 from gpuaco.formats.writing.days import Day, Step
 from gpuaco.formats.writing.findings import findings
+from gpuaco.formats.writing.loading import loading_lists
+from gpuaco.formats.writing.navigation import navigation_link
 from gpuaco.formats.writing.quantities import (
-    distance_text,
-    duration_text,
     load_text,
-    rounded_time,
     short_unit,
     time_unit,
 )
@@ -30,6 +29,7 @@ from gpuaco.plan.checked import verdict
 from gpuaco.text import counted, printable
 
 MOST_DRIVERS = 2000
+MOST_LINKS = 65_530  # on a sheet. With more, Excel takes the file for damaged.
 _A4, _LINE_HEIGHT, _LONGEST_TEXT, _MOST_REMARKS = 9, 15, 32_000, 1000
 _GRID = {"border": 1, "border_color": "#B0B7C0", "valign": "vcenter", "text_wrap": True}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -37,6 +37,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "line": {"valign": "top", "text_wrap": True},
     "alarm": {"bold": True, "font_color": "#B00020", "valign": "top", "text_wrap": True},
     "head": _GRID | {"bold": True, "bg_color": "#DDE4EC", "align": "center"},
+    "band": _GRID | {"bold": True, "bg_color": "#F1F4F8"},
     "text": _GRID | {"num_format": "@"},
     "name": _GRID | {"num_format": "@", "bold": True},
     "link": _GRID | {"font_color": "#0B57D0", "underline": 1},
@@ -50,6 +51,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
 }
 Cell = tuple[Any, str]  # a value and its style
+
+
+class Link(NamedTuple):
+    address: str
+    text: str
 
 
 class Book:
@@ -79,10 +85,18 @@ class Book:
         for column, (value, style) in enumerate(cells):
             if value is None or value == "":
                 sheet.write_blank(row, column, None, self._styles[style])
+            elif isinstance(value, Link):
+                sheet.write_url(row, column, value.address, self._styles[style], value.text)
             elif isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
                 sheet.write_string(row, column, _as_text(str(value)), self._styles[style])
             else:
                 sheet.write(row, column, value, self._styles[style])
+
+    def tall_row(self, sheet: Any, row: int, cells: Sequence[Cell], widths: Sequence[float]) -> None:
+        """Not every program makes a row grow with its text, and paper shows only what fits."""
+        self.row(sheet, row, cells)
+        lines = max(_lines(value, width) for (value, _), width in zip(cells, widths, strict=True))
+        sheet.set_row(row, 4 + _LINE_HEIGHT * lines)
 
     def line(self, sheet: Any, row: int, text: str, style: str, widths: Sequence[float]) -> None:
         """Across the whole table. A merged cell does not grow by itself."""
@@ -112,8 +126,10 @@ def as_xlsx(plan: Plan) -> bytes:
     book, routes = Book(), days.days(plan)
     _summary(book, plan, routes)
     amounts = days.amounts(plan.instance)
+    lonlats = plan.instance.lonlat().tolist() if plan.instance.geographic else []
     for day in routes[:MOST_DRIVERS]:
-        _driver(book, plan, day, amounts)
+        _driver(book, plan, day, amounts, lonlats)
+    _loading(book, plan.instance, routes[:MOST_DRIVERS], amounts)
     header, rows = visit_table(plan)
     sheet = book.sheet("All stops", [28 if name in ("name", "reason") else 12 for name in header], 0)
     book.row(sheet, 0, ((name, "head") for name in header))
@@ -202,7 +218,13 @@ def _summary(book: Book, plan: Plan, routes: list[Day]) -> None:
 
 
 def _step_cells(
-    instance: Instance, step: Step, amounts: dict[str, np.ndarray], *, has_late: bool, has_notes: bool
+    instance: Instance,
+    step: Step,
+    amounts: dict[str, np.ndarray],
+    position: Cell | None,
+    *,
+    has_late: bool,
+    has_notes: bool,
 ) -> dict[str, tuple[Cell, float]]:
     """Under its heading, each with its column's width."""
     cells: dict[str, tuple[Cell, float]] = {"No.": ((step.number, "number"), 5)}
@@ -213,9 +235,8 @@ def _step_cells(
     cells["Stop"] = (days.step_title(instance, step), "name" if step.number else "text"), 30
     if instance.details:
         cells["Details"] = (days.stop_details(instance, step.row), "text"), 42
-    elif instance.geographic:
-        where = "" if step.row is None else "{:.5f}, {:.5f}".format(*instance.coordinates[step.row])  # type: ignore[index]
-        cells["Position"] = (where, "text"), 21
+    if position:
+        cells["Map" if instance.details else "Position"] = position, 10 if instance.details else 21
     if instance.time_windows is not None:
         cells["Open"] = (days.windows_text(instance, step), "number"), 14
     if has_late:
@@ -229,28 +250,67 @@ def _step_cells(
     return cells | {_distance_heading(instance): ((step.distance, "length"), 10), "Done": ((None, "text"), 7)}
 
 
-def _driver(book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray]) -> None:
+def _positions(instance: Instance, day: Day, lonlats: list[list[float]]) -> Iterator[Cell | None]:
+    """For each step, a link to the phone's navigation. Beside an address it needs no numbers."""
+    for place, step in enumerate(day.steps):
+        if step.row is None or not lonlats:
+            yield (None, "text") if lonlats else None
+            continue
+        longitude, latitude = lonlats[step.row]
+        numbers = f"{latitude:.5f}, {longitude:.5f}"
+        link = Link(navigation_link(latitude, longitude), "Navigate" if instance.details else numbers)
+        yield (link, "link") if place < MOST_LINKS else (numbers, "text")
+
+
+def _driver(
+    book: Book, plan: Plan, day: Day, amounts: dict[str, np.ndarray], lonlats: list[list[float]]
+) -> None:
     instance, journey = plan.instance, day.journey
     has_late, has_notes = any(step.late for step in day.steps), any(step.notes for step in day.steps)
     table = [
-        _step_cells(instance, step, amounts, has_late=has_late, has_notes=has_notes) for step in day.steps
+        _step_cells(instance, step, amounts, position, has_late=has_late, has_notes=has_notes)
+        for step, position in zip(day.steps, _positions(instance, day, lonlats), strict=True)
     ]
     widths = [width for _, width in table[0].values()]
     sheet = book.sheet(_sheet_name(day), widths, 3)
-    facts = [counted(day.stops, "stop"), distance_text(instance, journey.distance)]
-    if instance.timed:
-        facts.append(" to ".join(rounded_time(instance, time) for time in (journey.departure, journey.end)))
-    facts += [f"load {load_text(journey.load)} at the start"] * bool(amounts)
-    facts += [f"{duration_text(instance, journey.overtime)} of overtime"] * bool(journey.overtime)
     book.line(sheet, 0, day.title, "title", widths)
-    book.line(sheet, 1, ", ".join(facts), "line", widths)
+    book.line(sheet, 1, days.facts(instance, day), "line", widths)
     if not plan.feasible:
         book.line(sheet, 2, "This plan breaks a rule; see the summary.", "alarm", widths)
     header = [(heading, "head") for heading in table[0]]
     for row, cells in enumerate([header, *([cell for cell, _ in own.values()] for own in table)], 3):
-        book.row(sheet, row, cells)
-        # Not every program makes a row grow with its text, and paper shows only what fits.
-        lines = max(_lines(value, width) for (value, _), width in zip(cells, widths, strict=True))
-        sheet.set_row(row, 4 + _LINE_HEIGHT * lines)
+        book.tall_row(sheet, row, cells, widths)
     for row, text in enumerate(instructions.for_day(instance, journey), 5 + len(table)):
         book.line(sheet, row, text, "line", widths)
+
+
+def _loading(book: Book, instance: Instance, routes: list[Day], amounts: dict[str, np.ndarray]) -> None:
+    """One sheet for the warehouse, on which each route begins a page."""
+    lists = [(day, trips) for day in routes if (trips := loading_lists(instance, day, amounts))]
+    if not lists:
+        return
+    columns = {"Sequence": 11, "Stop no.": 9, "Stop": 30}
+    columns |= {"Details": 42} if instance.details else {}
+    columns |= {} if instance.goods is None else {"Goods": 18}
+    columns |= ({"Load": 3 + 6 * instance.load_kinds} if amounts else {}) | {"Loaded": 9}
+    widths = list(columns.values())
+    sheet, row, pages = book.sheet("Loading", widths, 1), 2, []
+    book.line(sheet, 0, "Loading lists, last stop first", "title", widths)
+    book.row(sheet, 1, ((heading, "head") for heading in columns))
+    for day, trips in lists:
+        pages.append(row)
+        for trip in trips:
+            book.line(sheet, row, f"{day.title}. {trip.title}. {trip.remark}".strip(), "band", widths)
+            for order, item in enumerate(trip.items, 1):
+                cells: dict[str, Cell] = {
+                    "Sequence": (order, "number"),
+                    "Stop no.": (item.number, "number"),
+                    "Stop": (days.stop_title(instance, item.row), "name"),
+                    "Details": (days.stop_details(instance, item.row), "text"),
+                    "Goods": (item.goods, "text"),
+                    "Load": _load(item.amount),
+                    "Loaded": (None, "text"),
+                }
+                book.tall_row(sheet, row + order, [cells[heading] for heading in columns], widths)
+            row += 1 + len(trip.items)
+    sheet.set_h_pagebreaks(pages[1:])

@@ -78,7 +78,7 @@ def test_the_command_first_says_what_it_understood(morning):
 
 def test_each_driver_has_a_sheet_that_fits_a_page(morning):
     folder, result, _ = morning
-    summary, *drivers, _ = opened(folder / "plan.xlsx").worksheets
+    summary, *drivers, _, _ = opened(folder / "plan.xlsx").worksheets
     assert len(drivers) == result.vehicles > 1
     assert result.breaks
     totals = dict(
