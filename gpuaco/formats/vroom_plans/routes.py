@@ -15,6 +15,7 @@ from gpuaco.formats.writing.vroom_records import Logbook, Written, listed_violat
 from gpuaco.instance.windows import Windows
 
 _TICKS = 100  # in a second. VROOM counts these, so that a speed factor rounds nothing.
+_LONGEST_DRIVE = 10**13  # seconds; a float no longer holds each tick far past it
 
 
 class GivenRoute:
@@ -28,6 +29,8 @@ class GivenRoute:
         spots = spots_along(driver, self.tasks)
         self._legs = measure(request, driver, spots, router, needs_metres=bool(needs_metres))
         self._drives = [seconds * driver.slowness for seconds in self._legs["durations"].tolist()]
+        if sum(self._drives) > _TICKS * _LONGEST_DRIVE:
+            raise InputError(f"{driver.path} drives for over {_LONGEST_DRIVE:,} seconds", code="limit")
         self._stays = list(self._setups_and_services())
         self.timetable = Timetable(list(self._moments()))
 

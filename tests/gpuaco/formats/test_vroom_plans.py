@@ -15,7 +15,7 @@ import gpuaco
 from benchmarks.peers.vroom_requests import request, vroom_reply
 from gpuaco.cli.group import gpuaco as command
 from gpuaco.formats.reading.vroom import building
-from gpuaco.formats.roads import StraightLines
+from gpuaco.formats.roads import StraightLines, Table
 from gpuaco.formats.vroom_plans import plan_mode_reply, reply_to_steps
 from gpuaco.formats.vroom_plans.timing import Moment, Timetable
 from gpuaco.formats.writing.vroom import reply
@@ -114,6 +114,30 @@ def test_vroom_gives_the_same_reply_key_for_key():
     assert outcomes["same"] > outcomes["other"] > 0 < outcomes["refused"]
 
 
+def test_the_documents_example(data):
+    asked, theirs = (
+        json.loads((data / "rich" / "vroom" / f"example_3{end}.json").read_text()) for end in ("", "_sol")
+    )
+    legs = {
+        (*a["location"], *b["location"]): b["duration"] - a["duration"]
+        for route in theirs["routes"]
+        for a, b in itertools.pairwise(route["steps"])
+    }
+
+    class Recorded(StraightLines):
+        def table(self, lonlats, *_, **__):
+            seconds = np.array([[legs.get((*a, *b), inf) for b in lonlats] for a in lonlats])
+            return Table(seconds, seconds, [])
+
+    def outline(found):
+        steps = [step for route in found["routes"] for step in route["steps"]]
+        return comparable(
+            [{key: own[key] for key in ("arrival", "waiting_time", "violations")} for own in steps]
+        )
+
+    assert outline(reply_to_steps(asked, Recorded(1))) == outline(theirs)
+
+
 def best_of_all(moments, horizon):
     def extended(times, left, owed):
         if len(times) == len(moments):
@@ -171,6 +195,7 @@ def test_an_instance_gets_the_same_reply_and_a_vehicle_may_only_drive(load):
         (small(JOB | {"service_at": "9:00"}), r"steps\[0\].service_at must be a whole number"),
         (small(JOB, {"type": "start"}), r"steps\[1\] is the start"),
         (small(BREAK), r"steps\[0\].id must be that of one of the vehicle's breaks"),
+        (small(JOB, speed_factor=1e-9) | {"matrices": None, "matrix": [[10**9] * 3] * 3}, "drives for over"),
         (small(JOB, max_distance=5), r"for the distances of vehicles\[0\]"),
     ],
 )
