@@ -20,7 +20,17 @@ _OF_AN_INSTANCE = (
     "round capacity max_length service_time vehicles open objective allow_unserved backhauls_last"
 )
 _OF_A_REQUEST = {"objective", "vehicles", "allow_unserved", "balance", "balance_by"}
-_OF_READING = {"speed", "osrm", "osrm_cache", "roads", "snap", "geocoder", "decimal", "encoding"}
+_OF_READING = {
+    "speed",
+    "osrm",
+    "osrm_cache",
+    "roads",
+    "snap",
+    "geocoder",
+    "geocoder_rate",
+    "decimal",
+    "encoding",
+}
 _LIMITS_ON_ROUTES = "vehicles", "max_length", "max_distance", "max_duration", "max_stops", "shift", "fleet"
 _OF_DRIVERS = "overtime", "overtime_cost", "rest"
 _FLAGS = {"columns": "column", "answers": "columns", "breaks": "break"}

@@ -59,7 +59,8 @@ def metres(router):
     return router.table(ALONG, "", str, may_skip=False).metres[0, 1]
 
 
-def test_a_changed_file_is_prepared_anew_and_replaces_the_old():
+def test_a_changed_file_is_prepared_anew_and_replaces_the_old(monkeypatch):
+    monkeypatch.setattr(shelf, "COARSEST_CLOCK", 0)
     MAP.write_text(street_map(oneway="no", name="Long"))
     shares, before, earlier = [], MAP.stat(), MapFile(MAP, MAPS)
     with watching(lambda share, words: "Preparing" in words and shares.append(share)):

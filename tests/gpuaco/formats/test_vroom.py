@@ -168,7 +168,7 @@ def test_steps_are_the_warm_start(load):
 
 def test_without_matrices_it_asks_for_roads_or_a_speed(refusal, answer):
     asked = {"vehicles": [{"id": 1, "start": [0, 60]}], "jobs": [{"id": 1, "location": [1, 60]}]}
-    assert "give --osrm URL for roads, or --speed" in refusal(json.dumps(asked))
+    assert "give --osrm URL or --roads FILE for roads, or --speed" in refusal(json.dumps(asked))
     summary = answer(asked, speed=36)["summary"]
     assert (summary["distance"], summary["duration"]) == (55597, 5560)
 

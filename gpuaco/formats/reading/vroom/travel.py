@@ -48,7 +48,7 @@ def by_matrices(
         router.require_profiles(lacks)
     elif lacks:
         remedy = (
-            "give --roads FILE or --osrm URL for roads, or --speed KM_PER_HOUR for straight lines"
+            "give --osrm URL or --roads FILE for roads, or --speed KM_PER_HOUR for straight lines"
             if all(spot.lonlat for spot in real)
             else "--roads, --osrm and --speed would need the location of every place"
         )
