@@ -35,7 +35,7 @@ class Report:
         missed_priority: The sum of their priorities.
         largest: The size of the largest route, where the objective or `balance` measures it; else 0.
         parts: The cost by what it is for: "fixed", "distance", "duration", "driving", "service",
-            "lateness", "overtime" and "prizes". Those that are 0 are left out.
+            "lateness", "overtime", "changes" and "prizes". Those that are 0 are left out.
     """
 
     cost: float
@@ -97,7 +97,9 @@ def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Report:
 def check_journeys(problem: Problem, routes: Sequence[Sequence[int]], vehicles: Sequence[Vehicle]) -> Report:
     """For any problem, with each route's vehicle. Every route is driven, stop by stop."""
     known, violations = _known_stops(problem, routes)
-    journeys = [drive(problem, vehicle, route) for route, vehicle in zip(known, vehicles, strict=True)]
+    situation, names = problem.situation, [vehicle.name for vehicle in vehicles]
+    formers = situation.pair(known, names) if situation else [None] * len(known)
+    journeys = [drive(problem, *each) for each in zip(vehicles, known, formers, strict=True)]
     visits = np.bincount(np.fromiter(chain.from_iterable(known), np.int64), minlength=len(problem.demands))
     prizes, priorities = (
         np.zeros(len(visits)) if own is None else own.copy() for own in (problem.prizes, problem.priorities)
@@ -120,7 +122,7 @@ def check_journeys(problem: Problem, routes: Sequence[Sequence[int]], vehicles: 
         violations += plan_violations(problem, journeys)
     return Report(
         cost=math.fsum([*(journey.cost for journey in journeys), *prizes[counted]]),
-        vehicles=sum(1 for route in known if route),
+        vehicles=sum(journey.is_used for journey in journeys),
         violations=tuple(violations),
         loads=tuple(journey.peak if len(journey.peak) > 1 else journey.peak[0] for journey in journeys),
         lengths=tuple(journey.length for journey in journeys),

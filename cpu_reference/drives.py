@@ -25,6 +25,7 @@ class Demands(NamedTuple):
     overloaded: set[tuple[int, int]]  # the breaks and legs that do not go together
     rest: tuple[float, float]  # its length, and the most driving before one
     traffic: speeds.Traffic
+    driven: float = 0.0  # since the last rest, on leaving
 
 
 class Choice(NamedTuple):
@@ -43,7 +44,7 @@ class Drive:
         self.waited: list[float] = []  # up to each call's start
         self.faults, self.lateness, self.late_cost = 0, 0.0, 0.0
         self.last_forced_rest = -1  # its leg
-        self._demands, self._now, self._driven, self._left = demands, departure, 0.0, 0.0
+        self._demands, self._now, self._driven, self._left = demands, departure, demands.driven, 0.0
         self._drive_all()
 
     @property

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .problem import Problem, Vehicle, Windows, exceeds
+from .situation import Former
 from .speeds import Traffic
 from .timetable import Breaks, Pause
 
@@ -36,10 +37,16 @@ class Journey:
     costs: dict[str, float]  # by what they are for
     cost: float
 
-    def __init__(self, problem: Problem, vehicle: Vehicle, stops: Sequence[int]) -> None:
-        self.vehicle, self.stops = vehicle, list(stops)
+    def __init__(
+        self, problem: Problem, vehicle: Vehicle, stops: Sequence[int], former: Former | None
+    ) -> None:
+        self.vehicle, self.stops, self.former = vehicle, list(stops), former
+        past, situation = former.past if former else None, problem.situation
+        self.past = past if past and self.stops[: len(past.stops)] == past.stops else None
+        self.now = (situation and situation.now) or 0.0
+        self.is_used = bool(self.stops or self.past)
         self.rows = np.array(
-            [vehicle.start, *stops, *([] if vehicle.end is None or not stops else [vehicle.end])]
+            [vehicle.start, *stops, *([] if vehicle.end is None or not self.is_used else [vehicle.end])]
         )
         self.reloads = [place for place, stop in enumerate(stops) if stop < problem.depots]
         bounds = zip([-1, *self.reloads], [*self.reloads, len(stops)], strict=True)
@@ -73,7 +80,7 @@ class Journey:
         worked, regular = (
             (self.duration, vehicle.max_duration) if by_duration else (self.end, vehicle.shift[1])
         )
-        return worked - regular if self.stops and vehicle.overtime and exceeds(worked, regular) else 0.0
+        return worked - regular if self.is_used and vehicle.overtime and exceeds(worked, regular) else 0.0
 
     @property
     def duration(self) -> float:

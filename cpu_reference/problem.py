@@ -12,6 +12,19 @@ TOLERANCE = 1e-9  # relative, on every limit: 0.1 + 0.2 fits in 0.3
 Windows = Sequence[tuple[float, float]]  # in order
 
 
+class Breach(str):
+    """A violation in words, which also has a code, an amount past the limit, and the rows concerned."""
+
+    code: str
+    amount: float
+    rows: tuple[int, ...]
+
+    def __new__(cls, words: str, code: str, amount: float = 0.0, *rows: int) -> "Breach":
+        breach = super().__new__(cls, words)
+        breach.code, breach.amount, breach.rows = code, float(amount), rows
+        return breach
+
+
 def exceeds(value: float, limit: float) -> bool:
     return value > limit * (1 + TOLERANCE)
 

@@ -13,16 +13,19 @@ __all__ = [
     "Batch",
     "BatchProgress",
     "CacheWarning",
+    "Change",
     "E2aca",
     "Findings",
     "Haco",
     "Iacs",
     "InputError",
     "InputWarning",
+    "Insertion",
     "Instance",
     "Paco",
     "Progress",
     "PsAco",
+    "Reason",
     "Report",
     "Result",
     "Results",
@@ -30,6 +33,7 @@ __all__ = [
     "Vehicle",
     "check",
     "generate",
+    "insertions",
     "read",
     "read_solution",
     "solve",
@@ -47,7 +51,11 @@ if TYPE_CHECKING:
     from gpuaco.instance.batch import Batch
     from gpuaco.instance.generation import generate
     from gpuaco.kernels.compiler.cache import CacheWarning
-    from gpuaco.plan import Report, check
+    from gpuaco.plan import Report
+    from gpuaco.plan.changes import Change
+    from gpuaco.plan.insertions import Insertion
+    from gpuaco.plan.obstacles import Reason
+    from gpuaco.replanning import check, insertions
     from gpuaco.result import Progress, Result
     from gpuaco.solving import solve
 else:
@@ -57,23 +65,27 @@ else:
         "Batch": "instance.batch",
         "BatchProgress": "batches.results",
         "CacheWarning": "kernels.compiler.cache",
+        "Change": "plan.changes",
         "E2aca": "algorithms.published",
         "Findings": "algorithms.published.teaching",
         "Haco": "algorithms.published",
         "Iacs": "algorithms.published",
         "InputError": "errors",
         "InputWarning": "errors",
+        "Insertion": "plan.insertions",
         "Instance": "instance",
         "Paco": "algorithms.published",
         "Progress": "result",
         "PsAco": "algorithms.published",
+        "Reason": "plan.obstacles",
         "Report": "plan",
         "Result": "result",
         "Results": "batches.results",
         "SearchWarning": "errors",
         "Vehicle": "instance",
-        "check": "plan",
+        "check": "replanning",
         "generate": "instance.generation",
+        "insertions": "replanning",
         "read": "formats.reading",
         "read_solution": "formats.reading",
         "solve": "solving",

@@ -32,6 +32,8 @@ _ENDINGS = {
     "iterations": "ran all iterations",
     "no_improvement": "stopped improving",
     "callback": "stopped by the callback",
+    "settled": "had settled",
+    "cancel": "cancelled",
     "interrupt": "interrupted",
     "error": "ended by an error",
     "trivial": "nothing to search",
@@ -55,8 +57,8 @@ class Result(Plan):
         iterations: The iterations that it completed.
         ants: The ants that ran in those.
         seconds: Wall time, with the set-up and without compiling.
-        stopped_by: "time_limit", "iterations", "no_improvement", "callback", "interrupt", "error",
-            or "trivial" with no customers.
+        stopped_by: "time_limit", "iterations", "no_improvement", "settled", "callback", "cancel",
+            "interrupt", "error", or "trivial" with no customers.
         history: Each improvement, and the end.
         colony_costs: Each colony's best, None where infeasible. Only a published algorithm has them.
         cheapest: Under `balance`, the cost of the cheapest plan that the search found.

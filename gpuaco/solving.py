@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -16,17 +17,20 @@ from gpuaco.devices.cpu import usable_cores
 from gpuaco.devices.selection import open_device
 from gpuaco.engine import checkpoints, options
 from gpuaco.engine.archive import is_archive
-from gpuaco.engine.budget import Limits, RunBudget
+from gpuaco.engine.budget import Flag, Limits, RunBudget
 from gpuaco.engine.compiling import CompileProgress
 from gpuaco.engine.driver import Driver
 from gpuaco.engine.messages import Messages
 from gpuaco.engine.migrations import instance_to_resume
-from gpuaco.engine.warm_start import read_start
+from gpuaco.engine.warm_start import offered_routes, read_start
 from gpuaco.errors import InputError, SearchWarning
 from gpuaco.files import PathLike, check_replaceable
 from gpuaco.instance import Instance
 from gpuaco.kernels.compiler.compilation import off_the_clock, on_compile
 from gpuaco.plan import check
+from gpuaco.replanning.remainder import Remainder
+from gpuaco.replanning.reviewing import situated
+from gpuaco.replanning.situations import Rules, situation_of
 from gpuaco.result import Progress, Result
 from gpuaco.text import counted
 
@@ -43,7 +47,12 @@ def solve(
     set: Mapping[str, Any] | None = None,
     device: str = "auto",
     threads: int | None = None,
-    initial: Iterable[Iterable[int]] | Result | PathLike | None = None,
+    initial: Iterable[Iterable[int]] | Result | PathLike | dict[str, Any] | None = None,
+    now: Any = None,
+    done: Iterable[object] | None = None,
+    vehicles_at: Mapping[str, Any] | None = None,
+    locked: Iterable[object] | None = None,
+    change_cost: float | None = None,
     prior: Any = None,
     checkpoint: PathLike | None = None,
     resume: PathLike | None = None,
@@ -51,6 +60,7 @@ def solve(
     scheduler: str | None = None,
     client: Any = None,
     callback: Callable[[Progress], Any] | None = None,
+    cancel: Flag | None = None,
     log: Callable[[str], Any] | None = None,
     started: float | None = None,
 ) -> Result:
@@ -71,8 +81,14 @@ def solve(
         device: "auto", "cpu", "cuda", "cuda:N", "cuda:all" or "reference". Only "auto" falls back,
             also where the CPU is the faster for a published algorithm's colonies.
         threads: CPU threads. Default: the cores that this process may use.
-        initial: Routes, a Result or a solution file. The result is never worse than a feasible start.
-            Default: the steps of a VROOM request.
+        initial: Routes, a Result, its `to_dict()` or a solution file. The result is never worse than a
+            feasible start. Default: the steps of a VROOM request.
+        now: Like "11:30", or a number. What `initial` has begun by then is history. Goods stay aboard.
+        done: The ids of all stops that are served by now, where that differs from the plan.
+        vehicles_at: By a vehicle's name or like "Route 2", its coordinates or the id of the stop it is at.
+        locked: Vehicles, or routes like "Route 2", that stay as they are; and the ids of stops that stay
+            on their vehicles.
+        change_cost: The price of each stop that is on another vehicle than in `initial`.
         prior: A weight for each arc, [from, to], dense or SciPy-sparse. The search favours the heavy ones.
         checkpoint: A file that the search is saved to as it goes.
         resume: A checkpoint to continue. Limits count from the start of its first run.
@@ -80,10 +96,11 @@ def solve(
         scheduler: The address of a Dask scheduler, whose workers run the colonies.
         client: A Dask client, in place of `scheduler`. It is left open.
         callback: Called after each iteration. A true answer stops the search.
+        cancel: A `threading.Event`. Once it is set, the search ends with the best routes so far.
         log: Called with each message, such as the choice of device. Try `print`.
         started: The `time.monotonic()` from which the time limit counts. Default: now.
     """
-    budget = RunBudget(time.monotonic() if started is None else started)
+    budget = RunBudget(time.monotonic() if started is None else started, cancel)
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {type(instance).__name__}; gpuaco.read makes one")
     settings = options.settings(seed, colonies, set, time_limit, iterations)
@@ -91,6 +108,7 @@ def solve(
     threads = options.count(threads, "threads", options.MOST_THREADS)
     options.require_callable(callback, "callback")
     options.require_callable(log, "log")
+    options.require_flag(cancel, "cancel")
     options.require_path(checkpoint, "checkpoint")
     options.require_path(resume, "resume")
     if checkpoint is not None:
@@ -100,24 +118,33 @@ def solve(
     spreads = device == "cuda:all" or scheduler is not None or client is not None
     check_choice(algorithm, kind, settings.parameters, spreads=spreads)
     algorithm = name_of(algorithm)
-    if getattr(kind, "is_plain_only", False) and instance.features:
-        raise InputError(
-            f"{algorithm} follows its paper, which does not cover {', '.join(instance.features)}; "
-            "focused, the default algorithm, does"
-        )
-
     if prior is not None:
         if device == "reference":
             raise InputError("the reference device follows the papers, which have no prior")
         settings = dataclasses.replace(settings, prior=Prior.read(prior, instance))
 
     messages = Messages(log)
-    if initial is None and resume is None and instance.request is not None:
+    rules = Rules(now=now, done=done, vehicles_at=vehicles_at, locked=locked, change_cost=change_cost)
+    has_rules = any(rule is not None for rule in rules.values())
+    if initial is None and (resume is None or has_rules) and instance.request is not None:
         initial = instance.request.start or None
-    if initial is not None:
-        routes, repairs = read_start(instance, initial)
+    offered = None if initial is None else offered_routes(instance, initial)
+    situation = situation_of(instance, initial, offered, **rules)
+    features = [*instance.features, *["re-planning"] * bool(situation and situation.binds)]
+    if getattr(kind, "is_plain_only", False) and features:
+        raise InputError(
+            f"{algorithm} follows its paper, which does not cover {', '.join(features)}; "
+            "focused, the default algorithm, does"
+        )
+    if offered is not None:
+        routes, repairs = read_start(situated(instance, situation), offered)
         settings = dataclasses.replace(settings, initial=routes)
         messages.note(*repairs)
+    remainder = Remainder(instance, situation) if situation and situation.binds else None
+    if remainder:
+        instance, settings = remainder.instance, remainder.settings(settings)
+        callback = callback and remainder.in_full(callback)
+
     saved = saver = None
     if resume is not None:
         instance = instance_to_resume(resume, instance)
@@ -133,8 +160,11 @@ def solve(
         saver = checkpoints.Saver(checkpoint, identity, settings.initial, messages.note)
     if not any(limits) and instance.customers:
         limits = Limits(*kind.default_budget(instance, settings.parameters))
-        budget = RunBudget(time.monotonic())  # or reading could use up the shortest default
-        messages.say(f"No limit was given, so {algorithm} runs for {limits}.")
+        budget = RunBudget(time.monotonic(), cancel)  # or reading could use up the shortest default
+        if hasattr(kind, "seconds_to_settle"):
+            budget.settles_from = kind.seconds_to_settle(instance.customers)
+        sooner = ", or until it has settled" * (budget.settles_from < math.inf)
+        messages.say(f"No limit was given, so {algorithm} runs for {limits}{sooner}.")
     budget.limits = limits
     settings = dataclasses.replace(settings, time_limit=limits.time_limit, iterations=limits.iterations)
 
@@ -145,8 +175,9 @@ def solve(
             open_device(device, threads, scheduler, client, messages.say, speed_up)
         )
         facts: dict[str, Any] = {"algorithm": algorithm, "device": hardware.name, "seed": settings.seed}
+        facts["situation"] = situation
         if not instance.customers:
-            return _empty_result(instance, budget.elapsed(), facts)
+            return _in_full(_empty_result(instance, budget.elapsed(), facts), remainder, messages)
         if hardware.name.startswith("cuda"):
             settings = dataclasses.replace(settings, host_threads=threads or usable_cores())
         driver = Driver(instance, kind(instance, hardware, settings), budget, hardware.name, settings.initial)
@@ -159,7 +190,16 @@ def solve(
     if shortfall := _failure(result, driver.fault) or _shortfall(result, limits, setup_seconds):
         messages.note(shortfall)
         warnings.warn(shortfall, SearchWarning, stacklevel=2)
-    return dataclasses.replace(result, notes=tuple(messages.notes))
+    return _in_full(result, remainder, messages)
+
+
+def _in_full(result: Result, remainder: Remainder | None, messages: Messages) -> Result:
+    whole = (
+        remainder.conclusion(result.routes, result.history, result.pheromone, result.cheapest)
+        if remainder
+        else {}
+    )
+    return dataclasses.replace(result, notes=tuple(messages.notes), **whole)
 
 
 def _resumed_settings(saved: checkpoints.Checkpoint, given: Settings, messages: Messages) -> Settings:

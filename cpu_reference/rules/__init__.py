@@ -2,7 +2,7 @@
 
 - `prepare(problem, journey)` adds its part to the drives, the stays, the loads or the windows.
 - `costs(problem, journey)` names its parts of the cost, once the journey is driven.
-- `violations(problem, journey)` yields each as the rest of a sentence about the route.
+- `violations(problem, journey)` yields each as a `Breach`, with the rest of a sentence about the route.
 - `plan_violations(problem, journeys)` yields whole sentences, on what no route breaks alone.
 """
 
@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import Any
 
 # The order in which they prepare, and violations are told. A rule that is not named here comes after these.
-_FIRST = "roads", "skills", "loads", "reloads", "shipments", "windows", "shifts"
+_FIRST = "roads", "skills", "loads", "reloads", "shipments", "windows", "shifts", "history"
 
 
 @functools.cache

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..journey import Journey
-from ..problem import TOLERANCE, Problem
+from ..problem import TOLERANCE, Breach, Problem
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -16,9 +16,12 @@ def prepare(problem: Problem, journey: Journey) -> None:
     journey.is_intricate |= bool(journey.overloaded)
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     for pause in journey.pauses:
         if (pause.number, pause.leg) in journey.overloaded:
             amounts = journey.loads[pause.leg], journey.breaks[pause.number].max_load
             load, limit = (", ".join(f"{each:.12g}" for each in own) for own in amounts)
-            yield f"takes break {pause.number + 1} with a load of {load}, over that break's limit of {limit}"
+            words = (
+                f"takes break {pause.number + 1} with a load of {load}, over that break's limit of {limit}"
+            )
+            yield Breach(words, "break_load", np.subtract(*amounts).max())

@@ -8,7 +8,7 @@ from ..problem import Problem
 
 
 def plan_violations(problem: Problem, journeys: list[Journey]) -> Iterator[str]:
-    used = Counter(journey.vehicle.name for journey in journeys if journey.stops)
+    used = Counter(journey.vehicle.name for journey in journeys if journey.is_used)
     for kind in problem.fleet if len(problem.fleet) > 1 else ():
         yield from too_many(used[kind.name], kind.count, f"of the vehicle {kind.name!r}")
     yield from too_many(used.total(), problem.vehicles, "vehicles")

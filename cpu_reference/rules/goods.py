@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ..journey import Journey
-from ..problem import Problem
+from ..problem import Breach, Problem
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     if not problem.apart or problem.goods is None:
         return
     aboard: dict[int, tuple[int, ...]] = {}  # the ends of shipments, by their numbers
@@ -22,4 +22,5 @@ def violations(problem: Problem, journey: Journey) -> Iterator[str]:
         for pair in problem.apart:
             if all(kind in carriers for kind in pair):
                 first, second = (f"{kind!r} for {problem.describe(carriers[kind])}" for kind in pair)
-                yield f"has {first} and {second} on one trip, which must stay apart"
+                words = f"has {first} and {second} on one trip, which must stay apart"
+                yield Breach(words, "goods", 0, *(carriers[kind] for kind in pair))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..journey import Journey
-from ..problem import Problem
+from ..problem import Breach, Problem
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -11,9 +11,11 @@ def prepare(problem: Problem, journey: Journey) -> None:
         journey.stays[place] += problem.reload_times[journey.stops[place]]
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     vehicle, depots = journey.vehicle, [journey.stops[place] for place in journey.reloads]
     for depot in sorted(set(depots) - set(vehicle.reloads)):
-        yield f"reloads at {problem.describe(depot)}, where its vehicle may not"
+        words = f"reloads at {problem.describe(depot)}, where its vehicle may not"
+        yield Breach(words, "reloads")
     if len(depots) > vehicle.max_reloads:
-        yield f"has {len(depots)} reloads, over the limit of {vehicle.max_reloads:.12g}"
+        words = f"has {len(depots)} reloads, over the limit of {vehicle.max_reloads:.12g}"
+        yield Breach(words, "reloads", len(depots) - vehicle.max_reloads)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ..journey import Journey
-from ..problem import Problem, exceeds
+from ..problem import Breach, Problem, exceeds
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -19,10 +19,11 @@ def prepare(problem: Problem, journey: Journey) -> None:
                 journey.is_intricate = True
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     for pickup, delivery, limit in journey.rides:
         first, second = journey.visits[pickup], journey.visits[delivery]
         if exceeds(second.start, first.departure + limit):
             ends = f"from {problem.describe(first.stop)} to {problem.describe(second.stop)}"
             ride = second.start - first.departure
-            yield f"has a ride of {ride:.12g} {ends}, over the limit of {limit:.12g}"
+            words = f"has a ride of {ride:.12g} {ends}, over the limit of {limit:.12g}"
+            yield Breach(words, "max_ride", ride - limit, first.stop, second.stop)

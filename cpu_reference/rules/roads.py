@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry import arc_lengths
 from ..journey import Journey
-from ..problem import Problem
+from ..problem import Breach, Problem
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -19,6 +19,7 @@ def prepare(problem: Problem, journey: Journey) -> None:
     journey.drives += np.where(np.isinf(drives), 0, drives)
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     for tail, head in journey.forbidden:
-        yield f"uses the forbidden arc from {problem.describe(tail)} to {problem.describe(head)}"
+        words = f"uses the forbidden arc from {problem.describe(tail)} to {problem.describe(head)}"
+        yield Breach(words, "road", 0, tail, head)

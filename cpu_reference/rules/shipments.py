@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ..journey import Journey
-from ..problem import Problem
+from ..problem import Breach, Problem
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -15,15 +15,17 @@ def prepare(problem: Problem, journey: Journey) -> None:
             journey.loads[places[pickup] : unloaded if unloaded > places[pickup] else None] += amount or 0
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     places = {stop: place for place, stop in enumerate(journey.stops)}
     for pickup, delivery, _ in _touched(problem, journey):
         origin, destination = problem.describe(pickup), problem.describe(delivery)
         if delivery not in places:
-            yield f"picks up a shipment at {origin}, but does not deliver it to {destination}"
+            words = f"picks up a shipment at {origin}, but does not deliver it to {destination}"
+            yield Breach(words, "shipment", 0, pickup, delivery)
         elif places.get(pickup, math.inf) > places[delivery]:
-            words = "before it picks it up" if pickup in places else "but does not pick it up"
-            yield f"delivers a shipment to {destination}, {words} at {origin}"
+            fault = "before it picks it up" if pickup in places else "but does not pick it up"
+            words = f"delivers a shipment to {destination}, {fault} at {origin}"
+            yield Breach(words, "shipment", 0, pickup, delivery)
 
 
 def _touched(problem: Problem, journey: Journey) -> list[tuple[int, int, tuple[float, ...]]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..journey import Journey
-from ..problem import Problem, exceeds, too_late, windows_at
+from ..problem import Breach, Problem, exceeds, too_late, windows_at
 
 
 def prepare(problem: Problem, journey: Journey) -> None:
@@ -13,7 +13,7 @@ def prepare(problem: Problem, journey: Journey) -> None:
         [(_, journey.last_return)] = windows_at(problem, journey.vehicle.end)
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[str]:
+def violations(problem: Problem, journey: Journey) -> Iterator[Breach]:
     vehicle, held = journey.vehicle, (own for own in journey.visits if own.start > own.arrival)
     events = [("leaves", vehicle.start, journey.departure)]
     events += [("reaches", visit.stop, visit.arrival) for visit in journey.visits]
@@ -23,4 +23,7 @@ def violations(problem: Problem, journey: Journey) -> Iterator[str]:
         closes, leeway = windows_at(problem, row)[-1][1], problem.leeway[row]
         if exceeds(time, closes + leeway):
             allowed = f", where {leeway:.6g} is allowed" if leeway else ""
-            yield f"{verb} {problem.describe(row)} {too_late(problem, time, closes, 'it closes at')}{allowed}"
+            words = (
+                f"{verb} {problem.describe(row)} {too_late(problem, time, closes, 'it closes at')}{allowed}"
+            )
+            yield Breach(words, "window", time - closes - leeway, row)

@@ -49,12 +49,12 @@ class BatchRun:
     @property
     def stopped_by(self) -> str:
         if self._is_stopped():
-            return "interrupt" if self._budget.interrupted else "callback"
+            return self._budget.halt or "callback"
         is_timed = self._settings.by_the_clock or self._budget.expired()
         return "time_limit" if is_timed else "iterations"
 
     def _is_stopped(self) -> bool:
-        return self._budget.interrupted or self._is_called_off
+        return bool(self._budget.halt) or self._is_called_off
 
     def run_pieces(self) -> None:
         try:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gpuaco.algorithms import check_choice, find_algorithm
+from gpuaco.algorithms.focused.algorithm import seconds_to_settle
 from gpuaco.algorithms.focused.parameters import MOST_RACED
 from gpuaco.bar import showing_share
 from gpuaco.batches.intake import Intake, weights_of
@@ -17,7 +18,7 @@ from gpuaco.batches.running import Alone, BatchRun
 from gpuaco.devices import faults
 from gpuaco.devices.selection import open_device
 from gpuaco.engine import options
-from gpuaco.engine.budget import Limits, RunBudget
+from gpuaco.engine.budget import Flag, Limits, RunBudget
 from gpuaco.engine.compiling import CompileProgress
 from gpuaco.engine.messages import Messages
 from gpuaco.errors import MOST_NAMED, InputError, InputWarning, SearchWarning
@@ -30,6 +31,7 @@ from gpuaco.text import counted
 
 _COLONIES_ALONE = 8  # with fixed iterations, on any device
 _ROWS_A_SECOND, _USUAL_SECONDS, _MOST_ROWS_A_SECOND = 50, 120, 5000  # without a limit
+_LEAST_SECONDS = 0.1
 
 
 def solve_many(
@@ -48,6 +50,7 @@ def solve_many(
     client: Any = None,
     progress: bool = False,
     callback: Callable[[BatchProgress], Any] | None = None,
+    cancel: Flag | None = None,
     log: Callable[[str], Any] | None = None,
     started: float | None = None,
 ) -> Results:
@@ -65,7 +68,7 @@ def solve_many(
         progress: Show a bar on standard error.
         callback: Called now and then with a `BatchProgress`. A true answer stops the batch.
     """
-    budget, messages = RunBudget(time.monotonic() if started is None else started), Messages(log)
+    budget, messages = RunBudget(time.monotonic() if started is None else started, cancel), Messages(log)
     if not isinstance(instances, Iterable) or isinstance(instances, str | bytes | Mapping):
         raise InputError(f"solve_many needs a Batch or some instances, not {type(instances).__name__}")
     batch = instances if isinstance(instances, Batch) else list(instances)
@@ -73,15 +76,14 @@ def solve_many(
     threads = options.count(threads, "threads", options.MOST_THREADS)
     options.require_callable(callback, "callback")
     options.require_callable(log, "log")
+    options.require_flag(cancel, "cancel")
     kind = find_algorithm(algorithm, reference=device == "reference")
     spreads = device == "cuda:all" or scheduler is not None or client is not None
     check_choice(algorithm, kind, settings.parameters, spreads=spreads)
     priors = _one_for_each(prior, batch)
     is_focused = algorithm == "focused"
     if is_focused and settings.time_limit is settings.iterations is None:
-        rows = int(weights_of(batch).sum())
-        seconds = max(min(rows / _ROWS_A_SECOND, _USUAL_SECONDS), rows / _MOST_ROWS_A_SECOND)
-        settings = dataclasses.replace(settings, time_limit=float(math.ceil(seconds) or 1))
+        settings = dataclasses.replace(settings, time_limit=_default_seconds(weights_of(batch).tolist()))
         messages.say(f"No limit was given, so focused runs for {Limits(settings.time_limit)} in all.")
     budget.limits = Limits(settings.time_limit)
 
@@ -101,6 +103,7 @@ def solve_many(
                 threads=threads,
                 client=getattr(hardware, "client", None),
                 callback=tell,
+                cancel=cancel,
             )
 
     with contextlib.ExitStack() as stack:
@@ -122,6 +125,12 @@ def solve_many(
             warnings.warn(words, category, stacklevel=2)
     errors, stopped_by = dict(sorted(intake.errors.items())), "error" if failure else run.stopped_by
     return Results(run.results, errors, stopped_by, budget.elapsed(), tuple(messages.notes))
+
+
+def _default_seconds(sizes: list[int]) -> float:
+    wanted = sum(min(seconds_to_settle(rows), rows / _ROWS_A_SECOND) for rows in sizes)
+    seconds = max(min(wanted, _USUAL_SECONDS), sum(sizes) / _MOST_ROWS_A_SECOND)
+    return math.ceil(seconds) if seconds > 1 else max(round(seconds, 2), _LEAST_SECONDS)
 
 
 def _one_for_each(priors: Any, batch: Batch | list[Instance]) -> Any:

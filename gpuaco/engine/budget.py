@@ -1,14 +1,23 @@
 """How far a run has come, and whether it must stop."""
 
 import contextlib
+import math
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from types import FrameType
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from gpuaco.kernels.compiler.compilation import compile_seconds, is_compiling
+
+_PATIENCE = 3  # a search has settled once it has run this many times as long as its best plan took
+
+
+class Flag(Protocol):
+    """Like a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
 
 
 class Limits(NamedTuple):
@@ -24,20 +33,29 @@ class Limits(NamedTuple):
 class RunBudget:
     """Counts wall time from `started`, without compiling, loading code and opening a GPU."""
 
-    def __init__(self, started: float) -> None:
+    def __init__(self, started: float, cancel: Flag | None = None) -> None:
         self.limits = Limits()
         self.iteration = 0
         self.last_improvement = 0  # an iteration
         self.earlier_seconds = 0.0  # before a resume
+        self.settles_from = math.inf  # seconds
+        self.best_since = math.inf  # likewise; only a feasible plan counts
         self.interrupted = False
-        self._origin = started - compile_seconds()
+        self._origin, self._cancel = started - compile_seconds(), cancel
+
+    @property
+    def halt(self) -> str | None:
+        """How it was told to stop, if it was."""
+        if self.interrupted:
+            return "interrupt"
+        return "cancel" if self._cancel is not None and self._cancel.is_set() else None
 
     def elapsed(self) -> float:
         return self.earlier_seconds + time.monotonic() - compile_seconds() - self._origin
 
     def expired(self) -> bool:
         time_limit = self.limits.time_limit
-        return self.interrupted or (time_limit is not None and self.elapsed() >= time_limit)
+        return bool(self.halt) or (time_limit is not None and self.elapsed() >= time_limit)
 
     def fraction(self) -> float | None:
         spent = zip((self.elapsed(), self.iteration), self.limits[:2], strict=True)
@@ -45,13 +63,16 @@ class RunBudget:
 
     def reason_to_stop(self) -> str | None:
         _, iterations, patience = self.limits
-        if self.interrupted:
-            return "interrupt"
+        if halt := self.halt:
+            return halt
         if iterations is not None and self.iteration >= iterations:
             return "iterations"
         if patience is not None and self.iteration - self.last_improvement >= patience:
             return "no_improvement"
-        return "time_limit" if self.expired() else None
+        if self.expired():
+            return "time_limit"
+        has_settled = self.iteration and self.elapsed() >= max(self.settles_from, _PATIENCE * self.best_since)
+        return "settled" if has_settled else None
 
     @contextlib.contextmanager
     def catching_signals(self, *, terminate: bool) -> Iterator[None]:

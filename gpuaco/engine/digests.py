@@ -71,18 +71,29 @@ def _tells(kind: Vehicle, name: str) -> bool:
 
 def _of_rules(instance: Instance) -> dict[str, str]:
     rules = instance.depots, instance.speed, instance.backhauls_last, instance.allow_unserved
-    return {
-        "durations": _of_numbers(instance.durations),
-        "depots, speed or rules": _of_text(rules),
-        "shipments": _of_text(instance.shipments),
-        "windows": _of_text(instance.several_windows),
-        "places": _of_text(None if instance.places is None else _of_numbers(instance.places)),
-        "reload times": _of_text(instance.reload_times),
-        "profiles": _of_text([list(map(_of_numbers, roads)) for roads in instance.profiles.values()]),
-    } | {
-        name.replace("_", " "): _of_numbers(own) if isinstance(own, np.ndarray) else _of_text(own)
-        for name, own in instance.plan_rules().items()
-    }
+    return (
+        {
+            "durations": _of_numbers(instance.durations),
+            "depots, speed or rules": _of_text(rules),
+            "shipments": _of_text(instance.shipments),
+            "windows": _of_text(instance.several_windows),
+            "places": _of_text(None if instance.places is None else _of_numbers(instance.places)),
+            "reload times": _of_text(instance.reload_times),
+            "profiles": _of_text([list(map(_of_numbers, roads)) for roads in instance.profiles.values()]),
+        }
+        | {
+            name.replace("_", " "): _of_numbers(own) if isinstance(own, np.ndarray) else _of_text(own)
+            for name, own in instance.plan_rules().items()
+        }
+        | _of_situation(instance.situation)
+    )
+
+
+def _of_situation(situation: Any) -> dict[str, str]:
+    if situation is None:
+        return {}
+    formers = [(former.vehicle, former.stops) for former in situation.formers]
+    return {"locks or price of changes": _of_text((formers, situation.change_cost, sorted(situation.kept)))}
 
 
 def _of_numbers(values: Any) -> str:

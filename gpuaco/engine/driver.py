@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import math
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -55,7 +56,7 @@ class Driver:
                     return "error"
                 if not whole:
                     resumable = True
-                    return "interrupt" if budget.interrupted else "time_limit"
+                    return budget.halt or "time_limit"
                 budget.iteration += 1
                 self._record()
                 resumable = True
@@ -64,7 +65,7 @@ class Driver:
                 if self.fault is not None:
                     return "error"
                 if callback is not None and callback(self._live_progress()):
-                    return "interrupt" if budget.interrupted else "callback"
+                    return budget.halt or "callback"
             return reason
         except KeyboardInterrupt:
             if search.standing is None and self._start is None:
@@ -119,6 +120,7 @@ class Driver:
         if standing is not None and (not self.history or self._is_news(standing, self.history[-1])):
             self.history.append(self._progress(standing))
             self.budget.last_improvement = self.budget.iteration
+            self.budget.best_since = self.history[-1].seconds if standing.feasible else math.inf
         self._latest = standing
 
     def _is_news(self, standing: Standing, latest: Progress) -> bool:

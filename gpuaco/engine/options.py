@@ -71,3 +71,8 @@ def require_path(value: Any, name: str) -> None:
 def require_callable(value: Any, name: str) -> None:
     if value is not None and not callable(value):
         raise InputError(f"{name} must be a function, not {value!r}")
+
+
+def require_flag(value: Any, name: str) -> None:
+    if value is not None and not callable(getattr(value, "is_set", None)):
+        raise InputError(f"{name} must be a threading.Event, not {value!r}")

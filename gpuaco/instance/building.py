@@ -196,7 +196,7 @@ class Instance(Facts):
                 "0.5 is 30 km/h",
                 code="speed",
             )
-        self._set_unservable(refuse_impossible(self))
+        self._examine()
 
     def _set_stops(self, given: dict[str, Any]) -> None:
         """From the constructor's arguments."""
@@ -464,7 +464,8 @@ class Instance(Facts):
                 self._set(notes=(*self.notes, note))
                 return
 
-    def _set_unservable(self, reasons: dict[int, str]) -> None:
+    def _examine(self) -> None:
+        reasons = refuse_impossible(self)
         self._set(unservable=tuple(reasons.items()))
         for row, reason in self.unservable[:1]:
             others = f" (and {len(reasons) - 1:,} more like it)" * (len(reasons) > 1)

@@ -89,6 +89,7 @@ class Facts:
     balance: float | None = None
     balance_by: str | None = None
     request: Any = None  # what a reply needs of the request that it was read from
+    situation: Any = None  # what an earlier plan leaves to respect
     # What a reader knows beside the problem.
     router: Any = None  # the server that has the roads' shapes
     units: tuple[str, str] = ("", "")  # of distance and of time, in words
@@ -150,6 +151,15 @@ class Facts:
         """For each row, whether it has one, or the other end of its shipment or another of its group has."""
         own = np.zeros(self.rows, bool) if self.prizes is None else self.over_groups(self.prizes) > 0
         return np.asarray(own | own[self.mates()])
+
+    @cached_property
+    def has_goods(self) -> np.ndarray:
+        """For each row, whether something is loaded for it at a depot."""
+        is_released = False if self.release_times is None else self.release_times > 0
+        is_labelled = False if self.goods is None else self.goods.astype(bool) & ~self.collects()
+        return np.asarray(
+            any_load(self.demands) | is_released | (is_labelled & (self.mates() == np.arange(self.rows)))
+        )
 
     @cached_property
     def group_numbers(self) -> np.ndarray:
@@ -245,7 +255,7 @@ class Facts:
 
     def derive(self) -> None:
         """Once, so that the views for single routes need not."""
-        for name in ("evened", "group_numbers", "bundle_numbers", "predecessors", "leeway"):
+        for name in ("evened", "group_numbers", "bundle_numbers", "predecessors", "leeway", "has_goods"):
             getattr(self, name)
 
     def view(self, **fields: Any) -> Self:

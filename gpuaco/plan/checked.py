@@ -14,10 +14,14 @@ import numpy as np
 from gpuaco.cpu_reference.drives import REST
 from gpuaco.cpu_reference.journey import Journey
 from gpuaco.cpu_reference.problem import exceeds
+from gpuaco.cpu_reference.situation import Situation
 from gpuaco.cpu_reference.trips import drive
 from gpuaco.errors import InputError, InputWarning
 from gpuaco.instance import Instance, Vehicle
+from gpuaco.plan.changes import Change, find_changes
 from gpuaco.plan.checking import Report
+from gpuaco.plan.obstacles import Reason, find_reasons
+from gpuaco.plan.placing import row_of
 from gpuaco.plan.routes import vehicles_of
 from gpuaco.text import amount, counted
 
@@ -51,6 +55,7 @@ class Plan:
     instance: Instance
     routes: list[list[int]]  # customers by their rows; a depot among them is a reload
     report: Report
+    situation: Situation | None = None  # what it owes to an earlier plan
 
     @property
     def cost(self) -> float:
@@ -86,6 +91,22 @@ class Plan:
     def unserved(self) -> list[int]:
         """The customers that no route visits, but for those whose group is served."""
         return list(self.report.unserved)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """The stops that are on another vehicle than in `initial`, the new ones, and those now left out."""
+        return find_changes(self.instance, self.routes, self.situation) if self.situation else []
+
+    @property
+    def begun(self) -> set[int]:
+        """The customers that were history by `now`, by their rows."""
+        pasts = (former.past for former in self.situation.formers if former.past) if self.situation else ()
+        return {row for past in pasts for row in past.stops if row >= self.instance.depots}
+
+    def why(self, stop: object) -> list[Reason]:
+        """For each route and each unused kind of vehicle, what keeps the stop with this id off it."""
+        situated = self.instance.view(situation=self.situation)
+        return find_reasons(situated, self.routes, row_of(self.instance, stop))
 
     def itinerary(self, index: int) -> list[int]:
         """The rows that a route drives through, its depots included."""

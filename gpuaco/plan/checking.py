@@ -34,6 +34,6 @@ def check(
         if len(names) != len(plan):
             raise InputError(f"vehicles must name one for each of the {len(plan)} routes, not {len(names)}")
         plan = list(map(Route, plan, names))
-    if not instance.features:
+    if not instance.features and instance.situation is None:
         return checker.check(instance, plan)
     return checker.check_journeys(instance, plan, vehicles_of(instance, plan))

@@ -1,7 +1,7 @@
 """A plan that names its stops by id, carried over to an instance whose rows may have changed."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpuaco.instance import Instance
 from gpuaco.plan.routes import like
@@ -9,10 +9,23 @@ from gpuaco.plan.routes import like
 Routes = list[list[int]]
 
 
+class Timeline(NamedTuple):
+    """When a route does what, as its plan states it: in numbers, or in words like 08:30."""
+
+    number: int | None  # of the route, from 1
+    departure: Any  # None where it is not stated, as for the end
+    visits: list[tuple[str, Any, Any, Any]]  # each one's id, arrival, waiting and departure
+    pauses: list[
+        tuple[int, Any, Any, bool]
+    ]  # the visits before each, its start, its end, and if it is a rest
+    end: Any
+
+
 class Carried(NamedTuple):
     routes: Routes
     gone: list[str]  # the ids that are no stops of the instance, and are left out
     by_ids: bool = True
+    timelines: Sequence[Timeline] = ()  # for each route, or for none
 
 
 def by_ids(routes: Routes, ids: Sequence[Sequence[str]], instance: Instance, rows: dict[str, int]) -> Carried:

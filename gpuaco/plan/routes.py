@@ -26,6 +26,11 @@ def like(route: Iterable[int], stops: Iterable[int]) -> list[int]:
     return Route(stops, route.vehicle) if isinstance(route, Route) else list(stops)
 
 
+def without_idle_reloads(stops: list[int], depots: int) -> list[int]:
+    """Those lead to no customer."""
+    return [stop for stop, after in zip(stops, [*stops[1:], 0], strict=False) if max(stop, after) >= depots]
+
+
 def numbered_counts(instance: Instance) -> list[int] | None:
     """How many vehicles each kind has, if they are few enough to be numbered one by one."""
     counts = [_MOST_NUMBERED_VEHICLES + 1 if kind.count is None else kind.count for kind in instance.fleet]

@@ -16,6 +16,7 @@ _TRIPS_FOR_A_MISS = 8  # of the dearest kind, that leaving out a stop without a 
 _AMPLE_PRIZE, _HIGHEST_PRIZE = 64, 4096  # likewise in trips
 # Misses that the least difference in priority counts as, and the highest priority at most.
 _PRIORITY_STEP, _HIGHEST_PRIORITY = 16, 2048
+_DEAREST_CHANGE, _MANY_CHANGES = 16, 512  # trips; and stops whose prices must fit in a route's cost
 _DEAREST_DELAY = (
     1 << 14
 )  # times the highest other rate. More would leave those no precision, and change no plan.
@@ -42,6 +43,9 @@ def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs
     leg, highest = float((rates[:, :-1] @ extremes).max()), max(rates.max(), late.max())
     delay = (late.max() + rates[:, -1].max()) * instance.optional().any()
     trip = float(fixed.max() + 2 * leg + (rates[:, 1].max() + delay) * HORIZON) or 1.0
+    situation = instance.situation
+    change = min(situation.change_cost, _DEAREST_CHANGE * trip) if situation else 0.0
+    trip += change
     prizes = np.zeros(instance.rows) if instance.prizes is None else _moderated(instance.prizes, trip)
     prizes = instance.over_groups(prizes)
     miss = _TRIPS_FOR_A_MISS * (trip + prizes.max())
@@ -49,6 +53,7 @@ def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs
     bounds = (
         (LONGEST_ARC, leg),
         (_HIGHEST_RATE >> RATE_BITS, highest),
+        (_HIGHEST_PRICE / max(instance.customers, _MANY_CHANGES), change),
         (_HIGHEST_PRICE, miss * misses.max()),
     )
     scale = min(most / value for most, value in bounds if value)
@@ -58,10 +63,13 @@ def scale_costs(instance: Instance, fleet: list[Vehicle], units: Units) -> Costs
     forfeits = np.rint(misses * unpriced) if instance.allow_unserved else (misses > 0) * REQUIRED
     whole = np.rint(np.column_stack([fixed, rates * (1 << RATE_BITS)]) * scale).astype(np.int64)
     prizes = np.where(instance.has_prize(), np.rint(_for_shipments(instance, prizes) * scale), forfeits)
+    for row in situation.kept if situation else ():
+        prizes[row] = REQUIRED * (misses[row] > 0)
     for rows in (own for own in map(list, instance.bundles) if prizes[own].max() == REQUIRED):
         prizes[rows] = REQUIRED * (misses[rows] > 0)
     by_name = dict(zip(_FIELDS, whole.T, strict=True)) | {
-        "late_cost": np.ceil(late * scale * (1 << RATE_BITS))
+        "late_cost": np.ceil(late * scale * (1 << RATE_BITS)),
+        "change_cost": np.full(len(fleet), math.ceil(change * scale)),
     }
     return Costs(by_name, prizes.astype(np.int64), scale, unpriced)
 

@@ -15,6 +15,7 @@ from gpuaco.kernels.records import Record
 
 _HIGHEST_PENALTY, _HIGHEST_PACE = 1 << 28, 1 << 24  # so that values fit in 64 bits
 _PENALTY_ABOVE_PRIZES = 1 << 46
+_PRICES = "late_cost", "overtime_cost", "change_cost"
 _VECTOR = 4  # words in which legs are copied
 
 
@@ -44,7 +45,7 @@ def build_problem(packing: Packing, prizes: np.ndarray, backhauls: int) -> RichP
         pace = _typical(units.arcs) / _typical(units.times)
         longest_drive = max(int(units.times.table.max()), 1)
     highest = min(HIGHEST_DURATION_PENALTY * max(LONGEST_ARC // longest_drive, 1), _HIGHEST_PENALTY)
-    if packing.rates["late_cost"].any() or packing.rates["overtime_cost"].any() or instance.evened:
+    if instance.evened or any(packing.rates[name].any() for name in _PRICES):
         highest = _PENALTY_ABOVE_PRIZES  # and above those prices
     return mix(
         arcs=_in_either_form(units.arcs),
@@ -103,12 +104,13 @@ def _stops(packing: Packing) -> np.ndarray:
 def _kinds(packing: Packing) -> np.ndarray:
     fleet, units, first_depot = packing.fleet, packing.units, packing.instance.customers + 1
     first_start, last_start, last_end = np.array([packing.instance.hours_of(kind) for kind in fleet], float).T
+    first_ticks = units.first_ticks(first_start)  # a fixed departure may lie between two ticks
     return Kind.table(
         len(fleet),
         start=[first_depot + kind.start for kind in fleet],
         end=[0 if kind.end is None else first_depot + kind.end for kind in fleet],
-        first_start=units.first_ticks(first_start),
-        last_start=units.last_ticks(last_start),
+        first_start=first_ticks,
+        last_start=np.maximum(units.last_ticks(last_start), first_ticks * (first_start == last_start)),
         last_end=units.last_ticks(last_end),
         fixed_cost=packing.rates["fixed_cost"],
         distance_rate=packing.rates["distance_cost"],

@@ -9,6 +9,7 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.benchmarks import sections
 from gpuaco.formats.reading.plans.cells import names_meant, refuse_waiting_stops, vehicles_by_route
+from gpuaco.formats.reading.plans.timelines import timelines_in_json, timelines_in_table
 from gpuaco.formats.reading.sources.json_values import load_json
 from gpuaco.formats.reading.sources.opening import Json, Sheets, Source, naming, open_source
 from gpuaco.formats.reading.sources.rows import Table
@@ -34,7 +35,7 @@ def read_solution(path: Source, instance: Instance | None = None) -> Routes:
     With `instance`, a plan that has ids is read by those, whatever the order of the rows is by now.
     A file that has only ids, or whose vehicles differ, needs it.
     """
-    routes, gone, _ = read_plan(path, instance)
+    routes, gone, *_ = read_plan(path, instance)
     if gone:
         with naming(path):
             stops = f"{listed(gone)}, which {'are no longer stops' if gone[1:] else 'is no longer a stop'}"
@@ -42,9 +43,13 @@ def read_solution(path: Source, instance: Instance | None = None) -> Routes:
     return routes
 
 
-def read_plan(source: Source, instance: Instance | None) -> Carried:
-    with naming(source):
-        found = _read_any(source, instance)
+def read_plan(source: Source | dict[str, Any], instance: Instance | None) -> Carried:
+    """From a file, or from the object that a JSON file would hold."""
+    if isinstance(source, dict):
+        found = _read_json(source, instance)
+    else:
+        with naming(source):
+            found = _read_any(source, instance)
     if instance is not None:
         by_place = names_by_place(instance)
         driven = [own for own in found.routes if isinstance(own, Route)]
@@ -153,7 +158,8 @@ def _read_json(record: Any, instance: Instance | None) -> Carried:
             raise InputError(f"route {number} must be a list of customer numbers, not {quoted(str(route))}")
     if instance is None or not _are_lists(ids, str, int):
         return Carried(_on_vehicles(list(map(_without_depot, routes)), names, instance), [], by_ids=False)
-    return _by_both(routes, [list(map(str, own)) for own in ids], names, instance)
+    found = _by_both(routes, [list(map(str, own)) for own in ids], names, instance)
+    return found._replace(timelines=timelines_in_json(fields, len(routes)))
 
 
 def _are_lists(value: Any, *kinds: type) -> TypeGuard[list[list[Any]]]:
@@ -240,6 +246,7 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     """A row for each visit, in driving order or with a column `stop` that gives the order."""
     places = {name: index for index, name in reversed(list(enumerate(map(plain_name, table.header))))}
     refuse_waiting_stops({name: table.column(index, name) for name, index in places.items()})
+    timelines = timelines_in_table({name: table.stripped(index) for name, index in places.items()})
     no_visits = set[int]()
     for name, word in (("action", "break"), ("action", "rest"), ("route", UNSERVED)):
         if name in places:
@@ -261,9 +268,14 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     vehicles = vehicles_by_route(columns, visits, instance) if "vehicle" in columns else []
     has_ids = "id" in columns and ("customer" not in columns or (instance and all(columns["id"].stripped())))
     numbers = map(same_id, columns["customer"].stripped() if "customer" in columns else ())
+    stated = [timelines[name] for name in visits]
     if has_ids and not ("customer" in columns and all(map(_WHOLE.fullmatch, numbers))):
-        return _by_ids_alone(by_route(columns["id"].stripped()), vehicles, instance)
+        return _by_ids_alone(by_route(columns["id"].stripped()), vehicles, instance)._replace(
+            timelines=stated
+        )
     routes = by_route(_whole_numbers(columns["customer"]))
     if has_ids and instance:
-        return _by_both(routes, by_route(columns["id"].stripped()), vehicles, instance)
+        return _by_both(routes, by_route(columns["id"].stripped()), vehicles, instance)._replace(
+            timelines=stated
+        )
     return Carried(_on_vehicles(list(map(_without_depot, routes)), vehicles, instance), [], by_ids=False)

@@ -1,0 +1,74 @@
+"""Judging given routes, and finding room in them, under what an earlier plan leaves to respect."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from gpuaco.cpu_reference.situation import Situation
+from gpuaco.engine.warm_start import offered_routes, sound_routes
+from gpuaco.errors import InputError
+from gpuaco.instance import Instance
+from gpuaco.plan import Plan, Report, checking
+from gpuaco.plan.insertions import Insertion, find_insertions
+from gpuaco.plan.placing import row_of
+from gpuaco.plan.routes import Route
+from gpuaco.replanning.situations import Rules, situation_of
+
+
+def situated(instance: Instance, situation: Situation | None) -> Instance:
+    return instance.view(situation=situation) if situation and situation.binds else instance
+
+
+def reviewed(
+    instance: Instance, routes: list[list[int]], initial: Any = None, **rules: Unpack[Rules]
+) -> Plan:
+    situation = situation_of(instance, initial, **rules)
+    report = checking.check(situated(instance, situation), routes)
+    return Plan(instance=instance, routes=routes, report=report, situation=situation)
+
+
+def check(
+    instance: Instance,
+    routes: Iterable[Iterable[int]],
+    vehicles: Iterable[str] | None = None,
+    *,
+    initial: Any = None,
+    **rules: Unpack[Rules],
+) -> Report:
+    """Recompute a plan's cost and name every broken constraint.
+
+    Args:
+        routes: Each lists the rows of its customers, without its start and its end. A depot is a reload.
+        vehicles: The name of each route's vehicle, where they differ. The routes of a result or of
+            `read_solution` know theirs. Otherwise the k-th route belongs to the k-th vehicle of the fleet,
+            or, if that has no end, to the one that suits it best.
+        initial: The earlier plan.
+        **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`.
+    """
+    _require_instance(instance, "check")
+    return checking.check(situated(instance, situation_of(instance, initial, **rules)), routes, vehicles)
+
+
+def insertions(instance: Instance, plan: Any, stop: object, **rules: Unpack[Rules]) -> list[Insertion]:
+    """Every place in a plan where a stop fits, the cheapest first.
+
+    Args:
+        plan: Like `initial` of `solve`. It may be for an instance that lacked the stop.
+        stop: Its id. A shipment is placed whole. If the plan has it, it is taken out first.
+        **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`. Default: those
+            that the plan was made under, if that was for this very instance.
+    """
+    _require_instance(instance, "insertions")
+    row, offered = row_of(instance, stop), offered_routes(instance, plan)
+    if isinstance(plan, Plan) and plan.instance is instance and all(own is None for own in rules.values()):
+        return find_insertions(situated(instance, plan.situation), sound_routes(instance, offered)[0], row)
+    situation = situation_of(instance, plan, offered, **rules)
+    assert situation is not None
+    routes = [Route(former.stops, former.vehicle) for former in situation.formers]
+    return find_insertions(situated(instance, situation), routes, row)
+
+
+def _require_instance(instance: Any, function: str) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"{function} needs an Instance, not {type(instance).__name__}; gpuaco.read makes one"
+        )
