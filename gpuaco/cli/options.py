@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 DEMO_CUSTOMERS = 200
 _DEMO_OPTIONS = {"capacity", "max_length", "service_time", "vehicles", "open", "objective", "round"}
 _DEMO_OPTIONS |= {"speed", "allow_unserved", "balance", "balance_by"}
-_HEADINGS = "The problem", "More rules", "Reading FILE", "Roads"
+_HEADINGS = "The problem", "More rules", "Reading FILE", "Roads and addresses"
 FILE = click.Path(readable=False)  # for completion only: the readers and writers explain a bad path
 
 
@@ -257,8 +257,12 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
         **_BY_PROFILE | {"type": str, "metavar": "URL"},
         help="Your OSRM server. For each profile: bike=URL.",
     ),
-    _roads("--osrm-cache", type=FILE, metavar="DIR", help="Keeps its answers, for when it is down; or none."),
+    _roads(
+        "--osrm-cache", type=FILE, metavar="DIR", help="Keeps a server's answers, or none; and prepared maps."
+    ),
     _roads("--snap", type=float, metavar="METRES", help="How far a stop may lie from a road. Default: 1000."),
+    _roads("--geocoder", metavar="KIND=URL", help="Looks addresses up on your nominatim, photon or pelias."),
+    _roads("--geocoder-rate", type=float, metavar="N", help="Lookups a second. Default: 1; any on loopback."),
 ]
 
 
@@ -314,7 +318,7 @@ def load_instance(
     """
     given = {name: value for name, value in problem.items() if value is not None}
     if file is not None:
-        with showing_roads(quiet=not explains or given.keys().isdisjoint({"osrm", "roads"})):
+        with showing_roads(quiet=not explains or given.keys().isdisjoint({"osrm", "roads", "geocoder"})):
             instance = _read_with_answers(file, given)
     elif strangers := sorted(given.keys() - _DEMO_OPTIONS):
         from gpuaco.formats.reading.options import flag_of

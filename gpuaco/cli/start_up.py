@@ -19,7 +19,13 @@ class StartUp:
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        """Without its imports, since each reader loads only once a file turns out to need it."""
+        """Without its imports, since each reader loads only once a file turns out to need it.
+
+        The time that a geocoder takes is neither reading nor loading.
+        """
+        from gpuaco.formats.addresses.waiting import SECONDS_WAITED
+
+        waited_before = SECONDS_WAITED.get()
         plain_import, outermost, began = builtins.__import__, threading.Lock(), time.monotonic()
 
         def timed_import(*arguments: Any, **keywords: Any) -> Any:
@@ -37,7 +43,9 @@ class StartUp:
             yield
         finally:
             builtins.__import__ = plain_import
-            self._reading_seconds += time.monotonic() - began
+            waited = SECONDS_WAITED.get() - waited_before
+            self._reading_seconds += time.monotonic() - began - waited
+            self._began += waited
 
     def origin(self, time_limit: float | None, waited: float) -> float:
         """The moment from which the limit counts. `waited` is the part of the reading that a server took."""

@@ -1,11 +1,12 @@
-"""The depot that the user, or a setting, names: by an id, a name, a row number or a position."""
+"""The depot that the user, or a setting, names: by an id, a name, a row number, a position or an address."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.addresses.wording import looks_like_an_address
 from gpuaco.formats.reading.draft import Draft, looks_swapped
 from gpuaco.formats.reading.values.numerals import is_number
 from gpuaco.instance import validation
@@ -13,10 +14,11 @@ from gpuaco.instance.validation import show
 from gpuaco.text import quoted
 
 Depot = str | int | Sequence[float] | np.ndarray
+Placer = Callable[[str], tuple[float, float]]  # the position of an address
 
 
-def choose_depot(draft: Draft, depot: Depot) -> None:
-    """By id, name or row number; a pair of coordinates adds a row in front."""
+def choose_depot(draft: Draft, depot: Depot, place: Placer | None = None) -> None:
+    """By id, name or row number; a pair of coordinates, or an address to `place`, adds a row in front."""
     row = _find_or_count(draft, str(depot).strip()) if isinstance(depot, str | int | np.integer) else None
     if draft.more_depots and (draft.fleet or draft.homes):
         raise InputError("--depot chooses one depot, but the file ties its vehicles or stops to several")
@@ -25,7 +27,14 @@ def choose_depot(draft: Draft, depot: Depot) -> None:
             stop = quoted(draft.ids[former])
             draft.notes.append(f"The stop {stop} is a customer, since --depot names another.")
     draft.more_depots, draft.depot_note, draft.is_depot_assumed = [], None, False
-    if row is None:
+    if row is None and isinstance(depot, str) and draft.is_on_the_globe and looks_like_an_address(depot):
+        if place is None:
+            raise InputError(
+                f"--depot {quoted(depot)} is no stop's id or name; if it is an address, look it up with "
+                "--geocoder nominatim=URL, or give its position as LAT,LON"
+            )
+        _add_position(draft, np.array(place(depot)))
+    elif row is None:
         _add_position(draft, _position(draft, depot))
     else:
         draft.take_depot(row)

@@ -1,12 +1,14 @@
 """Any instance file: its kind is told from its content, not from its name."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, Problem
 from gpuaco.files import PathLike
 from gpuaco.formats.reading.benchmarks import orlib
 from gpuaco.formats.reading.benchmarks.cordeau import is_cordeau, read_cordeau
@@ -15,7 +17,7 @@ from gpuaco.formats.reading.benchmarks.li_lim import is_li_lim, read_li_lim
 from gpuaco.formats.reading.benchmarks.sections import is_tsplib
 from gpuaco.formats.reading.benchmarks.solomon import is_solomon, read_solomon
 from gpuaco.formats.reading.benchmarks.tsplib import read_tsplib
-from gpuaco.formats.reading.depot_choice import Depot, choose_depot
+from gpuaco.formats.reading.depot_choice import Depot, Placer, choose_depot
 from gpuaco.formats.reading.draft import Draft
 from gpuaco.formats.reading.faults import Faults
 from gpuaco.formats.reading.joining.assembly import assemble
@@ -30,6 +32,8 @@ from gpuaco.formats.reading.vroom.request import is_request
 from gpuaco.instance import Instance, Vehicle
 
 if TYPE_CHECKING:
+    from gpuaco.formats.addresses.server import Geocoder
+    from gpuaco.formats.reading.locating.locator import Locator
     from gpuaco.formats.reading.tables.whole import Tables
 
 _LAYOUTS = (
@@ -80,6 +84,8 @@ def read(
     osrm_cache: PathLike | None = None,
     roads: PathLike | None = None,
     snap: float | None = None,
+    geocoder: str | Mapping[str, str] | None = None,
+    geocoder_rate: float | None = None,
     balance: float | str | None = None,
     balance_by: str | None = None,
     late_cost: ArrayLike | None = None,
@@ -104,7 +110,7 @@ def read(
     Args:
         path: A file, which may be gzipped; "-" for standard input; an open file; a data frame; or records.
             `matrix`, `durations`, `fleet` and `depots` take the same, and "FILE#NAME" for one sheet or key.
-        depot: A stop's id or name, or the coordinates of a depot that the file lacks.
+        depot: A stop's id or name, or the coordinates or the address of a depot that the file lacks.
         matrix: Distances between the stops, to use in place of their coordinates; or a mapping with those
             of each profile of the fleet.
         columns: A table's column for a role, where its name does not tell, and perhaps its unit:
@@ -126,9 +132,13 @@ def read(
         backhauls_last: As in `Instance`.
         sheet: The workbook's sheet with the stops, where several could be.
         osrm: The address of your OSRM server, for kilometres and minutes by road; or one for each profile.
-        osrm_cache: The folder that keeps its answers, or "none".
+        osrm_cache: The folder that keeps its answers, or "none"; and the maps that are prepared for `roads`.
         roads: A map, FILE.osm.pbf, for the same without a server. It needs the `roads` extra.
         snap: How many metres a stop may lie from the nearest road. Default: 1,000.
+        geocoder: Your own server, like "nominatim=http://localhost:8080", or photon or pelias, for the rows
+            that have an address and no coordinates. A file gets a copy beside it that has them. It needs
+            the `roads` extra.
+        geocoder_rate: Its lookups a second. Default: 1, and no limit on loopback.
         balance: As in `Instance`, or like "5%".
         balance_by: As in `Instance`.
         late_cost: For each unit of the problem's time, or like "30/h".
@@ -146,8 +156,8 @@ def read(
         overtime_cost: For every vehicle, like `late_cost`.
         rest: For every vehicle, like "45m after 4h30" or (45, 270).
     """
-    options = Options({name: value for name, value in locals().items() if name != "path"})
-    faults = Faults(path)
+    options = Options({name: _lasting(value) for name, value in locals().items() if name != "path"})
+    faults, server = Faults(path), _geocoder(options)
     with naming(path), faults.together():
         notes: list[str] = []
         content = open_source(path, encoding, notes, sheet)
@@ -162,19 +172,69 @@ def read(
             from gpuaco.formats.reading.tables.whole import Tables  # a benchmark file starts sooner without
 
             tables = Tables(None if draft else content, options, faults, notes)
-        draft, limits = _fill_draft(draft, tables, options, faults)
-        draft.notes[:0] = notes
-        draft.settings.setdefault("name", stem(path))
-        instance = assemble(draft, options.of_an_instance(draft), limits)
+        locator = _locator(tables, server, options) if tables and not draft else None
+        size = len(draft.ids) if draft else tables.size if tables else None
+        found = _read_travel(tables.matrices if tables else [], path, options, size)
+        place = locator.place_depot if locator and server else None
+        fill = partial(_fill_draft, draft, tables, found, options, faults, place)
+        doubts: list[Problem] = []
+        names_a_depot = isinstance(depot, str) or (tables and tables.names_a_depot)
+        if locator and server and (locator.spots or names_a_depot):
+            doubts = locator.locate(_rehearse(*fill(), options), notes)
+        if not doubts:
+            draft, limits = fill()
+            if options.osrm:
+                travel.use_roads(options.osrm, draft, may_skip=bool(options["allow_unserved"]))
+            draft.notes[:0] = notes
+            draft.settings.setdefault("name", stem(path))
+            instance = assemble(draft, options.of_an_instance(draft), limits)
+    if doubts:  # apart from the faults, of which only the first few of a kind are named
+        refusal = InputError(*doubts)
+        refusal.is_placed = True
+        raise refusal
     return instance
 
 
+def _lasting(value: Any) -> Any:
+    """With a geocoder the options are read twice, and a generator gives its items once."""
+    return list(value) if isinstance(value, Iterator) and not hasattr(value, "read") else value
+
+
+def _geocoder(options: Options) -> "Geocoder | None":
+    if options["geocoder"] is None:
+        if options["geocoder_rate"] is not None:
+            raise InputError("--geocoder-rate needs --geocoder")
+        return None
+    from gpuaco.formats.addresses.server import Geocoder
+
+    return Geocoder(options["geocoder"], options["geocoder_rate"])
+
+
+def _locator(tables: "Tables", server: "Geocoder | None", options: Options) -> "Locator | None":
+    if not server and not any(layout.addresses for layout in tables.origins):
+        return None
+    from gpuaco.formats.reading.locating.locator import Locator
+
+    return Locator(tables.origins, server, options.answers)
+
+
+def _rehearse(draft: Draft, limits: dict[str, Any], options: Options) -> np.ndarray | None:
+    """Raises the faults that need no lookup. With all stops in one place, no stand-in can cause one."""
+    if (coordinates := draft.coordinates) is not None:
+        draft.coordinates, draft.router = np.zeros_like(coordinates), options.osrm
+        assemble(draft, options.of_an_instance(draft), limits)
+    return coordinates
+
+
 def _fill_draft(
-    draft: Draft | None, tables: "Tables | None", options: Options, faults: Faults
+    draft: Draft | None,
+    tables: "Tables | None",
+    found: list[travel.Found],
+    options: Options,
+    faults: Faults,
+    place: Placer | None,
 ) -> tuple[Draft, dict[str, Any]]:
     """From the tables and the matrices. Also returns the options that hold for every vehicle."""
-    size = len(draft.ids) if draft else tables.size if tables else None
-    found = _read_travel(tables.matrices if tables else [], faults.source, options, size)
     draft = draft or (tables.new_draft() if tables else None) or _one_tour(found, options)
     timing = tables.timing() if tables else Timing(options, [])
     wants_times = timing.has_rules or draft.has_times({})
@@ -185,7 +245,9 @@ def _fill_draft(
         tables.read_stops(draft)
     limits = options.limits(draft)
     with faults.gathering():
-        _settle_depot(draft, found, draft.stated_depot if options["depot"] is None else options["depot"])
+        _settle_depot(
+            draft, found, draft.stated_depot if options["depot"] is None else options["depot"], place
+        )
     if tables:
         tables.read_fleet(draft, limits)
     if draft.has_depot:
@@ -194,8 +256,6 @@ def _fill_draft(
         faults.report(question)
     faults.stop()
     travel.use_matrices(found, draft, wants_times=wants_times)
-    if options.osrm:
-        travel.use_roads(options.osrm, draft, may_skip=bool(options["allow_unserved"]))
     return draft, limits
 
 
@@ -232,7 +292,7 @@ def _one_tour(found: list[travel.Found], options: Options) -> Draft:
     return draft
 
 
-def _settle_depot(draft: Draft, found: list[travel.Found], depot: Depot | None) -> None:
+def _settle_depot(draft: Draft, found: list[travel.Found], depot: Depot | None, place: Placer | None) -> None:
     if not travel.take_depot_from(found, draft, depot) and depot is not None:
-        choose_depot(draft, depot)
+        choose_depot(draft, depot, place)
     draft.depots()

@@ -32,6 +32,7 @@ class Json(NamedTuple):
 class Sheets(NamedTuple):
     sheets: list[Sheet]
     hidden: list[str]
+    data: bytes = b""  # of a workbook
 
 
 Content = str | Json | Sheets | np.ndarray
@@ -75,11 +76,15 @@ def stem(source: Source) -> str:
     return Path(Path(split_part(path)[0]).name.removesuffix(".gz")).stem
 
 
+def title_of(source: Source, sheet: str = "") -> str:
+    title = _title(source)
+    return title + (f", in {quoted(sheet)}" if sheet and not title.endswith(f"#{sheet}") else "")
+
+
 @contextmanager
 def naming(source: Source, sheet: str = "") -> Iterator[None]:
     """Put the file's name in front of any message."""
-    title = _title(source)
-    title += f", in {quoted(sheet)}" if sheet and not title.endswith(f"#{sheet}") else ""
+    title = title_of(source, sheet)
     try:
         yield
     except InputError as error:
@@ -100,7 +105,7 @@ def open_source(
     _require_no_content(source)
     path, part = split_part(source) if isinstance(source, str | os.PathLike) else (source, "")
     if is_workbook(data := decoding.read_bytes(path)):
-        return Sheets(*read_workbook(data, part or sheet or "", alone=bool(part)))
+        return Sheets(*read_workbook(data, part or sheet or "", alone=bool(part)), data)
     if data.startswith(b"\x93NUMPY"):
         content: Content = _load_array(data)
     elif is_json(content := _json_past_remarks(decoding.decode(data, encoding, notes))):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from gpuaco.errors import MOST_NAMED, InputError, Problem
 from gpuaco.formats.reading.sources.decoding import first_lines
+from gpuaco.formats.reading.values.address_parts import has_an_address
 from gpuaco.formats.reading.values.names import heading_of
 from gpuaco.formats.reading.values.numerals import Column, Numerals, Report, is_number, marks_shown, refuse
 from gpuaco.formats.reading.values.roles import LOCATED
@@ -168,6 +169,8 @@ def header_among(rows: Iterable[Reading], score: Callable[[Reading], float]) -> 
 def _separators_in(line: str) -> list[str]:
     """Beside a real separator, spaces only part words."""
     found = [gap for gap in SEPARATORS if gap in line]
+    if found in ([], [" "]) and has_an_address([line]):  # the only column, whose cells have commas
+        return ["\t"]
     return [gap for gap in found if gap != " " or not re.search(r"[,;|](?![^(]*\))", line)]
 
 

@@ -31,9 +31,14 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
+def sheets_as_typed(data: bytes) -> list[tuple[str, bool, list[list[Any]]]]:
+    """Each one's name, whether it is visible, and its rows."""
+    return _unpack(_vetted(data) if data.startswith(_ZIP) else data)
+
+
 def read_workbook(data: bytes, wanted: str, *, alone: bool) -> tuple[list[Sheet], list[str]]:
     """The wanted sheet, if any, and then the visible ones that hold anything; and the hidden ones' names."""
-    sheets = _unpack(_vetted(data) if data.startswith(_ZIP) else data)
+    sheets = sheets_as_typed(data)
     first = [own for own in sheets if own[0].strip().casefold() == wanted.strip().casefold()][:1]
     if wanted and not first:
         names = listed([name for name, _, _ in sheets])

@@ -6,30 +6,32 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading.answers import answer
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.positions import order_of_pairs, split_pair
+from gpuaco.formats.reading.values.names import Heading
 from gpuaco.formats.reading.values.roles import AXES, PAIRS, axis_of
 from gpuaco.text import listed, quoted
 
 Position = dict[str, int]  # the column of each of its axes
 _BOTH = ("latitude", "longitude"), ("x", "y")
 _OF_ANY_POSITION = {*AXES[:4], "position", "degree", "breadth", "length", "location", "of"}
-_SIDES = {
+GOAL = "delivery destination to unload"
+OFFER_OF_A_GEOCODER = "look the addresses up on your own server with --geocoder nominatim=URL"
+SIDES = {
     "stops": {"depot_": "depot base", "pickup_": "pickup origin from start loading departure"},
     "fleet": {"end_": "end destination to return", "start_": "start origin from depot base home vehicle"},
     "depots": {},
 }
 
 
-def find_positions(layout: Layout, *, has_matrix: bool, like: Layout | None = None) -> None:
+def find_positions(layout: Layout, *, may_lack: bool, like: Layout | None = None) -> None:
     """Two numbers in a cell have the order that they have in the table `like`, unless they show their own."""
     taken = layout.indexes(*layout.roles)
     found = [own for own in _positions(layout) if set(own.values()).isdisjoint(taken)]
     found.sort(key=lambda own: _precedence(layout, own))
-    main = "start_" if layout.kind == "fleet" else ""
+    main = main_side(layout)
     _complete_the_chosen(layout)
     for position in found:
-        heading = layout.heading(min(position.values()))
-        side = next((side for side, senses in _SIDES[layout.kind].items() if heading.has(senses)), main)
-        if main == "" and position is found[0] and not located(layout) and _is_alone(layout, found):
+        side = side_of(layout, layout.heading(min(position.values())))
+        if main == "" and position is found[0] and not located(layout) and _is_alone(layout, found, side):
             side = ""
         if not located(layout, side):
             for axis, index in position.items():
@@ -38,10 +40,19 @@ def find_positions(layout: Layout, *, has_matrix: bool, like: Layout | None = No
             layout.settled.update(position.values())  # the same place, written another way
         else:
             _ask_whose(layout, position)
-    for side in ("", *_SIDES[layout.kind]):
+    for side in ("", *SIDES[layout.kind]):
         _settle_order(layout, side, like)
-    if main == "" and not located(layout) and not has_matrix:
+    if main == "" and not located(layout) and not may_lack:
         raise _no_position(layout)
+
+
+def main_side(layout: Layout) -> str:
+    return "start_" if layout.kind == "fleet" else ""
+
+
+def side_of(layout: Layout, heading: Heading) -> str:
+    sides = SIDES[layout.kind].items()
+    return next((side for side, senses in sides if heading.has(senses)), main_side(layout))
 
 
 def located(layout: Layout, side: str = "") -> list[int]:
@@ -49,12 +60,21 @@ def located(layout: Layout, side: str = "") -> list[int]:
     return layout.indexes(*(side + axis for axis in AXES))
 
 
+def has_place(layout: Layout, side: str) -> bool:
+    """A position, or an address that will give one."""
+    return bool(located(layout, side)) or (layout.uses_addresses and side in layout.addresses)
+
+
 def is_on_the_globe(layout: Layout, side: str = "") -> bool:
     return any(side + axis in layout for axis in ("latitude", "lat_lon", "lon_lat"))
 
 
-def _is_alone(layout: Layout, found: list[Position]) -> bool:
-    """A table with only pickups' positions is one of collections."""
+def _is_alone(layout: Layout, found: list[Position], side: str) -> bool:
+    """A table with only pickups' positions is one of collections, unless the stops have addresses."""
+    if layout.uses_addresses and (own := layout.addresses.get("")):
+        are_goals = any(layout.heading(indexes[0]).has(GOAL) for indexes in own.values())
+        if are_goals or side == "depot_" or side in layout.addresses:
+            return False
     return len({_whose(layout, min(own.values())) for own in found}) == 1
 
 
@@ -67,7 +87,7 @@ def _whose(layout: Layout, index: int) -> tuple[str, ...]:
 def _precedence(layout: Layout, position: Position) -> tuple[bool, bool, bool, int]:
     index = min(position.values())
     heading = layout.heading(index)
-    is_of_a_side = any(map(heading.has, _SIDES[layout.kind].values()))
+    is_of_a_side = any(map(heading.has, SIDES[layout.kind].values()))
     is_the_goal = heading.has("delivery destination to end customer unload arrival")
     is_elsewhere = not is_the_goal and bool(_whose(layout, index))
     return is_of_a_side, is_elsewhere, "latitude" not in position, AXES.index(next(iter(position)))
@@ -77,7 +97,7 @@ def _axes(layout: Layout) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {axis: [] for axis in AXES}
     for index, name in enumerate(layout.table.header):
         cells, axis = layout.evidence(index), axis_of(name)
-        if index in layout.settled:
+        if index in layout.settled or index in layout.matches.values():
             continue
         if axis in AXES[:4]:
             is_plain = not _whose(layout, index) or cells.mostly(lambda cell: re.search("[0-9]", cell))
@@ -116,7 +136,7 @@ def _positions(layout: Layout) -> list[Position]:
 
 def _complete_the_chosen(layout: Layout) -> None:
     """One axis may be chosen, and the other known by its name."""
-    for side in ("", *_SIDES[layout.kind]):
+    for side in ("", *SIDES[layout.kind]):
         for axes in _BOTH:
             lacking = [axis for axis in axes if side + axis not in layout]
             if len(lacking) == 1:
@@ -134,7 +154,7 @@ def _ask_whose(layout: Layout, position: Position) -> None:
 
     ways = [
         f"for {'each' if side == 'pickup_' else 'the'} {side[:-1]} give {choice(side)}"
-        for side in _SIDES[layout.kind]
+        for side in SIDES[layout.kind]
     ]
     indexes = list(position.values())
     layout.ask(indexes, f"hold{'s' * (len(indexes) == 1)} a second position", "; ".join(reversed(ways)))
@@ -158,11 +178,14 @@ def _settle_order(layout: Layout, side: str, like: Layout | None) -> None:
 
 def _no_position(layout: Layout) -> InputError:
     table = layout.table
-    addresses = any(layout.heading(index).has("address") for index in range(len(table.header)))
+    if layout.uses_addresses and not layout.addresses:
+        offer = f"choose a column of addresses with {answer('address', 'NAME', layout.kind)}, or "
+    else:
+        offer = f"{OFFER_OF_A_GEOCODER}, or " * bool(layout.addresses)
     options = " ".join(answer(axis, "NAME", layout.kind) for axis in AXES[:2])
     return InputError(
-        f"the header ({listed(table.header)}) has neither x and y nor latitude and longitude"
-        f"{', and addresses are not looked up' * addresses}; choose them with {options}, "
+        f"the header ({listed(table.header)}) has neither x and y nor latitude and longitude; "
+        f"{offer}choose them with {options}, "
         "or likewise x and y, or give the distances with --matrix",
         code="column",
         place=f"{table.row_noun} {table.header_line}" * bool(table.header_line),

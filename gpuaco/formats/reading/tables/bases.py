@@ -7,7 +7,7 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.draft import Draft, looks_swapped
-from gpuaco.formats.reading.tables.axes import is_on_the_globe, located
+from gpuaco.formats.reading.tables.axes import has_place, is_on_the_globe, located
 from gpuaco.formats.reading.tables.evidence import is_yes
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.positions import read_positions
@@ -20,7 +20,8 @@ _NO_END = ("open", "none", "anywhere", "any", "-")
 def take_start(fleet: Layout, places: list[Layout]) -> None:
     """Under any name, a column of the stops' ids says where the vehicles stand."""
     found = [index for index in fleet.open() if any(_names_rows_of(fleet, index, table) for table in places)]
-    if len(found) == 1 and not any(role.startswith("start") for role in (*fleet.roles, *fleet.chosen)):
+    has_a_start = any(role.startswith("start") for role in (*fleet.roles, *fleet.chosen))
+    if len(found) == 1 and not has_a_start and not has_place(fleet, "start_"):
         fleet.give("start", found[0])
         fleet.note(found[0], "names stops, and is taken for the vehicles' start")
         return

@@ -12,11 +12,13 @@ from gpuaco.errors import InputError
 from gpuaco.formats.reading.answers import Answers, answers_in, holds_answers
 from gpuaco.formats.reading.matrices.grids import is_matrix
 from gpuaco.formats.reading.matrices.json_matrices import holds_matrix
+from gpuaco.formats.reading.options import Options
 from gpuaco.formats.reading.sources.opening import Content, Json, Sheets
 from gpuaco.formats.reading.sources.records import is_list, json_sheet
 from gpuaco.formats.reading.sources.rows import OF_A_FLEET
 from gpuaco.formats.reading.sources.sheets import Cells, Sheet, Text
 from gpuaco.formats.reading.tables.rule_sheets import rule_named, setting_in_json, setting_in_sheet
+from gpuaco.formats.reading.values.address_parts import has_an_address
 from gpuaco.formats.reading.values.cells import cell_text
 from gpuaco.formats.reading.values.names import heading_of, plain_name
 from gpuaco.formats.reading.values.numerals import Column, is_number
@@ -68,20 +70,21 @@ def _named_as(name: str) -> str | None:
     return None
 
 
-def read_book(content: Content, answers: Answers, sheet: str | None, notes: list[str]) -> Book:
-    """With `sheet`, the first of a workbook's holds the stops. Answers on a sheet join the given ones."""
+def read_book(content: Content, options: Options, notes: list[str]) -> Book:
+    """With --sheet, the first of a workbook's holds the stops. Answers on a sheet join the given ones."""
+    answers, sheet, by_address = options.answers, options["sheet"], options["geocoder"] is not None
     if isinstance(content, str):
         return Book(matrices=[Text(content)]) if is_matrix(Text(content)) else Book(Text(content))
     if isinstance(content, np.ndarray):
         return Book(matrices=[content])
     if isinstance(content, Json):
-        return _read_json(content, answers, notes)
+        return _read_json(content, answers, notes, by_address)
     book = Book(ignored=[f"the hidden sheet {quoted(name)}" for name in content.hidden])
     book.stops, sheets = content.sheets[0] if sheet else None, content.sheets[bool(sheet) :]
     for own in [own for own in sheets if holds_answers(own) and content.sheets[1:]]:
         sheets.remove(own)
         answers.add(answers_in(own))
-    _sort_sheets(book, sheets, answers)
+    _sort_sheets(book, sheets, answers, by_address)
     return book
 
 
@@ -109,6 +112,10 @@ def part_in(content: Content, part: str) -> Cells:
 def _stop_score(sheet: Sheet, answers: Answers) -> int:
     scores = (header_score(row, STOPS, answers.roles_among("stops", row)) for row in sheet.top_rows())
     return max(scores, default=0)
+
+
+def _has_addresses(sheet: Sheet) -> bool:
+    return any(map(has_an_address, sheet.top_rows()))
 
 
 def _is_fleet(sheet: Sheet, answers: Answers) -> bool:
@@ -143,7 +150,8 @@ def _part_of(sheet: Sheet, answers: Answers) -> str | None:
     return "stops" if _stop_score(sheet, answers) > LOCATED else "settings" if _is_settings(sheet) else None
 
 
-def _sort_sheets(book: Book, sheets: list[Sheet], answers: Answers) -> None:
+def _sort_sheets(book: Book, sheets: list[Sheet], answers: Answers, by_address: bool) -> None:
+    """With `by_address`, addresses will be looked up."""
     if len(sheets) == 1 and not book.stops and not is_matrix(sheets[0]):
         book.stops = sheets[0]
         return
@@ -159,10 +167,16 @@ def _sort_sheets(book: Book, sheets: list[Sheet], answers: Answers) -> None:
     others, named = parts[None], parts["stops"]
     if not parts["depots"]:
         depots = _depots_among([book.stops, *named], parts["fleet"], answers)
+        if not depots and by_address:
+            unnamed = list(filter(_has_addresses, others))
+            depots = _depots_among([book.stops, *named, *unnamed], parts["fleet"], answers, by_address=True)
+            named += unnamed * bool(depots)
+            others = [own for own in others if own not in named]
         if depots and depots is not book.stops:
             parts["depots"] = [depots]
             named.remove(depots)
-    likely = [own for own in named if _stop_score(own, answers) > LOCATED] or named
+    likely = [own for own in named if _stop_score(own, answers) > LOCATED]
+    likely = likely or list(filter(_has_addresses, named)) or named or list(filter(_has_addresses, others))
     likely = likely or [own for own in others if _stop_score(own, answers) > 1]
     other_days = likely if book.stops else []
     book.stops = book.stops or _one_of(likely, "stops")
@@ -180,19 +194,26 @@ def _sort_sheets(book: Book, sheets: list[Sheet], answers: Answers) -> None:
     book.ignored += [f"the sheet {quoted(own.name)}" for own in unused]
 
 
-def _depots_among(sheets: list[Cells | None], fleets: list[Sheet], answers: Answers) -> Sheet | None:
+def _depots_among(
+    sheets: list[Cells | None], fleets: list[Sheet], answers: Answers, *, by_address: bool = False
+) -> Sheet | None:
     """Of two sheets with positions, the one without loads: if it is named so, or the other has no depot."""
-    located = [own for own in sheets if isinstance(own, Sheet) and _stop_score(own, answers) > LOCATED]
+    tables = (own for own in sheets if isinstance(own, Sheet))
+    located = [
+        own for own in tables if _stop_score(own, answers) > LOCATED or (by_address and _has_addresses(own))
+    ]
     if len(located) != 2:
         return None
     headers = {id(own): max(own.top_rows(), key=lambda row: header_score(row, STOPS)) for own in located}
     loaded = [own for own in located if any("demand" in STOPS.named(name) for name in headers[id(own)])]
     short, long = sorted(located, key=lambda own: (own in loaded, len(own.rows)))
+    if by_address and _named_as(short.name) == "stops":  # like "Customers", beside "Orders"
+        return None
     in_the_fleet = {cell for own in fleets for _, row in own.rows[1:] for cell in row if not is_number(cell)}
     is_named = any(row[0] and row[0] in in_the_fleet for _, row in short.rows[1:])
     is_named |= any(heading_of(name).has("depot base") for name in headers[id(short)])
     amounts = [at for at, name in enumerate(headers[id(long)]) if "demand" in STOPS.named(name)]
-    places = (row for _, row in long.rows if sum(map(is_number, row)) > 1)
+    places = (row for _, row in long.rows if sum(map(is_number, row)) > 1 or by_address)
     has_idle = any(not "".join(row[at] for at in amounts if at < len(row)).strip("0., ") for row in places)
     return short if short not in loaded and (is_named or (long in loaded and not has_idle)) else None
 
@@ -247,7 +268,7 @@ def _has_records_of_stops(value: Any) -> bool:
     return any(is_list(own) and own and isinstance(own[0], Mapping) for own in _called("stops", value))
 
 
-def _read_json(content: Json, answers: Answers, notes: list[str]) -> Book:
+def _read_json(content: Json, answers: Answers, notes: list[str], by_address: bool) -> Book:
     value = _chosen_part(content)
     wrapped = list(filter(_has_records_of_stops, _fields_of(value).values()))
     if len(wrapped) == 1 and not _called("stops", value):  # an API's reply, around the problem
@@ -273,7 +294,7 @@ def _read_json(content: Json, answers: Answers, notes: list[str]) -> Book:
     if not (has_parts and sheets) and holds_matrix(value):
         book.matrices = [Json(value)]
     elif sheets:
-        _sort_sheets(book, sheets, answers)
+        _sort_sheets(book, sheets, answers, by_address)
     else:
         raise InputError("this is JSON, but neither records of stops, GeoJSON, a matrix nor a VROOM request")
     kept = (key for key, own in rest.items() if book.stops or not isinstance(own, Mapping))

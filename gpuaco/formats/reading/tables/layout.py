@@ -34,6 +34,11 @@ class Layout:
         self.per_piece: dict[int, int] = {}  # for a column like "unit weight", the one that counts the pieces
         self.settled: set[int] = set()  # the columns without a role that need no question, or have had one
         self.ignored: set[int] = set()
+        self.addresses: dict[str, dict[str, list[int]]] = {}  # by side, like "pickup_", and then by part
+        self.matches: dict[str, int] = {}  # by side, a copy's column on what became of the addresses
+        self.uses_addresses = False  # or else they only describe
+        self.added = 0  # columns at the end, for what a geocoder finds
+        self.not_the_users: set[str] = set()  # numbers that prove nothing about the file's decimal mark
         self._answers = answers
         self.notes: list[str] = []
         self._units: dict[int, Unit] = {}
@@ -60,17 +65,22 @@ class Layout:
     def indexes(self, *roles: str) -> list[int]:
         return [index for role in roles for index in self.roles.get(role, ())]
 
+    def address_columns(self, *parts: str) -> list[int]:
+        """Those in use, of some parts or of all."""
+        found = (own for address in self.addresses.values() for own in address.items() if self.uses_addresses)
+        return [index for part, indexes in found if part in parts or not parts for index in indexes]
+
     def has_settled(self, *roles: str) -> bool:
         """Whether any of them has a column, or the user's word that it has none."""
         return any(role in self.roles or role in self.chosen for role in roles)
 
     def unused(self) -> list[int]:
         """The columns that hold something and have no role."""
-        used = set(self.indexes(*self.roles))
+        used = {*self.indexes(*self.roles), *self.matches.values()}
         return [at for at in range(len(self.table.header)) if at not in used and self.evidence(at).sample]
 
     def unused_note(self, whose: str) -> list[str]:
-        names = list(map(self.header, self.unused()))
+        names = [self.header(index) for index in self.unused() if index not in self.address_columns()]
         return [f"These columns{whose} are not used: {listed(names)}."] if names else []
 
     def open(self) -> list[int]:
@@ -138,12 +148,16 @@ class Layout:
         worded = () if self.kind == "fleet" else (Quantity.TEXT, Quantity.WINDOW, Quantity.MOMENT)
         numeric = self.indexes(*(role for role in self.roles if self._role(role).quantity not in worded))
         sample = (cell for index in numeric for cell in self.evidence(index).distinct[:_MOST_SAMPLED])
+        sample = (cell for cell in sample if cell not in self.not_the_users)
         return replace(self.table.numerals(self.decimal, sample), report=self.faults.report, notes=self.notes)
 
     def account(self) -> list[tuple[str, str]]:
         """Each role with its header, from left to right."""
-        pairs = sorted((index, role) for role, indexes in self.roles.items() for index in indexes)
-        return [(role, self.header(index)) for index, role in pairs]
+        pairs = [(index, role) for role, indexes in self.roles.items() for index in indexes]
+        for side, address in self.addresses.items() if self.uses_addresses else ():
+            pairs += [(index, side + part) for part, indexes in address.items() for index in indexes]
+        own = len(self.table.header) - self.added
+        return [(role, self.header(index)) for index, role in sorted(pairs) if index < own]
 
     def _role(self, role: str) -> Role:
         return self.known.get(role) or SETTINGS[role]

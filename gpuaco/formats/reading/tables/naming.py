@@ -3,13 +3,14 @@
 import re
 
 from gpuaco.formats.reading.answers import answer
+from gpuaco.formats.reading.tables.axes import has_place
 from gpuaco.formats.reading.tables.evidence import Evidence
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.statuses import tells_a_status
 from gpuaco.formats.reading.values.clock import clock_minutes
 from gpuaco.formats.reading.values.names import Heading, plain_name, senses_of
 from gpuaco.formats.reading.values.rests import is_length, is_rest
-from gpuaco.formats.reading.values.roles import AXES, OF_A_PICKUP, STOPS, WINDOW_ROLES
+from gpuaco.formats.reading.values.roles import OF_A_PICKUP, STOPS, WINDOW_ROLES
 from gpuaco.formats.reading.values.vocabulary import NO_LIMIT
 from gpuaco.instance.fields import Quantity
 
@@ -75,7 +76,7 @@ def _most_telling(layout: Layout, role: str, rivals: list[int]) -> int:
 
 def _fitting(layout: Layout, index: int) -> dict[str, int]:
     heading, cells, ranks = layout.heading(index), layout.evidence(index), layout.ranks(index)
-    if heading.has("pickup origin") and any(f"pickup_{axis}" in layout for axis in AXES):
+    if heading.has("pickup origin") and has_place(layout, "pickup_"):
         own = STOPS.ranks(heading.without("pickup origin"))
         ranks = {f"pickup_{role}": own[role] for role in OF_A_PICKUP if role in own} or ranks
     is_of_a_depot = heading.has("depot") and not heading.has("pickup return")

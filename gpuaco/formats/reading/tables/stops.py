@@ -76,10 +76,11 @@ def account_for(draft: Draft, layout: Layout) -> None:
     """Keep what became of each column, for the messages and for the drivers."""
     table = layout.table
     named = [index for index in layout.unused() if table.header[index]]
-    draft.details = {table.header[index]: table.stripped(index) for index in named[:_MOST_DETAILS]}
+    shown = sorted(named, key=lambda index: index not in layout.address_columns())[:_MOST_DETAILS]
+    draft.details = {table.header[index]: table.stripped(index) for index in sorted(shown)}
     draft.roles = layout.account()
     vague = [index for index in layout.indexes("id") if layout.ranks(index).get("id", 0) > 2]
-    spare = sorted(named + vague)
+    spare = sorted({*named, *vague}.difference(layout.address_columns()))
     draft.spare_numbers = [table.header[at] for at in spare if layout.evidence(at).are_numbers]
     draft.notes += layout.notes
     if table.short_lines:

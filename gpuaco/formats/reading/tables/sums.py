@@ -9,6 +9,7 @@ import numpy as np
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.sources.rows import Table
+from gpuaco.formats.reading.tables.addresses import addresses_in
 from gpuaco.formats.reading.tables.axes import located
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.values.numerals import without_unit
@@ -45,9 +46,8 @@ def leave_out_sums(layout: Layout) -> None:
 
 def _sums(layout: Layout) -> Iterator[tuple[int, str]]:
     """A stop may be called Total, or lack its coordinates. So a sum needs more than one sign."""
-    table, places = layout.table, located(layout)
+    table, where = layout.table, _whereabouts(layout)
     last = len(table.lines) - 1
-    where = table.stripped(places[0]) if places else None
     named = layout.indexes("id", "name")
     names = [table.stripped(index) for index in {0, *named}]
     mentioning = filter(_may_mention, names)
@@ -75,6 +75,17 @@ def _sums(layout: Layout) -> Iterator[tuple[int, str]]:
         if is_sum:
             since, counted = row + 1, counted + amount
             yield row, "a sum of the others"
+
+
+def _whereabouts(layout: Layout) -> list[str] | None:
+    """For each row that says where it lies, a cell with a digit."""
+    places = located(layout)
+    where = layout.table.stripped(places[0]) if places else None
+    if not (layout.uses_addresses and "" in layout.addresses):
+        return where
+    addresses = addresses_in(layout, "")
+    pairs = zip(addresses, where or [""] * len(addresses), strict=True)
+    return ["1" if address and not _SUM.fullmatch(address) else cell for address, cell in pairs]
 
 
 def _may_mention(cells: list[str]) -> bool:

@@ -1,7 +1,7 @@
 """A problem's tables. Each is understood on its own; then they are set against each other, and read."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gpuaco.formats.reading.sources.opening import Content, Source, is_frame, op
 from gpuaco.formats.reading.sources.rows import OF_A_FLEET, OF_STOPS, Bounds, Table
 from gpuaco.formats.reading.sources.sheets import Cells, Text
 from gpuaco.formats.reading.tables import fleets, needs, stops
+from gpuaco.formats.reading.tables.addresses import find_addresses, settle_addresses
 from gpuaco.formats.reading.tables.axes import find_positions, is_on_the_globe, located
 from gpuaco.formats.reading.tables.bases import make_starts_depots, take_start
 from gpuaco.formats.reading.tables.books import Book, part_in, read_book
@@ -51,15 +52,25 @@ _BOUNDS = {"stops": OF_STOPS, "depots": OF_STOPS, "fleet": OF_A_FLEET}
 _ABOUT_TIME = *OF_TIME, Quantity.SPEED
 
 
+class Origin(NamedTuple):
+    """Where a table came from, and how it stands there."""
+
+    source: Source
+    content: Content | None
+    sheet: str
+    table: Table
+
+
 class Tables:
     def __init__(self, content: Content | None, options: Options, faults: Faults, notes: list[str]) -> None:
         """Without content, there are only the tables that the options give."""
         if isinstance(content, str) and options["matrix"] is not None:
             book = Book(Text(content))
         else:
-            book = Book() if content is None else read_book(content, options.answers, options["sheet"], notes)
+            book = Book() if content is None else read_book(content, options, notes)
         self._book, self._options, self._faults, self._notes = book, options, faults, notes
-        self.matrices = book.matrices
+        self.matrices, self._content = book.matrices, content
+        self._origins: dict[str, Origin] = {}
         self._has_matrix = options.has_matrix or bool(book.matrices)
         given = options["fleet"]
         self._kinds = None if given is None or _is_a_table(given) else list_of_vehicles(given)
@@ -90,6 +101,14 @@ class Tables:
     def size(self) -> int | None:
         """How many places a matrix needs, if there are stops."""
         return sum(len(own.table.lines) for own in (self._stops, self._depots) if own) or None
+
+    @property
+    def origins(self) -> dict[Layout, Origin]:
+        return {layout: self._origins[kind] for kind, layout in self._layouts.items()}
+
+    @property
+    def names_a_depot(self) -> bool:
+        return "depot" in self._settings.columns
 
     def new_draft(self) -> Draft | None:
         """Without rows as yet. None if there is no table of stops."""
@@ -189,12 +208,14 @@ class Tables:
         for kind, (table, faults) in found.items():
             layout = Layout(table, kind, self._options.answers, faults, self._options["decimal"])
             with faults.gathering():
+                find_addresses(layout, has_geocoder=self._options["geocoder"] is not None)
                 if kind == "stops":
                     take_route_positions(layout)
                     take_order(layout)
-                find_positions(layout, has_matrix=self._has_matrix, like=self._layouts.get("stops"))
+                self._find_places(layout)
                 join_units(layout)
                 assign_by_names(layout)
+                layout.settled.update(layout.address_columns())
                 leave_out_sums(layout)
                 leave_out_called_off(layout)
                 if not layout.table.lines:
@@ -210,20 +231,28 @@ class Tables:
         if found.keys() - self._layouts.keys():
             self._faults.stop()
 
+    def _find_places(self, layout: Layout) -> None:
+        has_addresses = "" in layout.addresses or layout.addresses.keys() == {"pickup_"}
+        may_lack = self._has_matrix or (has_addresses and self._options["geocoder"] is not None)
+        find_positions(layout, may_lack=may_lack, like=self._layouts.get("stops"))
+        settle_addresses(layout)
+
     def _table_of(self, kind: str) -> tuple[Table, Faults] | None:
         cells: Cells | None = getattr(self._book, kind)
         faults, given = self._faults, None if kind == "stops" else self._options[kind]
+        content = self._content
         if cells and given is not None:
             self._book.ignored.append(f"the {kind} {quoted(cells.name)}, which --{kind} replaces")
         if given is not None and not (kind == "fleet" and self._kinds):
             with (faults := faults.within(given)).placing():
-                cells = part_in(open_source(given, self._options["encoding"]), kind)
+                cells = part_in(content := open_source(given, self._options["encoding"]), kind)
         elif given is not None or cells is None:
             if self._options.answers.chosen[kind] and kind != "stops":
                 faults.ask(f"a column of the {kind} is chosen, but there is no such table")
             return None
         with (faults := faults.within(faults.source, cells.name)).placing():
             table = self._find_table(cells, kind, _BOUNDS[kind]._replace(report=faults.report))
+        self._origins[kind] = Origin(faults.source, content, cells.name, table)
         if kind == "stops":
             sides = self._book.others + self._book.spare_fleets * (self._options["fleet"] is None)
             table = with_side_sheets(table, sides, self._faults, self._notes, self._book.ignored)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from gpuaco.formats.reading.values.address_parts import PARTS, parts_among
 from gpuaco.formats.reading.values.names import Heading, Word, heading_of
 from gpuaco.instance.fields import STOP_FIELDS, VEHICLE_FIELDS, Field, Quantity, Spellings
 
@@ -50,6 +51,13 @@ def _positions(*sides: str) -> dict[str, Role]:
         side + axis: Role(Quantity.DISTANCE, side.replace("_", " ") + nouns.get(axis, axis))
         for side in sides
         for axis in AXES
+    }
+
+
+def _addresses(*sides: str) -> dict[str, Role]:
+    """Only the user's answers go by these. Their names are in `address_parts`."""
+    return {
+        side + part: Role(Quantity.TEXT, (side + part).replace("_", " ")) for side in sides for part in PARTS
     }
 
 
@@ -144,6 +152,7 @@ _DEPOT_CAPACITY = Role(
 
 STOPS = Roles(
     _positions("", "pickup_", "depot_")
+    | _addresses("", "pickup_", "depot_")
     | _of_stops
     | {
         role + suffix: _of_stops[role]._replace(spellings=())
@@ -185,6 +194,7 @@ STOPS = Roles(
 )
 DEPOTS = Roles(
     _positions("")
+    | _addresses("")
     | {role: STOPS[role] for role in (*WINDOW_ROLES, "service_time", "status")}
     | {"depot_capacity": _DEPOT_CAPACITY}
     | {"id": STOPS["id"]._replace(spellings=(*STOPS["id"].spellings[:3], "depot|base")), "name": _NAME},
@@ -217,6 +227,7 @@ _BREAK_PARTS = {
 }
 FLEET = Roles(
     _positions("start_", "end_")
+    | _addresses("start_", "end_")
     | {"status": _STATUS}
     | _of_vehicles
     | _BREAK_PARTS
@@ -282,6 +293,7 @@ def header_score(names: list[str], roles: Roles, chosen: Iterable[str] = ()) -> 
     found = {min(ranks, key=ranks.__getitem__) for name in words if (ranks := roles.named(name))}
     found.update(chosen)
     if roles is not FLEET:
+        found |= parts_among(words)
         axes = [(axis, name) for name in words if (axis := axis_of(name))]
         found |= {axis for axis, name in axes if axis != "position" or not roles.named(name)}
         if sum(axis == "x" for axis, _ in axes) == 2:
