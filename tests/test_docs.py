@@ -3,8 +3,10 @@
 import importlib.util
 import os
 import re
+import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import click
@@ -12,10 +14,14 @@ import pytest
 
 import gpuaco
 from gpuaco.cli.group import gpuaco as commands
-from tests.support import pages
+from tests.support import geocoders, pages
+from tests.support.streets import osrm_programs, town_map  # noqa: F401
+from tests.support.workbooks import opened
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+ON_ADDRESSES = ROOT / "docs" / "tutorials" / "addresses.md"
+RUN_ALONE = [page for page in PAGES if page != ON_ADDRESSES]
 
 
 def text(page):
@@ -39,13 +45,33 @@ def run_page(page, folder):
     )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(pages.examples(text(page)))], ids=name)
+@pytest.mark.parametrize("page", [page for page in RUN_ALONE if any(pages.examples(text(page)))], ids=name)
 def test_examples_run(page, tmp_path):
     needs_dask = any(re.search("distributed|dask", source) for *_, source in pages.examples(text(page)))
     if needs_dask and importlib.util.find_spec("distributed") is None:
         pytest.skip("needs the cluster extra")
     run = run_page(page, tmp_path)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_addresses_become_drivers_sheets_on_roads(town_map, tmp_path, monkeypatch):  # noqa: F811
+    """The stand-in puts each house on a corner of the tests' own map, or of a grid over Monaco."""
+    monaco = Path(os.environ.get("GPUACO_TEST_DATA") or tmp_path) / "roads" / "monaco.osm.pbf"
+    shutil.copy(monaco if monaco.exists() else town_map, tmp_path / "monaco.osm.pbf")
+    addresses = re.findall(r'"(\d+) (.*), Monaco"', text(ON_ADDRESSES))
+    houses = geocoders.anywhere(addresses, "Monaco", (43.733, 7.417) if monaco.exists() else None)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    with geocoders.serving(houses=houses) as server:
+        monkeypatch.setenv("NOMINATIM", server.url)
+        run = run_page(ON_ADDRESSES, tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert len(server.questions) == len(addresses) == 5
+    assert "distances by road" in run.stderr
+    cells = str([list(sheet.values) for sheet in opened(tmp_path / "plan.xlsx")])
+    assert all(f"{number} {street}" in cells for number, street in addresses)
+    with zipfile.ZipFile(tmp_path / "drivers.zip") as drivers:
+        assert sum(name.endswith(".html") for name in drivers.namelist()) == 2
+    assert (tmp_path / "orders-located.xlsx").exists()
 
 
 @pytest.mark.parametrize(

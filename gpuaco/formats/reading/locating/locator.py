@@ -53,8 +53,10 @@ class Locator:
         self.spots: list[Spot] = []
         stops = next((own for own in origins if own.kind == "stops"), None)
         if stops and (is_on_the_globe(stops) or "" in stops.addresses):
-            for layout in origins:
-                for side in layout.addresses:
+            for layout, origin in origins.items():
+                if geocoder:  # before any stand-in is in the table
+                    self._memory.learn(layout, path_of(origin.source), is_own=True, with_doubts=True)
+                for side in sorted(layout.addresses):
                     self.spots += spots_in(layout, side, has_geocoder=bool(geocoder))
         numbers = {key: number for number, key in enumerate(dict.fromkeys(own.key for own in self.spots))}
         self._put({spot: stand_in(numbers[spot.key]) for spot in self.spots if not spot.match})
@@ -103,8 +105,6 @@ class Locator:
         lacking = [spot for spot in self.spots if not spot.match]
         if lacking:
             self._learn_from_copies(notes)
-        for layout in self._origins:
-            self._memory.learn(layout, paths.get(layout), is_own=True, with_doubts=True)
         self._recalled = {spot: known for spot in lacking if (known := self._memory.recall(spot))}
         for spot, known in self._recalled.items():
             spot.match = known.match
@@ -114,7 +114,9 @@ class Locator:
         originals = [copy.original for copy in self._copies]
         for found in {own.parent: copies_beside(own) for own in originals}.values():
             last = {base_name(path): path for path in found}
-            for path in (own for own in found if not any(same_file(own, other) for other in originals)):
+            for path in (
+                own for own in reversed(found) if not any(same_file(own, other) for other in originals)
+            ):
                 owners = [own for own in originals if base_name(own) == base_name(path)]
                 self._with_a_copy.update(owners)
                 try:

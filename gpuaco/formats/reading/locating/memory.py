@@ -62,7 +62,7 @@ class Known(NamedTuple):
 
 
 class Memory:
-    """Learn from the oldest first. A doubt counts only if `host` left it."""
+    """Of two that weigh the same, what was learnt first holds. A doubt counts only if `host` left it."""
 
     def __init__(self, host: str, answers: Answers) -> None:
         self._host, self._answers = host, answers
@@ -72,7 +72,7 @@ class Memory:
         """Two customers with one address may each have a correction of their own."""
         if not (known := self._known.get(spot.key)):
             return None
-        best = max(reversed(known), key=lambda own: own.weight)
+        best = max(known, key=lambda own: own.weight)
         rivals = [own for own in known if own.copy == best.copy and own.weight == best.weight]
         cells = set(spot.layout.table.row(spot.row)) if spot.layout else set()
         return max(rivals, key=lambda own: len(own.cells & cells))

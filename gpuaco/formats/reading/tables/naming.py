@@ -76,7 +76,9 @@ def _most_telling(layout: Layout, role: str, rivals: list[int]) -> int:
 
 def _fitting(layout: Layout, index: int) -> dict[str, int]:
     heading, cells, ranks = layout.heading(index), layout.evidence(index), layout.ranks(index)
-    if heading.has("pickup origin") and has_place(layout, "pickup_"):
+    if index in layout.address_columns():  # like "From"
+        ranks = {role: rank for role, rank in ranks.items() if role in ("id", "name")}
+    elif heading.has("pickup origin") and has_place(layout, "pickup_"):
         own = STOPS.ranks(heading.without("pickup origin"))
         ranks = {f"pickup_{role}": own[role] for role in OF_A_PICKUP if role in own} or ranks
     is_of_a_depot = heading.has("depot") and not heading.has("pickup return")
