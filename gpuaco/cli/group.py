@@ -9,6 +9,7 @@ from gpuaco.cli.compare import compare
 from gpuaco.cli.compile import compile_kernels
 from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INTERRUPTED, say
 from gpuaco.cli.doctor import doctor
+from gpuaco.cli.fit import fit
 from gpuaco.cli.generate import generate
 from gpuaco.cli.plot import plot
 from gpuaco.cli.serve import serve
@@ -49,7 +50,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[solve, check, serve, plot, generate, study, compare, doctor, compile_kernels],
+    commands=[solve, check, fit, serve, plot, generate, study, compare, doctor, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 feasible, 1 not feasible, 2 bad input, 3 device failed, 130 interrupted.",
 )

@@ -8,12 +8,38 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpuaco.cli.console import say, saying_warnings
+from gpuaco.cli.options import FILE, Function, options_under
 from gpuaco.errors import InputError
 from gpuaco.plotting.figures import check_picture_path
 
 if TYPE_CHECKING:
     from gpuaco.instance import Instance
     from gpuaco.result import Result
+
+output_option = options_under("Output")
+_PLAN_OPTIONS = [
+    output_option(
+        "-o",
+        "--output",
+        "outputs",
+        type=FILE,
+        multiple=True,
+        metavar="FILE",
+        help="Write .xlsx, .html, .zip (for drivers), .gpx, .csv, .json, .geojson or .sol. May be repeated.",
+    ),
+    output_option(
+        "--tiles", metavar="URL", help="The street map that a page offers, or none. Default: OpenStreetMap."
+    ),
+    output_option(
+        "--force", is_flag=True, help="Replace a file that is no earlier plan, plot or checkpoint."
+    ),
+]
+
+
+def plan_options(command: Function) -> Function:
+    for option in reversed(_PLAN_OPTIONS):
+        command = option(command)
+    return command
 
 
 class Outputs(NamedTuple):

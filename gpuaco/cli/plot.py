@@ -34,7 +34,7 @@ def plot(file: str, solution: str, output: str, force: bool, **problem: Any) -> 
     instance = load_instance(file, problem)
     with saying_warnings():
         routes = read_solution(solution, instance)
-    strangers = [stop for route in routes for stop in route if not instance.depots <= stop < instance.rows]
+    strangers = [stop for route in routes for stop in route if not instance.known([stop])]
     if strangers:
         raise InputError(
             f"{solution} visits customer {strangers[0]}, but {file} has customers "

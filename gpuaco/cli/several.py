@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpuaco.cli import plan_in_use
 from gpuaco.cli.console import BAD_INPUT, DEVICE_FAILED, INFEASIBLE, INTERRUPTED, answer, say
 from gpuaco.cli.options import input_files, load_instance, load_prior
 from gpuaco.cli.outputs import Outputs, uninterrupted
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from gpuaco.result import Result
 
 NAME = "{name}"
-_FOR_ONE_FILE = "initial", "checkpoint", "resume", "no_improvement"
+_FOR_ONE_FILE = "initial", "checkpoint", "resume", "no_improvement", *plan_in_use.NAMES
 
 
 def name_of(file: str) -> str:
@@ -80,6 +81,7 @@ def solve_several(
         with explaining(folder):
             folder.mkdir(parents=True, exist_ok=True)
     (instances, errors), priors = load_each(files, problem), {}
+    began += sum(own.router.seconds for own in instances.values() if own.router)
     for file, instance in list(instances.items()):
         try:
             own[file].check(instance)

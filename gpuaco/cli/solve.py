@@ -25,8 +25,9 @@ from gpuaco.cli.options import (
     seconds,
     take_problem,
 )
-from gpuaco.cli.outputs import Outputs, uninterrupted
+from gpuaco.cli.outputs import Outputs, output_option, plan_options, uninterrupted
 from gpuaco.cli.overwriting import refuse_overwriting
+from gpuaco.cli.plan_in_use import plan_in_use_options, take_rules
 from gpuaco.cli.plan_mode import planned_reply
 from gpuaco.cli.progress import showing_progress
 from gpuaco.cli.several import NAME, solve_several
@@ -39,7 +40,6 @@ if TYPE_CHECKING:
 DEVICES = ("auto", "cpu", "cuda", "cuda:0", "cuda:all", "reference")
 
 search_option = options_under("The search")
-output_option = options_under("Output")
 
 
 @click.command(cls=Command)
@@ -75,28 +75,17 @@ output_option = options_under("Output")
     help="auto (default), cpu, cuda, cuda:N, cuda:all or reference.",
 )
 @search_option("--threads", type=int, metavar="N", help="CPU threads. Default: all usable cores.")
-@search_option("--initial", type=FILE, metavar="SOLUTION", help="Start from this solution.")
+@search_option("--initial", type=FILE, metavar="SOLUTION", help="Start from this earlier plan.")
 @search_option("--prior", type=FILE, metavar="FILE", help="A weight for each arc: .npy, or SciPy's .npz.")
 @search_option("--checkpoint", type=FILE, metavar="FILE", help="Save the search as it goes.")
 @search_option("--resume", type=FILE, metavar="FILE", help="Continue a saved search.")
 @search_option("--scheduler", metavar="ADDRESS", help="Run the colonies on a Dask cluster.")
-@output_option(
-    "-o",
-    "--output",
-    "outputs",
-    type=FILE,
-    multiple=True,
-    metavar="FILE",
-    help="Write .xlsx, .html, .zip (drivers' pages), .gpx, .csv, .json, .geojson or .sol. May be repeated.",
-)
-@output_option(
-    "--tiles", metavar="URL", help="The street map that a page offers, or none. Default: OpenStreetMap."
-)
+@plan_in_use_options
+@plan_options
 @output_option(
     "--plot", type=FILE, metavar="FILE", help="Draw routes, times and convergence: .png, .svg, .pdf."
 )
 @output_option("--trail", is_flag=True, help="Add the pheromone to the plot.")
-@output_option("--force", is_flag=True, help="Replace a file that is no earlier plan, plot or checkpoint.")
 @output_option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the summary.")
 @output_option(
     "--format",
@@ -188,6 +177,7 @@ def _solve(
     with start_up.reading():
         instance = load_instance(file, problem, explains=not quiet)
         options["prior"] = load_prior(options["prior"])
+        options |= take_rules(options, instance)
     written._replace(force=True).check(instance)
     if form == "vroom":
         require_request(instance, geometry=geometry)

@@ -91,7 +91,7 @@ class Facts:
     request: Any = None  # what a reply needs of the request that it was read from
     situation: Any = None  # what an earlier plan leaves to respect
     # What a reader knows beside the problem.
-    router: Any = None  # the server that has the roads' shapes
+    router: Any = None  # has the roads' shapes
     units: tuple[str, str] = ("", "")  # of distance and of time, in words
     details: tuple[tuple[str, tuple[str, ...]], ...] = ()  # a table's other columns, each after its header
     understood: tuple[tuple[str, str], ...] = ()  # labelled lines on how a table was read

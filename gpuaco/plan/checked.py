@@ -115,7 +115,7 @@ class Plan:
 
     @cached_property
     def road_shapes(self) -> list[np.ndarray] | None:
-        """Each route's rows of longitude and latitude, if an OSRM server gave the instance its roads."""
+        """Each route's rows of longitude and latitude, if a map or a server gave the instance its roads."""
         if self.instance.router is None or not self.instance.geographic:
             return None
         router, lonlats = self.instance.router, self.instance.lonlat()

@@ -74,7 +74,7 @@ class Placing:
             Run(number if number <= listed.total() else None, kind, self._others(route), former)
             for number, (kind, route, former) in enumerate(zip(vehicles, routes, formers, strict=True), 1)
         ]
-        self._used = sum(run.is_used for run in self.runs)
+        self._used = Counter(run.vehicle.name for run in self.runs if run.is_used)
         group = instance.group_numbers[row]
         self._twins = [
             stop for run in self.runs for stop in run.stops if group and instance.group_numbers[stop] == group
@@ -111,8 +111,12 @@ class Placing:
         """What the rest of the plan has against it, wherever on that route it goes."""
         if self._twins:
             yield Breach("may not serve a second stop of the group", "group", 0, *self._twins)
-        if not run.is_used and self._used == self.instance.vehicles:
-            yield Breach(f"may not leave, since the fleet is limited to {self._used}", "fleet")
+        for used, most in (
+            (self._used.total(), self.instance.vehicles),
+            (self._used[run.vehicle.name], run.vehicle.count),
+        ):
+            if not run.is_used and most is not None and used >= most:
+                yield Breach(f"would be one vehicle more than the {most} that there are", "fleet", 1)
 
     def _overdrafts(self, run: Run, stops: list[int]) -> Iterator[Breach]:
         instance = self.instance

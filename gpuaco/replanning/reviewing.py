@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from typing import Any, Unpack
 
 from gpuaco.cpu_reference.situation import Situation
-from gpuaco.engine.warm_start import offered_routes, sound_routes
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan, Report, checking
 from gpuaco.plan.insertions import Insertion, find_insertions
 from gpuaco.plan.placing import row_of
-from gpuaco.plan.routes import Route
-from gpuaco.replanning.situations import Rules, situation_of
+from gpuaco.replanning.situations import Rules, former_routes, situation_of
 
 
 def situated(instance: Instance, situation: Situation | None) -> Instance:
@@ -58,13 +56,26 @@ def insertions(instance: Instance, plan: Any, stop: object, **rules: Unpack[Rule
             that the plan was made under, if that was for this very instance.
     """
     _require_instance(instance, "insertions")
-    row, offered = row_of(instance, stop), offered_routes(instance, plan)
+    row = row_of(instance, stop)
     if isinstance(plan, Plan) and plan.instance is instance and all(own is None for own in rules.values()):
-        return find_insertions(situated(instance, plan.situation), sound_routes(instance, offered)[0], row)
-    situation = situation_of(instance, plan, offered, **rules)
+        return find_insertions(situated(instance, plan.situation), plan.routes, row)
+    situation = situation_of(instance, plan, **rules)
+    if situation is None:
+        raise InputError("insertions needs a plan: a Result, a path, or routes like [[1, 2], [3]]")
+    return find_insertions(situated(instance, situation), former_routes(situation), row)
+
+
+def as_it_stands(instance: Instance, plan: Any, **rules: Unpack[Rules]) -> Plan:
+    """An earlier plan, for the instance as it is now."""
+    situation = situation_of(instance, plan, **rules)
     assert situation is not None
-    routes = [Route(former.stops, former.vehicle) for former in situation.formers]
-    return find_insertions(situated(instance, situation), routes, row)
+    routes = former_routes(situation)
+    return Plan(
+        instance=instance,
+        routes=routes,
+        report=checking.check(situated(instance, situation), routes),
+        situation=situation,
+    )
 
 
 def _require_instance(instance: Any, function: str) -> None:

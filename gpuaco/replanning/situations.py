@@ -4,7 +4,7 @@ import dataclasses
 import math
 import re
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypedDict, Unpack
 
@@ -58,7 +58,23 @@ def situation_of(
     )
     if "now" in given:
         situation = _by_now(instance, situation, initial, offered, given)
+    situation = dataclasses.replace(situation, formers=list(_without_gaps(instance, situation.formers)))
     return dataclasses.replace(situation, kept=_kept(instance, situation)) if situation.owners else situation
+
+
+def _without_gaps(instance: Instance, formers: Sequence[Former]) -> Iterator[Former]:
+    """A table leaves out the empty routes that keep the numbers of alike vehicles."""
+    unique, last = {kind.name for kind in instance.fleet if kind.count == 1}, 0
+    for former in formers:
+        gap = range(last + 1, former.number)
+        if former.vehicle not in unique and len(gap) <= len(formers):
+            yield from (Former(number, former.vehicle, [], frozenset()) for number in gap)
+        last = former.number
+        yield former
+
+
+def former_routes(situation: Situation) -> list[list[int]]:
+    return [Route(former.stops, former.vehicle) for former in situation.formers]
 
 
 def _formers(instance: Instance, offered: Carried, *, is_strict: bool) -> list[Former]:

@@ -54,7 +54,7 @@ def days(plan: Plan, *, private: bool = False) -> list[Day]:
             list(_steps(instance, journey, actions, notes, is_soft=is_soft)),
         )
         for number, journey in enumerate(plan.journeys, 1)
-        if journey.visits
+        if journey.is_used
     ]
 
 

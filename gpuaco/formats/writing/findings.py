@@ -8,7 +8,7 @@ from gpuaco.cpu_reference.rules.depots import shipped
 from gpuaco.cpu_reference.rules.evenness import size_of
 from gpuaco.formats.writing.quantities import distance_text, duration_text, load_text
 from gpuaco.formats.writing.rule_columns import has_overtime, has_soft_windows
-from gpuaco.formats.writing.values import Record, finite, load_value
+from gpuaco.formats.writing.values import Record, finite, load_value, moment
 from gpuaco.plan import Plan
 from gpuaco.plan.checked import lateness
 from gpuaco.text import amount, counted
@@ -18,7 +18,7 @@ Finding = tuple[str, str]  # a label and its text
 
 
 def findings(plan: Plan) -> list[Finding]:
-    found = [*_late(plan), *_overtime(plan), *_extremes(plan), *_depots(plan)]
+    found = [*_late(plan), *_overtime(plan), *_extremes(plan), *_depots(plan), *_changes(plan)]
     if len(parts := plan.report.parts) > 1:
         found.append(("Cost", " + ".join(f"{name} {amount(part)}" for name, part in parts.items())))
     return found
@@ -32,7 +32,20 @@ def findings_record(plan: Plan) -> Record:
         record |= {"measure": measure, "largest": finite(plan.report.largest), "sizes": sizes}
     if limited := depot_records(plan):
         record["depots"] = [{"id": plan.instance.ids[row], **own} for row, own in limited.items()]
+    if plan.situation and plan.situation.binds:
+        record["changes"] = [change._asdict() for change in plan.changes]
+        record |= {} if plan.situation.now is None else {"now": moment(plan.instance, plan.situation.now)}
     return record
+
+
+def _changes(plan: Plan) -> Iterator[Finding]:
+    if plan.situation is None or not plan.situation.binds:
+        return
+    if (now := plan.situation.now) is not None:
+        yield "Now", f"{plan.instance.time(now)}; {counted(len(plan.begun), 'stop')} served or under way"
+    hidden = len(plan.changes) - _MOST_NAMED
+    named = "; ".join(map(str, plan.changes[:_MOST_NAMED])) or "no stop changes its vehicle"
+    yield "Changes", named + f"; and {hidden:,} more" * (hidden > 0)
 
 
 def depot_records(plan: Plan) -> dict[int, Record]:

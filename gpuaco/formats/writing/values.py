@@ -29,6 +29,8 @@ def visits(plan: Plan) -> Iterator[Record]:
         loads: Any = np.cumsum(instance.demands[rows[1:]], axis=0)
         driven = instance.driven_by(journey.vehicle) if journey else instance
         distances = np.cumsum(driven.distance(rows[:-1], rows[1:]))
+        if journey and journey.past:  # which may have come by another way
+            distances = np.array([visit.distance for visit in journey.visits])
         stays: Any = driven.service_times[rows[1:]]
         if journey and actions:
             stays = [visit.departure - visit.start for visit in journey.visits]
