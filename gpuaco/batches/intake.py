@@ -91,8 +91,7 @@ class Intake:
         settings, is_on_gpu = self._settings, self._device.is_gpu
         if (
             self._parameters is None
-            or not 0 < instance.customers <= MOST_CUSTOMERS
-            or instance.objective == "vehicles"
+            or not _suits_one_colony(instance)
             or (settings.by_the_clock and self._seconds_for_a_row * instance.rows >= _SECONDS_ALONE)
         ):
             return None
@@ -106,7 +105,7 @@ class Intake:
         if prior is not None:
             return None
         ground = RichGroundwork(instance)
-        if type(ground.problem) is not Basic:  # each further mix would take a minute to compile
+        if not _has_a_kernel(ground):
             return None
         rich = RichEntry.of(ground, settings, is_on_gpu)
         return Member(number, instance, rich, ground.packed.routes_of, ground.instance_rows)
@@ -120,6 +119,19 @@ class Intake:
         members.append(member)
         if len(members) >= room:
             self.pieces.append(self._open.pop(kind)[0])
+
+
+def can_share_a_launch(instance: Instance) -> bool:
+    """With counted iterations of `focused`, and no prior."""
+    return _suits_one_colony(instance) and (not instance.features or _has_a_kernel(RichGroundwork(instance)))
+
+
+def _suits_one_colony(instance: Instance) -> bool:
+    return 0 < instance.customers <= MOST_CUSTOMERS and instance.objective != "vehicles"
+
+
+def _has_a_kernel(ground: RichGroundwork) -> bool:
+    return type(ground.problem) is Basic  # each further mix would take a minute to compile
 
 
 def weights_of(instances: Batch | Sequence[Any]) -> np.ndarray:

@@ -12,6 +12,7 @@ from gpuaco.errors import InputError
 
 _PACKAGES = "fastapi", "uvicorn", "prometheus_client", "python_multipart"
 _OF_TRAVEL = "speed", "roads", "osrm", "osrm_cache", "snap"
+_OF_GEOCODING = "geocoder", "geocoder_rate"
 _COUNT = click.IntRange(1)
 limit_option, search_option = options_under("Limits"), options_under("The search")
 
@@ -19,7 +20,7 @@ limit_option, search_option = options_under("Limits"), options_under("The search
 def _options_of_travel(command: click.Command) -> click.Command:
     """Those that `solve` has, and no other option of a problem."""
     offered = click.command()(problem_options(lambda: None)).params
-    command.params += [option for option in offered if option.name in (*_OF_TRAVEL, "geocoder")]
+    command.params += [option for option in offered if option.name in (*_OF_TRAVEL, *_OF_GEOCODING)]
     return command
 
 
@@ -44,7 +45,13 @@ def _options_of_travel(command: click.Command) -> click.Command:
     "--warm/--no-warm", default=True, help="Load all kernels at the start (default), or when needed."
 )
 @limit_option("--max-queue", type=_COUNT, default=100, metavar="N", help="Waiting searches. Default: 100.")
-@limit_option("--max-body", type=_COUNT, default=64, metavar="MIB", help="Also when unpacked. Default: 64.")
+@limit_option(
+    "--max-body",
+    type=click.IntRange(1, 900),
+    default=64,
+    metavar="MIB",
+    help="Also when unpacked. Default: 64.",
+)
 @limit_option(
     "--max-locations", type=_COUNT, default=10_000, metavar="N", help="Of a problem. Default: 10000."
 )
@@ -73,10 +80,13 @@ def serve(
             "the reference device runs only the published algorithms, and the service runs focused"
         )
     os.environ.pop("GPUACO_TOKEN", None)  # the workers read strangers' files, and need not have it
-    travel = {name: value for name in _OF_TRAVEL if (value := options.pop(name)) is not None}
+    travel, geocoding = (
+        {name: value for name in names if (value := options.pop(name, None)) is not None}
+        for names in (_OF_TRAVEL, _OF_GEOCODING)
+    )
     if "speed" in travel and len(travel) > 1:
         raise InputError("the service takes either --speed or roads, not both")
-    Options(travel).router()  # refuses now what each request would
+    Options(travel | geocoding).router()  # refuses now what each request would
     require_seconds(options["max_seconds"], "--max-seconds")
     settings = Settings(
         data=Path(data or platformdirs.user_state_dir("gpuaco")).expanduser().absolute(),
@@ -84,6 +94,7 @@ def serve(
         max_bytes=options.pop("max_body") << 20,
         hardware={name: options.pop(name) for name in ("device", "threads", "scheduler")},
         travel=travel,
+        geocoding=geocoding,
         **options,
     )
     serving.serve(settings, host, port, token)

@@ -1,8 +1,8 @@
 """The requests that the server answers."""
 
 import asyncio
+import json
 import mimetypes
-from collections.abc import AsyncIterator
 from typing import Any
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -29,8 +29,6 @@ _MEDIA_TYPES = {
     "gpx": "application/gpx+xml",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_ROUTES = {"routes", "route_vehicles"}
-_SECONDS_BETWEEN_LOOKS, _LOOKS_BETWEEN_SIGNS_OF_LIFE = 0.05, 200
 
 
 def app_for(service: Service, token: str | None) -> FastAPI:
@@ -97,51 +95,30 @@ def _like_vroom_express(service: Service) -> APIRouter:
 def _jobs(service: Service) -> APIRouter:
     router = APIRouter(responses={"default": {"model": schema.Failure}})
 
-    async def status_of(job: str, routes: bool = False) -> schema.Status:
-        facts = await service.status(job)
-        return schema.Status(**{key: facts[key] for key in facts if routes or key not in _ROUTES})
-
-    @router.post("/jobs", status_code=202, openapi_extra=schema.UPLOAD, response_model_exclude_unset=True)
-    async def submit(request: Request, response: Response) -> schema.Status:
+    @router.post("/jobs", status_code=202, openapi_extra=schema.UPLOAD, response_model=schema.Status)
+    async def submit(request: Request) -> Response:
         """Queue any file that `gpuaco solve` reads. It is on the disk before this answers."""
         service.require_room()
         job = await service.accept(await upload_in(request, service.settings))
-        response.headers["Location"] = f"/jobs/{job}"
-        return await status_of(job)
+        return Response(json.dumps(await service.status(job)), 202, {"Location": f"/jobs/{job}"}, _JSON)
 
-    router.get("/jobs/{job}", response_model_exclude_unset=True, name="status")(status_of)
+    @router.get("/jobs/{job}", response_model=schema.Status)
+    async def status(job: str, routes: bool = False) -> Response:
+        """The job's state, and its best plan so far."""
+        return Response(json.dumps(await service.status(job, routes=routes)), media_type=_JSON)
 
     @router.get("/jobs/{job}/events", response_class=StreamingResponse)
-    async def events(job: str, routes: bool = False) -> StreamingResponse:
+    async def events(job: str, routes: bool = False) -> Response:
         """The status as server-sent events, whenever it changes, until the job has ended."""
+        changes = service.changes(await service.status(job, routes=routes), routes=routes)
+        lines = (f"data: {json.dumps(status)}\n\n" async for status in changes)
+        return StreamingResponse(lines, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
 
-        async def changes(status: schema.Status) -> AsyncIterator[str]:
-            while True:
-                yield f"data: {status.model_dump_json(exclude_unset=True)}\n\n"
-                if status.state not in ("queued", "running"):
-                    return
-                status = await next_after(status)
-
-        async def next_after(status: schema.Status) -> schema.Status:
-            for _ in range(_LOOKS_BETWEEN_SIGNS_OF_LIFE):
-                await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
-                try:
-                    brief = await status_of(job)
-                    if brief.model_dump(exclude=_ROUTES) != status.model_dump(exclude=_ROUTES):
-                        return await status_of(job, routes)
-                except Refusal as refusal:
-                    if refusal.status == 404:
-                        return status.model_copy(update={"state": "cancelled"})
-            return status
-
-        stream = changes(await status_of(job, routes))
-        return StreamingResponse(stream, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
-
-    @router.post("/jobs/{job}/stop", response_model_exclude_unset=True)
-    async def stop(job: str) -> schema.Status:
+    @router.post("/jobs/{job}/stop", response_model=schema.Status)
+    async def stop(job: str) -> Response:
         """End the search early, and keep the best plan. A job that has not begun is cancelled."""
         await service.stop(job)
-        return await status_of(job)
+        return await status(job)
 
     @router.delete("/jobs/{job}", status_code=204)
     async def delete(job: str) -> None:

@@ -3,21 +3,24 @@
 import asyncio
 import secrets
 import sqlite3
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from gpuaco.service.dispatch import Dispatcher, Task
-from gpuaco.service.failures import LOG, RETRY_SECONDS, Refusal
+from gpuaco.service.failures import LOG, RETRY_SECONDS, Refusal, too_large
 from gpuaco.service.inspection import Inspectors
-from gpuaco.service.messages import SMALL_BYTES, Ended, Order
+from gpuaco.service.messages import Ended, Order
 from gpuaco.service.metrics import Metrics
 from gpuaco.service.settings import Settings
 from gpuaco.service.store import RECORD, Store
-from gpuaco.service.uploads import Upload
+from gpuaco.service.uploads import OF_SOLVING, Upload
 
 Answer = TypeVar("Answer")
+_SMALL_BYTES = 1 << 16  # a larger upload is not even offered a shared launch
 _SECONDS_BETWEEN_SWEEPS = 60
+_SECONDS_BETWEEN_LOOKS, _LOOKS_BETWEEN_SIGNS_OF_LIFE = 0.05, 200
+_ROUTES = "routes", "route_vehicles"
 _BLANK = dict.fromkeys(("cost", "feasible", "vehicles", "fraction", "error")) | {"problems": ()}
 
 
@@ -28,10 +31,10 @@ class Service:
         self._dispatcher, self._inspectors = Dispatcher(settings, self.metrics), Inspectors(settings)
         self._open: dict[str, Task] = {}  # the jobs that have not ended
         self._arriving = 0
-        expired = set(self._store.expired())
-        for job, size in self._store.unfinished():
-            if job not in expired:
-                self._queue(job, size)
+        for job in self._store.expired():
+            self._store.delete(job)
+        for job in self._store.unfinished():
+            self._queue(job, may_share=False)
 
     @property
     def is_ready(self) -> bool:
@@ -80,7 +83,7 @@ class Service:
         async def conclude(ended: Ended) -> None:
             ending.set_result(ended)
 
-        task = Task(Order(secrets.token_hex(16), body), len(body) <= SMALL_BYTES, conclude)
+        task = Task(Order(secrets.token_hex(16), body), len(body) <= _SMALL_BYTES, conclude)
         self._dispatcher.add(task)
         try:
             while not (await asyncio.wait([ending], timeout=self.settings.max_seconds))[0]:
@@ -105,16 +108,20 @@ class Service:
             await self._stored(self._store.add, job, upload)
         finally:
             self._arriving -= 1
-        self._queue(job, sum(len(file.content) for file in upload.files.values()))
+        size = sum(len(file.content) for file in upload.files.values())
+        self._queue(job, may_share=size <= _SMALL_BYTES and OF_SOLVING.isdisjoint(upload.options))
         return job
 
-    def _queue(self, job: str, size: int) -> None:
-        self._open[job] = Task(Order(job, None), size <= SMALL_BYTES, self._conclude)
+    def _queue(self, job: str, *, may_share: bool) -> None:
+        self._open[job] = Task(Order(job, None), may_share, self._conclude)
         self._dispatcher.add(self._open[job])
 
     async def _conclude(self, ended: Ended) -> None:
         verdict = {"state": "failed", **ended.refusal.record()} if ended.refusal else {"state": "done"}
-        await self._end(ended.task, ended.facts | verdict, ended.parts)
+        try:
+            await self._end(ended.task, ended.facts | verdict, ended.parts)
+        except (sqlite3.DataError, OverflowError):  # over SQLite's gigabyte
+            await self._conclude(Ended(ended.task, {}, {}, too_large("the plan is too large to keep")))
 
     async def _end(self, job: str, ending: dict[str, Any], parts: dict[str, bytes]) -> None:
         while job in self._open:
@@ -126,13 +133,28 @@ class Service:
                 self._open.pop(job, None)
                 self.metrics.searches.labels(ending["state"]).inc()
 
-    async def status(self, job: str) -> dict[str, Any]:
-        """With the routes of the best plan so far."""
+    async def status(self, job: str, *, routes: bool = False) -> dict[str, Any]:
         if (task := self._open.get(job)) is None:
             facts = await self._stored(self._store.ending_of, job)
         else:
             facts = task.facts | {"state": "queued" if task.worker is None else "running"}
-        return {"id": job, "state": "cancelled", **_BLANK, **facts}  # without an ending, it is being deleted
+        asked = {key: value for key, value in facts.items() if routes or key not in _ROUTES}
+        return {"id": job, "state": "cancelled", **_BLANK, **asked}  # without an ending, it is being deleted
+
+    async def changes(self, status: dict[str, Any], *, routes: bool) -> AsyncIterator[dict[str, Any]]:
+        """That status and each later one, up to the job's end. Now and then one is repeated."""
+        yield status
+        while status["state"] in ("queued", "running"):
+            former = status
+            for _ in range(_LOOKS_BETWEEN_SIGNS_OF_LIFE):
+                await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+                try:
+                    status = await self.status(status["id"], routes=routes)
+                except Refusal as refusal:
+                    status = status | {"state": "cancelled"} if refusal.status == 404 else status
+                if status != former:
+                    break
+            yield status
 
     async def stop(self, job: str) -> None:
         """A job that has not begun has no plan to keep, and is cancelled."""

@@ -1,5 +1,6 @@
 """What every request passes: who may ask, how much may be sent, and how a refusal is worded."""
 
+import asyncio
 import base64
 import binascii
 import ipaddress
@@ -18,6 +19,7 @@ from gpuaco.formats.writing.tiles import host_of
 from gpuaco.service.core import Service
 from gpuaco.service.failures import LOG, RETRY_SECONDS, Refusal, too_large
 
+MOST_REQUESTS = 800  # under way, within the usual limit of 1,024 open files
 BODIES_IN_MEMORY = 8  # of the largest size
 SECONDS_FOR_A_BODY = 120
 HUNG_UP = 499
@@ -42,7 +44,8 @@ def refusing(refusal: Refusal, scope: Scope) -> Response:
 class Guard:
     def __init__(self, app: ASGIApp, service: Service, token: str | None) -> None:
         self._app, self._service, self._token = app, service, token
-        self._max_bytes, self._held_bytes = service.settings.max_bytes, 0
+        self._max_bytes = service.settings.max_bytes
+        self._requests = self._held_bytes = 0
         tiles = service.settings.tiles
         tile_host = " " + host_of(tiles, with_scheme=True).replace("{s}", "*") if tiles else ""
         self._headers = {
@@ -79,17 +82,20 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
+        self._requests += 1
         try:
             self._admit(scope, Headers(scope=scope))
             await self._app(scope, receive_within_limits, send_with_headers)
         except ClientDisconnect:
             status = HUNG_UP
-        except Exception as error:
-            refusal = Refusal.of(error)
+        except (Exception, asyncio.CancelledError) as error:
+            refusal = (
+                Refusal.of(error) if isinstance(error, Exception) else Refusal(503, "the server is ending")
+            )
             if status is None:
                 await refusing(refusal, scope)(scope, receive, send_with_headers)
         finally:
-            self._held_bytes -= received
+            self._requests, self._held_bytes = self._requests - 1, self._held_bytes - received
             self._record(scope, status or HUNG_UP, time.monotonic() - began)
 
     def _admit(self, scope: Scope, headers: Headers) -> None:
@@ -107,6 +113,8 @@ class Guard:
         ):
             raise Refusal(401, "this server needs its token, as the header Authorization: Bearer TOKEN")
         self._require_size(int(headers.get("content-length", 0)))
+        if self._requests > MOST_REQUESTS:
+            raise Refusal(503, "too many requests are under way")
 
     def _require_size(self, size: int) -> None:
         if size > self._max_bytes:

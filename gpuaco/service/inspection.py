@@ -35,10 +35,7 @@ class Inspectors:
         worker = self._idle.pop() if self._idle else await Worker.start()
         try:
             answer = await worker.call(
-                f"{_INSPECTING}:{function}",
-                self._settings,
-                *arguments,
-                patience=self._settings.max_seconds + 60,
+                f"{_INSPECTING}:{function}", self._settings, *arguments, patience=self._settings.patience
             )
         except Crash:
             raise Refusal(503, "the worker crashed, or took too long") from None

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from gpuaco.service.failures import Refusal
 
 LENGTH = struct.Struct("!Q")
-SMALL_BYTES = 1 << 18  # a larger upload is not even offered a shared launch
 
 
 def framed(message: Any) -> bytes:

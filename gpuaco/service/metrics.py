@@ -19,7 +19,7 @@ class Metrics:
         self.searches = Counter("gpuaco_searches", "By how they ended.", ("state",), registry=registry)
         self.launches = Histogram(
             "gpuaco_launch_size",
-            "The searches that a worker was given at once.",
+            "The searches that a worker ran at once.",
             buckets=(1, 2, 4, 8, 16, 32, 64),
             registry=registry,
         )

@@ -13,7 +13,11 @@ from gpuaco.service.messages import LENGTH, Call, Returned, Stop, framed
 
 
 class Crash(Exception):
-    """The process has ended, or was ended for its silence."""
+    """The process has ended."""
+
+
+class Silence(Crash):
+    """It said nothing for too long, and was ended."""
 
 
 class Worker:
@@ -56,7 +60,7 @@ class Worker:
                 if hear is not None:
                     await hear(message)
         except BaseException:  # or its next caller would get this one's answer
-            self.kill()
+            await self.close()
             raise
         if isinstance(message, Refusal):
             raise message
@@ -67,20 +71,22 @@ class Worker:
             async with asyncio.timeout(patience):
                 [length] = LENGTH.unpack(await self._output.readexactly(LENGTH.size))
                 return pickle.loads(await self._output.readexactly(length))
-        except (asyncio.IncompleteReadError, TimeoutError):
-            await self.close()
+        except asyncio.IncompleteReadError:
+            await self._process.wait()  # for its own status
             raise Crash from None
+        except TimeoutError:
+            raise Silence from None
 
     def stop(self, task: str) -> None:
-        self._input.write(framed(Stop(task)))
+        if not self._input.is_closing():
+            self._input.write(framed(Stop(task)))
 
     def kill(self) -> None:
         with contextlib.suppress(ProcessLookupError):
             self._process.kill()
 
-    async def ended(self) -> int:
-        return await self._process.wait()
-
-    async def close(self) -> None:
+    async def close(self) -> int:
+        """Returns its exit status."""
         self.kill()
         await self._process.communicate()
+        return await self._process.wait()

@@ -95,11 +95,10 @@ class Store:
     def part_of(self, job: str, role: str) -> bytes:
         return _part_of(self._database, job, role)
 
-    def unfinished(self) -> list[tuple[str, int]]:
-        """The oldest first, each with the size of its upload."""
-        query = """SELECT id, sum(length(content)) FROM jobs JOIN parts ON job = id
-            WHERE ending IS NULL GROUP BY id ORDER BY accepted"""
-        return self._database.execute(query).fetchall()
+    def unfinished(self) -> list[str]:
+        """The oldest first."""
+        rows = self._database.execute("SELECT id FROM jobs WHERE ending IS NULL ORDER BY accepted")
+        return [job for (job,) in rows]
 
     def expired(self) -> list[str]:
         rows = self._database.execute("SELECT id FROM jobs WHERE accepted < ?", (time.time() - KEPT_SECONDS,))
@@ -107,7 +106,7 @@ class Store:
 
     def remove_strays(self) -> None:
         """Checkpoints, and halves of them, that a killed process left."""
-        unfinished = {job for job, _ in self.unfinished()}
+        unfinished = set(self.unfinished())
         for path in self._folder.glob("*.npz*"):
             if path.name.lstrip(".").partition(".")[0] not in unfinished:
                 path.unlink(missing_ok=True)

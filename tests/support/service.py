@@ -1,12 +1,14 @@
 """The real `gpuaco serve`, on a free loopback port."""
 
 import contextlib
+import re
 import tempfile
 import time
 
 import httpx
 
 from benchmarks.harness.server import Server
+from gpuaco.service.settings import Settings
 
 
 @contextlib.contextmanager
@@ -42,3 +44,18 @@ def ended(client: httpx.Client, job):
         return now["state"] not in ("queued", "running") and now
 
     return eventually(status)
+
+
+def settings_in(folder, **own):
+    limits = {"max_queue": 3, "max_bytes": 1 << 20, "max_locations": 100, "max_seconds": 60}
+    return Settings(**{"data": folder, "workers": 1, "warm": False, "tiles": None, **limits, **own})
+
+
+def client_of(running, **options):
+    return httpx.Client(base_url=running.url, timeout=240, trust_env=False, **options)
+
+
+def figure(client, name):
+    """From /metrics."""
+    found = re.search(rf"(?m)^{re.escape(name)} (.*)", client.get("/metrics").text)
+    return float(found[1]) if found else 0

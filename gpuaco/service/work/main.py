@@ -11,6 +11,7 @@ import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from gpuaco.formats.roads.routers import watching
 from gpuaco.service.failures import Refusal, start_log
 from gpuaco.service.messages import LENGTH, Call, Returned, Stop, framed
 
@@ -20,16 +21,21 @@ class Line:
 
     def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
         self._incoming, self._outgoing = incoming, outgoing
+        self._turn = threading.Lock()
         self.calls: queue.SimpleQueue[Call] = queue.SimpleQueue()
         self.stopped: set[str] = set()  # among the tasks of this call
 
     def say(self, message: Any) -> None:
         data = framed(message)
         try:
-            self._outgoing.write(data)
-            self._outgoing.flush()
+            with self._turn:
+                self._outgoing.write(data)
+                self._outgoing.flush()
         except BrokenPipeError:
             os._exit(0)
+
+    def show_life(self, *_: Any) -> None:
+        self.say(None)
 
     def listen(self) -> None:
         try:
@@ -60,7 +66,8 @@ def main() -> None:
 
 def _answer(line: Line, call: Call) -> None:
     try:
-        line.say(Returned(pkgutil.resolve_name(call.function)(line, *call.arguments)))
+        with watching(line.show_life):  # roads and addresses
+            line.say(Returned(pkgutil.resolve_name(call.function)(line, *call.arguments)))
     except Exception as error:
         line.say(Refusal.of(error))
 

@@ -1,34 +1,38 @@
 """An upload as an instance, within the server's limits."""
 
+import gzip
 import io
 import zlib
 from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.formats.reading import read
+from gpuaco.formats.reading.options import Options
+from gpuaco.formats.roads import Router
 from gpuaco.instance import Instance
 from gpuaco.service.failures import too_large
 from gpuaco.service.settings import Settings
 from gpuaco.service.uploads import MAIN_FILE, OF_READING, File, Upload
 
-_GZIP, _GZIP_OR_ZLIB = b"\x1f\x8b", 32 + zlib.MAX_WBITS
+_GZIP = b"\x1f\x8b"
 
 
 def unpacked(content: bytes, settings: Settings) -> bytes:
-    """From gzip, which may have several members, or from HTTP's deflate."""
-    whole = bytearray()
-    while content.lstrip(b"\0"):
-        member = zlib.decompressobj(_GZIP_OR_ZLIB)
-        try:
-            whole += member.decompress(content, settings.max_bytes + 1 - len(whole))
-        except zlib.error as error:
-            raise InputError(f"the compressed data is damaged ({error})") from None
-        if len(whole) > settings.max_bytes:
-            raise too_large(f"it unpacks to more than this server's limit of {settings.max_bytes:,} bytes")
-        if not member.eof:
-            raise InputError("the compressed data is cut short")
-        content = member.unused_data
-    return bytes(whole)
+    """From gzip, or else from HTTP's deflate."""
+    try:
+        if content.startswith(_GZIP):
+            whole = gzip.GzipFile(fileobj=io.BytesIO(content)).read(settings.max_bytes + 1)
+        else:
+            whole = zlib.decompressobj().decompress(content, settings.max_bytes + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the compressed data is damaged or cut short ({error})") from None
+    if len(whole) > settings.max_bytes:
+        raise too_large(f"it unpacks to more than this server's limit of {settings.max_bytes:,} bytes")
+    return whole
+
+
+def router_of(settings: Settings) -> Router | None:
+    return Options(settings.travel).router()
 
 
 def opened(file: File, settings: Settings) -> io.BytesIO:
@@ -62,9 +66,8 @@ def instance_of(upload: Upload, settings: Settings) -> Instance:
 
 
 def _read(upload: Upload, settings: Settings, travel: dict[str, Any]) -> Instance:
-    arguments = travel | {name: value for name, value in upload.options.items() if name in OF_READING}
-    if settings.geocoder is not None:
-        arguments["geocoder"] = settings.geocoder
+    own = {name: value for name, value in upload.options.items() if name in OF_READING}
+    arguments = settings.geocoding | travel | own
     for role, file in upload.files.items():
         name, _, profile = role.partition(".")
         if profile and name in upload.files:

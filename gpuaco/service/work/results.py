@@ -5,8 +5,10 @@ import io
 import pickle
 from typing import Any
 
+from gpuaco.engine.digests import digests
 from gpuaco.instance import Instance
 from gpuaco.result import Result
+from gpuaco.service.failures import Refusal
 
 
 def _shared_parts(instance: Instance) -> dict[str, Any]:
@@ -23,8 +25,8 @@ def frozen(result: Result, instance: Instance) -> bytes:
         def persistent_id(self, part: Any) -> str | None:
             return names.get(id(part))
 
-    fresh = dataclasses.replace(result, pheromone=None)
-    Freezer(file := io.BytesIO()).dump(fresh)
+    pickle.dump(digests(instance), file := io.BytesIO())
+    Freezer(file).dump(dataclasses.replace(result, pheromone=None))
     return file.getvalue()
 
 
@@ -33,5 +35,9 @@ def thawed(content: bytes, instance: Instance) -> Result:
         def persistent_load(self, name: str) -> Any:
             return _shared_parts(instance)[name]
 
-    result: Result = Thawer(io.BytesIO(content)).load()
+    if pickle.load(file := io.BytesIO(content)) != digests(instance):
+        raise Refusal(
+            409, "the roads or the speed have changed since this plan was made; plan.json still has it"
+        )
+    result: Result = Thawer(file).load()
     return result
