@@ -24,7 +24,7 @@ STOPS = "id,name,lat,lon,demand\n" + "".join(
     f"s{row},{row} Rue Secrete,{lat:.4f},{lon:.4f},{min(row, 1)}\n"
     for row, (lat, lon) in enumerate(np.random.default_rng(0).uniform(50, 50.1, (61, 2)))
 )
-ENDLESS = {"capacity": 9, "time_limit": 300}
+ENDLESS = {"capacity": 9, "iterations": 10**6, "colonies": 1}
 
 
 @pytest.fixture(scope="module")
@@ -185,7 +185,7 @@ def test_jobs_go_on_from_their_checkpoints_whatever_is_killed(monkeypatch):
         client_of(running, headers={"authorization": "Bearer open-sesame"}) as client,
     ):
         job = client.post("/jobs", content=flat, params=ENDLESS).json()["id"]
-        waiting = client.post("/jobs", content=flat, params={"capacity": 9, "iterations": 1}).json()["id"]
+        waiting = client.post("/jobs", content=flat, params=ENDLESS | {"iterations": 1}).json()["id"]
         checkpoint = running.data / "jobs" / f"{job}.npz"
 
         def saved():
