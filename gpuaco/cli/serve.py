@@ -68,6 +68,7 @@ def serve(
     import platformdirs
 
     from gpuaco.engine.options import seconds as require_seconds
+    from gpuaco.formats.addresses.server import Geocoder
     from gpuaco.formats.reading.options import Options
     from gpuaco.formats.writing.tiles import tile_address
     from gpuaco.service import serving
@@ -81,12 +82,16 @@ def serve(
         )
     os.environ.pop("GPUACO_TOKEN", None)  # the workers read strangers' files, and need not have it
     travel, geocoding = (
-        {name: value for name in names if (value := options.pop(name, None)) is not None}
+        {name: value for name in names if (value := options.pop(name)) is not None}
         for names in (_OF_TRAVEL, _OF_GEOCODING)
     )
     if "speed" in travel and len(travel) > 1:
         raise InputError("the service takes either --speed or roads, not both")
-    Options(travel | geocoding).router()  # refuses now what each request would
+    Options(travel).router()  # refuses now what each request would
+    if "geocoder" in geocoding:
+        Geocoder(geocoding["geocoder"], geocoding.get("geocoder_rate"))
+    elif geocoding:
+        raise InputError("--geocoder-rate needs --geocoder")
     require_seconds(options["max_seconds"], "--max-seconds")
     settings = Settings(
         data=Path(data or platformdirs.user_state_dir("gpuaco")).expanduser().absolute(),

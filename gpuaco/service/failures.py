@@ -46,6 +46,8 @@ def no_such_job() -> Refusal:
 
 
 def start_log() -> None:
-    """Other libraries may say only what has gone wrong."""
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    """Only the service's own lines are written. A search's notes, and other libraries, may name addresses."""
+    handler = logging.StreamHandler()
+    handler.addFilter(logging.Filter(LOG.name))
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S", handlers=[handler])
     LOG.setLevel(logging.INFO)

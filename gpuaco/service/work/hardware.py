@@ -12,6 +12,7 @@ from gpuaco.devices.selection import open_device
 from gpuaco.engine.ahead import rehearse
 from gpuaco.engine.compiling import CompileProgress
 from gpuaco.errors import InputError
+from gpuaco.formats.roads import MapFile
 from gpuaco.kernels.compiler.compilation import on_compile
 from gpuaco.service.failures import LOG
 from gpuaco.service.settings import Settings
@@ -20,6 +21,7 @@ from gpuaco.service.work.reading import router_of
 
 HARDWARE: dict[str, Any] = {}  # arguments of `solve`
 _for_life = contextlib.ExitStack()
+_open_maps: list[MapFile] = []  # while one router holds a map open, those of the requests share it
 
 
 def warm_up(line: Line, settings: Settings) -> str:
@@ -30,10 +32,10 @@ def warm_up(line: Line, settings: Settings) -> str:
     if settings.warm:
         with on_compile(CompileProgress(LOG.info)):
             rehearse("focused", device)
-    if "roads" in settings.travel and (router := router_of(settings)):
+    if isinstance(router := router_of(settings), MapFile):
         LOG.info("Opening the map, which is prepared first if it is new.")
-        router.table(np.zeros((1, 2)), "", str, may_skip=True)
-        _for_life.callback(id, router)  # while one router holds the map open, later ones share it
+        router.shape(np.zeros((2, 2)), "")
+        _open_maps.append(router)
     gc.freeze()
     return str(device)
 

@@ -242,6 +242,7 @@ def test_an_unexpected_error_is_logged_without_its_words(caplog):
         (["--token", ""], "the token must be"),
         (["--speed", "30", "--snap", "5"], "either --speed or roads"),
         (["--speed", "-1"], "speed"),
+        (["--geocoder", "oracle=x"], "nominatim"),
         (["--max-seconds", "0"], "--max-seconds must be"),
     ],
 )

@@ -20,8 +20,8 @@ from tests.support import web
 from tests.support.service import client_of, ended, eventually, figure, server
 
 NO_REQUEST = "Invalid JSON object in request, please add vehicles and jobs or shipments to the object body"
-STOPS = "id,name,lat,lon,demand\n" + "".join(
-    f"s{row},{row} Rue Secrete,{lat:.4f},{lon:.4f},{min(row, 1)}\n"
+STOPS = "id,lat,lon,demand\n" + "".join(
+    f"{row} Rue Secrete,{lat:.4f},{lon:.4f},{min(row, 1)}\n"
     for row, (lat, lon) in enumerate(np.random.default_rng(0).uniform(50, 50.1, (61, 2)))
 )
 ENDLESS = {"capacity": 9, "iterations": 10**6, "colonies": 1}
@@ -137,6 +137,12 @@ def test_a_job_has_the_librarys_plan_in_every_format(client, tmp_path):
     assert gpuaco.read_solution(io.BytesIO(sheets), result.instance) == result.routes
     assert client.get(f"{path}/plan.html").headers["content-disposition"].startswith("attachment")
     assert client.get(f"{path}/plan.doc").json()["error"].startswith("cannot write plan.doc: the name must")
+
+
+def test_a_plans_notes_are_for_its_owner_and_not_for_the_log(client, running):
+    job = ended(client, submit(client, **ENDLESS | {"iterations": 1, "initial": "[[1, 2]]"}))["id"]
+    assert "3 Rue Secrete" in client.get(f"/jobs/{job}/plan.json").json()["notes"][-1]
+    assert "Secrete" not in running.log
 
 
 def test_a_question_about_the_file_fails_its_job(client):
