@@ -28,6 +28,7 @@ nav:
   - index.md
   - Tutorials:
       - tutorials/spreadsheet.md
+      - tutorials/addresses.md
       - tutorials/arrays.md
       - tutorials/comparing.md
       - tutorials/own-colony.md
@@ -38,12 +39,16 @@ nav:
       - batches.md
       - deliveries.md
       - Fairness, lateness and ties: rules.md
+      - replanning.md
+      - service.md
+      - planning-page.md
       - coming-from.md
       - vroom.md
       - api.md
       - formats.md
       - benchmark-files.md
       - roads.md
+      - addresses.md
       - output.md
       - checkpoints.md
       - gpu.md

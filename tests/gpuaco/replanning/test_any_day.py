@@ -105,7 +105,8 @@ def test_what_the_search_takes_for_feasible_is_so_over_the_whole_day(mix, seed, 
     remainder = Remainder(instance, situation_of(instance, plan, **rules))
     rest = gpuaco.solve(remainder.instance, **SEARCH)
     if rest.feasible and gpuaco.check(instance, plan.routes, initial=plan, **rules).feasible:
-        assert gpuaco.check(instance, remainder.whole(rest.routes), initial=plan, **rules).violations == ()
+        report = gpuaco.check(instance, remainder.whole(rest.routes), initial=plan, **rules)
+        assert report.feasible, report.violations
 
 
 def by_trying_all(plan, row, rules):
