@@ -7,6 +7,7 @@ import numpy as np
 from gpuaco.formats.writing import days, instructions
 from gpuaco.formats.writing.days import Day, Step
 from gpuaco.formats.writing.findings import findings
+from gpuaco.formats.writing.navigation import navigation_link
 from gpuaco.formats.writing.page.timeline import timeline_of
 from gpuaco.formats.writing.quantities import distance_text, duration_text, load_text, rounded_time
 from gpuaco.formats.writing.values import unserved
@@ -65,7 +66,9 @@ def remarks(plan: Plan) -> str:
     )
 
 
-def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> dict[str, str]:
+def _cells(
+    instance: Instance, step: Step, amounts: dict[str, np.ndarray], links: list[str]
+) -> dict[str, str]:
     cells = {"No.": str(step.number or "")}
     cells["Stop"] = _text(days.step_title(instance, step))
     if details := days.stop_details(instance, step.row):
@@ -80,13 +83,26 @@ def _cells(instance: Instance, step: Step, amounts: dict[str, np.ndarray]) -> di
         cells["Open"] = days.windows_text(instance, step)
     for heading, values in amounts.items():
         cells[heading] = load_text(values[step.row]) if step.number and values[step.row].any() else ""
-    return cells | ({} if instance.timed else {"Distance": distance_text(instance, step.distance or 0)})
+    if not instance.timed:
+        cells["Distance"] = distance_text(instance, step.distance or 0)
+    if links:
+        cells[""] = "" if step.row is None or step.action == "start" else links[step.row]
+    return cells
+
+
+def _navigation(instance: Instance) -> list[str]:
+    """For each row, if they are on the globe."""
+    return [
+        f'<a href="{html.escape(navigation_link(latitude, longitude))}" target=_blank rel=noreferrer>Go</a>'
+        for longitude, latitude in (instance.lonlat().tolist() if instance.geographic else ())
+    ]
 
 
 def route_tables(plan: Plan, routes: list[Day], colours: list[str]) -> str:
     instance, amounts, parts = plan.instance, days.amounts(plan.instance), []
+    links = _navigation(instance)
     for day, colour in zip(routes, colours, strict=True):
-        table, journey = [_cells(instance, step, amounts) for step in day.steps], day.journey
+        table, journey = [_cells(instance, step, amounts, links) for step in day.steps], day.journey
         facts = route_facts(instance, day) + _excesses(instance, [day])
         footer = "".join(
             f"<p><small>{_text(own)}</small></p>" for own in instructions.for_day(instance, journey)

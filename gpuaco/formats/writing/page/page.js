@@ -12,7 +12,7 @@ function describe(route, line) {
   const number = line.cells[0].textContent;
   content.append(element("b", name ? name.textContent : ""), ...details.map((own) => element("div", own.textContent)));
   content.append(element("div", route.panel.querySelector("b").textContent + (number && `, stop ${number}`)));
-  for (const cell of [...line.cells].slice(2).filter((own) => own.textContent)) {
+  for (const cell of [...line.cells].slice(2).filter((own) => own.textContent && !own.firstElementChild)) {
     content.append(element("div", `${headings[cell.cellIndex].textContent}: ${cell.textContent}`));
   }
   return content;

@@ -181,6 +181,10 @@ def test_the_page_works_with_no_network(morning, visit, width):
     popup = page.inner_text(".leaflet-popup-content")
     assert f"Shop {first.stop}\n" in popup
     assert f"Arrive: {result.instance.time(round(first.arrival))}" in popup
+    longitude, latitude = result.instance.lonlat()[first.stop]
+    assert page.get_attribute(f'tr[data-row="{first.stop}"] a', "href").endswith(
+        f"={latitude:.6f},{longitude:.6f}"
+    )
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert (page.asked, page.inner_text("#backdrop")) == ([], "This page loads nothing from the network.")
 
