@@ -10,9 +10,10 @@ ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 MOST_NAMED = 10  # faults of one kind; the rest are counted
 
 _WORD = r"""(?:[^\s'",;]|'[^']*'|"[^"]*"|,(?=\S))*(?<![.)])"""  # as a shell takes it, less a sentence's end
+STRING = r"""(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")"""  # as `repr` writes one
+QUOTED = rf"(?<!\w){STRING}(?!\w)|`[^`\n]*`"  # the user's own text in a message, or a whole command
 _QUOTED_OR_OPTION = re.compile(
-    rf"""(?<!\w)'(?:[^'\\\n]|\\.)*'(?!\w)|(?<!\w)"(?:[^"\\\n]|\\.)*"(?!\w)|`[^`\n]*`"""
-    rf"|(?<![\w-])--(?:(?P<answer>column|ignore|set) (?P<value>{_WORD})"
+    rf"{QUOTED}|(?<![\w-])--(?:(?P<answer>column|ignore|set) (?P<value>{_WORD})"
     r"|(?P<name>[a-z]+(?:-[a-z]+)*)(?: (?P<example>[A-Z][A-Z_,#]*[A-Z]\b|'[.,]'))?)"
 )
 _ARGUMENTS = {
@@ -28,7 +29,7 @@ def _argument_for(option: re.Match[str]) -> str:
         argument = _ARGUMENTS.get(name, name.replace("-", "_"))
         return f"{argument}={option['example'] or ''}" if "=" not in argument else argument
     if not option["answer"]:
-        return option[0]  # the user's own text, or a whole command
+        return option[0]
     value = "".join(shlex.split(option["value"]))
     if option["answer"] == "ignore":
         return f"ignore=[{value!r}]"

@@ -9,8 +9,12 @@ export function element(tag, text) {
   return made;
 }
 
-// `note` gets the words on the street map, and `remedy` is said if its server refuses.
-export function createMap(container, plan, note, remedy) {
+export function showAll(map, plan) {
+  map.invalidateSize().fitBounds(L.latLngBounds(plan.points), { padding: [16, 16], maxZoom: plan.geographic ? 17 : 2, animate: false });
+}
+
+// `note` tells of the street map. `wording` has what to say `without` one, and the `remedy` if its server refuses.
+export function createMap(container, plan, note, wording) {
   const map = L.map(container, {
     crs: plan.geographic ? L.CRS.EPSG3857 : L.CRS.Simple,
     renderer: L.canvas({ tolerance: 6 }),
@@ -18,9 +22,9 @@ export function createMap(container, plan, note, remedy) {
     maxZoom: plan.geographic ? 19 : 10,
     zoomSnap: 0.25,
   });
-  offerStreets(map, plan, note, remedy); // first, since its words take some of the map's room
+  offerStreets(map, plan, note, wording); // first, since its words take some of the map's room
   map.attributionControl.setPrefix("Leaflet");
-  map.fitBounds(L.latLngBounds(plan.points), { padding: [16, 16], maxZoom: plan.geographic ? 17 : 2 });
+  showAll(map, plan);
   if (plan.geographic) L.control.scale({ imperial: false }).addTo(map);
   plan.depots.forEach((name, row) => {
     const icon = L.divIcon({ className: "depot", iconSize: [14, 14] });
@@ -41,11 +45,11 @@ async function refusalOf(addresses) {
   return pictures.size > 1 ? null : { words: "sends the same picture for every place, which is likely a refusal." };
 }
 
-function offerStreets(map, plan, note, remedy) {
+function offerStreets(map, plan, note, { without, remedy }) {
   note.replaceChildren();
   if (!plan.tiles) {
     const placing = plan.estimated ? "The stops are placed by their distances. " : "";
-    note.textContent = `${placing}This page loads nothing from the network.`;
+    note.textContent = placing + without;
     return;
   }
   const { url, host, isOsm } = plan.tiles;
@@ -60,7 +64,7 @@ function offerStreets(map, plan, note, remedy) {
     // A server may also keep its replies from scripts. Then only the reader sees the refusal.
     words.textContent = box.checked
       ? ` Street map: its tiles load from ${host}, which sees the area that you look at. If they say "blocked", it refuses this page. ${remedy}`
-      : ` Show streets from ${host}, which then sees the area that you look at. Until then nothing is loaded from the network.`;
+      : ` Show streets from ${host}, which then sees the area that you look at. Until then nothing is loaded from there.`;
   }
   tiles.on("tileload", (event) => loaded.add(event.tile.src));
   tiles.on("load", async () => {

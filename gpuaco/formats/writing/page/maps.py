@@ -56,6 +56,11 @@ def road_of(plan: Plan, index: int) -> list[list[float]] | None:
     return np.round(plan.road_shapes[index][:, ::-1], 5).tolist() if plan.road_shapes else None
 
 
+def is_red(colour: str) -> bool:
+    hue, _, _ = colorsys.rgb_to_hsv(*bytes.fromhex(colour[1:]))
+    return not 0.04 < hue < 0.94
+
+
 def colour_at(rank: int) -> str:
     """Neighbours in rank get hues far apart."""
     shade = colorsys.hls_to_rgb((0.6 + 0.382 * rank) % 1, (0.42, 0.32, 0.37)[rank % 3], 0.75)

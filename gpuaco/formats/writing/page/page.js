@@ -4,7 +4,8 @@ const points = plan.points;
 const remedy = location.protocol.startsWith("http")
   ? "Write the page with --tiles and another server."
   : "Some servers refuse a page that is opened as a file: open it from a web server, or write it with --tiles and another server.";
-const map = createMap(document.getElementById("map"), plan, document.getElementById("backdrop"), remedy);
+const wording = { without: "This page loads nothing from the network.", remedy };
+const map = createMap(document.getElementById("map"), plan, document.getElementById("backdrop"), wording);
 
 function describe(route, line) {
   const [headings, content] = [line.closest("table").tHead.rows[0].cells, element("div", "")];
