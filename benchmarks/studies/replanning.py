@@ -79,9 +79,9 @@ def insertions() -> str:
                 day,
                 [Route([stop for stop in route if stop not in new], day.fleet[0].name) for route in routes],
             )
-            for rules in ({}, {"now": HOUR}):
+            for now in (None, HOUR):
                 began = time.perf_counter()
-                gpuaco.insertions(day, plan, row, **rules)
+                gpuaco.insertions(day, plan, row, now=now)
                 times.append(1000 * (time.perf_counter() - began))
         cells.append(f"{median(times):.0f} ({max(times):.0f})")
     return table(["1,000 stops", *days], [["Median ms (most)", *cells]])
