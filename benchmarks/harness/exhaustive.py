@@ -153,7 +153,11 @@ class _Trials:
                 journey = drive(instance, vehicle, route)
                 if not any(broken_rules(instance, journey)):
                     size = evenness.size_of(instance, journey) if instance.evened else 0
-                    shipped = depots.shipped(instance, [journey]).ravel().tolist() if self._limits else ()
+                    shipped = (
+                        depots.shipped(instance, [depots.as_loaded(journey)]).ravel().tolist()
+                        if self._limits
+                        else ()
+                    )
                     found = _best_of([*found, _Plan(0, 0, 1, journey.cost, size, tuple(shipped))])
         return found
 

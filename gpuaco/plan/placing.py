@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from gpuaco.cpu_reference.journey import Journey
 from gpuaco.cpu_reference.problem import Breach, exceeds
+from gpuaco.cpu_reference.rules.depots import as_loaded, shipped
 from gpuaco.cpu_reference.situation import Former, Past
 from gpuaco.cpu_reference.trips import broken_rules, drive
 from gpuaco.errors import InputError
@@ -105,7 +104,7 @@ class Placing:
 
     def try_at(self, run: Run, place: Place) -> tuple[Journey, list[Breach]]:
         journey = drive(self.instance, run.vehicle, self.route_with(run, place), run.former)
-        return journey, [*broken_rules(self.instance, journey), *self._overdrafts(run, journey.stops)]
+        return journey, [*broken_rules(self.instance, journey), *self._overdrafts(run, journey)]
 
     def bars(self, run: Run) -> Iterator[Breach]:
         """What the rest of the plan has against it, wherever on that route it goes."""
@@ -118,17 +117,13 @@ class Placing:
             if not run.is_used and most is not None and used >= most:
                 yield Breach(f"would be one vehicle more than the {most} that there are", "fleet", 1)
 
-    def _overdrafts(self, run: Run, stops: list[int]) -> Iterator[Breach]:
+    def _overdrafts(self, run: Run, journey: Journey) -> Iterator[Breach]:
         instance = self.instance
         if instance.depot_capacity is None:
             return
-        shipped = np.zeros_like(instance.depot_capacity)
-        for own in self.runs:
-            home = own.vehicle.start
-            for stop in stops if own is run else own.stops:
-                home = stop if stop < instance.depots else home
-                shipped[home] += instance.demands[stop]
-        for depot, (totals, limits) in enumerate(zip(shipped, instance.depot_capacity, strict=True)):
+        others = [(own.vehicle, own.stops) for own in self.runs if own is not run]
+        loads = shipped(instance, [*others, as_loaded(journey)])
+        for depot, (totals, limits) in enumerate(zip(loads, instance.depot_capacity, strict=True)):
             if any(map(exceeds, totals, limits)):
                 excess = (totals - limits).max()
                 words = f"would have {instance.describe(depot)} ship {excess:.12g} more than it may"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpuaco.cpu_reference.rules.depots import shipped
+from gpuaco.cpu_reference.rules.depots import as_loaded, shipped
 from gpuaco.cpu_reference.rules.evenness import size_of
 from gpuaco.formats.writing.quantities import distance_text, duration_text, load_text
 from gpuaco.formats.writing.rule_columns import has_overtime, has_soft_windows
@@ -57,7 +57,7 @@ def depot_records(plan: Plan) -> dict[int, Record]:
 
 def _shipped(plan: Plan) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     if (limits := plan.instance.depot_capacity) is not None:
-        loads = shipped(plan.instance, plan.journeys)
+        loads = shipped(plan.instance, map(as_loaded, plan.journeys))
         yield from ((row, loads[row], own) for row, own in enumerate(limits) if np.isfinite(own).any())
 
 

@@ -15,7 +15,7 @@ from gpuaco.formats.writing.days import days
 from gpuaco.plan import Route
 from gpuaco.replanning import reviewed
 
-SEARCH = {"iterations": 4, "colonies": 2, "device": "cpu", "threads": 1}
+SEARCH = {"iterations": 4, "colonies": 2, "device": "cpu", "threads": 1, "set": {"rounds": 30}}
 STOPS = {"A": 10, "B": 20, "C": 30, "X": -10, "Y": -20}
 
 

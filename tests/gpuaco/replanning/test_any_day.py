@@ -17,7 +17,7 @@ from gpuaco.replanning.remainder import Remainder
 from gpuaco.replanning.situations import situation_of
 from tests.support.rich_problems import with_a_vehicle_for_each
 
-SEARCH = {"iterations": 3, "colonies": 2, "device": "cpu", "threads": 1}
+SEARCH = {"iterations": 3, "colonies": 2, "device": "cpu", "threads": 1, "set": {"rounds": 12}}
 
 
 def morning_plan(seed, mix):
