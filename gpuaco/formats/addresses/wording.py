@@ -40,7 +40,7 @@ _NO_PLACE = re.compile(
     rf"|{_INDOORS} ?#?(?:\d+\w?|\w)|\d+\S{{0,3}} ?{_INDOORS}|#\w+",
     re.IGNORECASE,
 )
-_PLACEHOLDER = re.compile(r"\W*(?:n\W?[av]|none|null|nan|unknown|tb[acd]|0|x+)?\W*", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"\W*+(?:n\W?[av]|none|null|nan|unknown|tb[acd]|0|x+)?\W*", re.IGNORECASE)
 
 
 def is_placeholder(cell: str) -> bool:

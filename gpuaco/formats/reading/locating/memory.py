@@ -28,6 +28,7 @@ from gpuaco.formats.reading.values.roles import AXES
 
 MARK = "-located"
 _OF_A_COPY = re.compile(rf"{MARK}(?:-[0-9]+)?$")
+_OF_A_PLACE = re.compile(f"(?:[a-z]+_)?(?:{'|'.join((*AXES, *PARTS))})")  # roles
 _WEIGHTS = {Verdict.CORRECTED: 3, Verdict.FOUND: 2, Verdict.FAR: 1}  # a doubt weighs least
 _OF_AN_EDIT = 4
 
@@ -112,7 +113,7 @@ class Memory:
         for other in ("fleet",) if is_a_fleet else ("stops", "depots"):
             chosen = self._answers.chosen[other]
             for role in chosen.keys() & self._answers.roles_among(other, table.header):
-                answers.chosen[kind] |= {role: chosen[role]} if role.endswith((*AXES, *PARTS)) else {}
+                answers.chosen[kind] |= {role: chosen[role]} if _OF_A_PLACE.fullmatch(role) else {}
         layout = Layout(table, kind, answers, faults, None)
         find_addresses(layout, has_geocoder=True)
         find_positions(layout, may_lack=True)

@@ -8,7 +8,7 @@ from gpuaco.errors import InputError
 from gpuaco.formats.addresses.candidates import Point
 from gpuaco.formats.addresses.judging import Match, Verdict
 from gpuaco.formats.addresses.wording import key_of
-from gpuaco.formats.reading.tables.addresses import addresses_in, match_header
+from gpuaco.formats.reading.tables.addresses import MATCH, added_header, addresses_in
 from gpuaco.formats.reading.tables.axes import OFFER_OF_A_GEOCODER, located
 from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.tables.matches import entries_in, lacks_position, position_cells
@@ -45,7 +45,7 @@ def spots_in(layout: Layout, side: str, *, has_geocoder: bool) -> list[Spot]:
     if not (has_geocoder or is_expected):
         return []
     if has_geocoder or side in layout.matches:
-        _add_columns(layout, side, "latitude longitude" * (not located(layout, side)))
+        _add_columns(layout, side, ["latitude", "longitude"] * (not located(layout, side)))
     firsts = enumerate(layout.table.stripped(located(layout, side)[0]))
     rows = [row for row, cell in firsts if not (re.search("[1-9]", cell) if has_geocoder else cell)]
     if not rows and side not in layout.matches:
@@ -61,7 +61,7 @@ def spots_in(layout: Layout, side: str, *, has_geocoder: bool) -> list[Spot]:
         if complaint := _complaint(spot, has_geocoder):
             layout.faults.report(InputError(complaint, code="missing", place=layout.table.place(spot.row)))
     if has_geocoder and (spots or kept):
-        _add_columns(layout, side, "match" * (side not in layout.matches))
+        _add_columns(layout, side, [MATCH] * (side not in layout.matches))
     return spots + kept * has_geocoder
 
 
@@ -91,11 +91,10 @@ def _complaint(spot: Spot, has_geocoder: bool) -> str:
     return "" if has_geocoder else f"{lack}; write them in, or {OFFER_OF_A_GEOCODER}"
 
 
-def _add_columns(layout: Layout, side: str, names: str) -> None:
+def _add_columns(layout: Layout, side: str, names: list[str]) -> None:
     """An empty one of that name serves again."""
-    for name in names.split():
-        table = layout.table
-        header = match_header(side) if name == "match" else f"{side.replace('_', ' ')}{name}".capitalize()
+    for name in names:
+        table, header = layout.table, added_header(side, name)
         if header not in table.header or layout.evidence(table.header.index(header)).sample:
             cells = [cell for row in range(len(table.lines)) for cell in (*table.row(row), "")]
             layout.use(replace(table, header=[*table.header, header], cells=cells))
@@ -103,7 +102,7 @@ def _add_columns(layout: Layout, side: str, names: str) -> None:
             index = len(table.header)
         else:
             index = table.header.index(header)
-        if name == "match":
+        if name == MATCH:
             layout.matches[side] = index
         else:
             layout.give(side + name, index)

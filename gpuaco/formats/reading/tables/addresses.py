@@ -9,15 +9,17 @@ from gpuaco.formats.reading.tables.layout import Layout
 from gpuaco.formats.reading.values.address_parts import PARTS, AddressName, address_name
 from gpuaco.formats.reading.values.names import Heading, heading_of
 
-_MATCH = re.compile("(?:(pickup|depot|start|end) )?geocoder match", re.IGNORECASE)
+MATCH = "geocoder match"
+_MATCH = re.compile(f"(?:(pickup|depot|start|end) )?{MATCH}", re.IGNORECASE)
 _OF_A_JOURNEY = {*GOAL.split(), "pickup", "origin", "from", "location"}
 _HOUSE_NUMBER = re.compile(r"[0-9]{1,5}\W{0,3}(?:[0-9]{1,5}|[a-z]|bis|ter)?", re.IGNORECASE)
+_STREETS = "address", "street"
 Address = dict[str, list[int]]  # the columns of each part
 
 
-def match_header(side: str) -> str:
-    """Of the column in which a copy says what became of each address."""
-    return f"{side.replace('_', ' ')}geocoder match".capitalize()
+def added_header(side: str, name: str) -> str:
+    """Of a copy's column: an axis, or MATCH, which says what became of each address."""
+    return (side.replace("_", " ") + name).capitalize()
 
 
 def side_of_matches(header: str) -> str | None:
@@ -29,7 +31,7 @@ def find_addresses(layout: Layout, *, has_geocoder: bool) -> None:
     """They get no roles, so that they reach the drivers' sheets, and can serve as names."""
     for index, header in enumerate(layout.table.header):
         if (side := side_of_matches(header)) is not None:
-            layout.matches[side] = index
+            _take_matches(layout, side, index)
     chosen = {role: layout.roles.pop(role) for role in list(layout.roles) if role.endswith(PARTS)}
     taken = {index for indexes in chosen.values() for index in indexes}
     for side, named in _named(layout, taken).items():
@@ -42,12 +44,28 @@ def find_addresses(layout: Layout, *, has_geocoder: bool) -> None:
         address[part] = indexes
         if part == "address" and f"{role.removesuffix(part)}street" not in chosen:
             address.pop("street", None)
-    layout.addresses = {
-        side: own for side, own in layout.addresses.items() if own.keys() - {"house_number", "country"}
-    }
+    layout.addresses = {side: own for side, own in layout.addresses.items() if _is_enough(layout, side)}
     layout.uses_addresses = has_geocoder or bool(layout.matches or chosen)
     if layout.uses_addresses:  # a house number is no id, and an Italian CAP no capacity
         layout.settled.update(layout.address_columns("house_number", "postcode", "country"))
+
+
+def _take_matches(layout: Layout, side: str, index: int) -> None:
+    """With the axes that were added beside it, which may be empty and would then not be recognised."""
+    if side + "latitude" not in layout.known:
+        return
+    layout.matches[side] = index
+    axes = {side + axis: added_header(side, axis) for axis in ("latitude", "longitude")}
+    if layout.table.header[max(index - 2, 0) : index] == list(axes.values()) and not located(layout, side):
+        for role, at in zip(axes, (index - 2, index - 1), strict=True):
+            layout.give(role, at)
+
+
+def _is_enough(layout: Layout, side: str) -> bool:
+    """A town alone, like a "city of origin", only describes; unless the stops have no more either."""
+    parts, of_stops = layout.addresses[side].keys(), layout.addresses.get("", {}).keys()
+    may_be_a_town = side in ("", "pickup_") and (not side or of_stops.isdisjoint(_STREETS))
+    return not parts.isdisjoint((*_STREETS, "postcode", *["town"] * may_be_a_town))
 
 
 def settle_addresses(layout: Layout) -> None:
@@ -70,7 +88,7 @@ def _named(layout: Layout, taken: set[int]) -> dict[str, Address]:
     for index, name in names.items():
         if name and name.part == "number":
             streets = (names.get(at) for at in (index - 1, index + 1) if _completes(layout, index, at))
-            street = next((own for own in streets if own and own.part in ("street", "address")), None)
+            street = next((own for own in streets if own and own.part in _STREETS), None)
             is_its_own = street and (not name.whose.words or name.whose == street.whose)
             name = AddressName("house_number", street.whose) if street and is_its_own else None
         if name:
@@ -83,7 +101,7 @@ def _named(layout: Layout, taken: set[int]) -> dict[str, Address]:
 def _complete_a_lone_street(found: dict[str, list[tuple[int, AddressName]]], main: str) -> None:
     """Beside "pickup address" alone, a bare "town" is its town."""
     [side] = found.keys() - {main}
-    has_a_street = any(name.part in ("address", "street") for _, name in found[main])
+    has_a_street = any(name.part in _STREETS for _, name in found[main])
     if not has_a_street and not any(name.whose.words for _, name in found[main]):
         found[side] += found.pop(main)
 
@@ -97,12 +115,22 @@ def _name(layout: Layout, index: int) -> AddressName | None:
         )
         is_one = is_of_a_journey and cells.mostly(looks_like_an_address) and not cells.are_dates
         return AddressName("address", heading_of(header)) if is_one else None
+    if _is_of_another(layout, name.whose):
+        return None
     if name.part == "street_number":
         name = name._replace(part="number" if cells.mostly(_HOUSE_NUMBER.fullmatch) else "street")
-    if name.part in ("address", "street", "town") and cells.are_numbers:
+    if name.part in (*_STREETS, "town") and cells.are_numbers:
         return None
     may_be_a_capacity = heading_of(header).has("capacity") and not cells.mostly(re.compile(r"\d{5}$").match)
     return None if may_be_a_capacity else name
+
+
+def _is_of_another(layout: Layout, whose: Heading) -> bool:
+    """A driver's address is not the stop's, and a bare one no start where another column names that."""
+    if layout.kind != "fleet":
+        return whose.has("driver vehicle return")
+    has_a_start = any("start" in layout.ranks(index) for index in layout.open())
+    return whose.has("customer company") or (has_a_start and not whose.has("start end destination to return"))
 
 
 def _completes(layout: Layout, index: int, street: int) -> bool:
@@ -121,15 +149,18 @@ def _likeliest(layout: Layout, columns: list[tuple[int, AddressName]]) -> Addres
     def rank(whose: Heading) -> int:
         return 0 if whose.has(GOAL) else 2 if whose.has("customer company") else 1
 
-    best = min((rank(name.whose) for _, name in columns if name.part in ("address", "street")), default=2)
+    best = min((rank(name.whose) for _, name in columns if name.part in _STREETS), default=2)
     address: Address = {}
     for part in PARTS:
         ranks = {index: rank(name.whose) for index, name in columns if name.part == part}
-        worst = best if part in ("address", "street", "house_number") else max(best, 1 + bool(best))
+        worst = best if part in (*_STREETS, "house_number") else max(best, 1 + bool(best))
         if ranks and min(ranks.values()) <= worst:
             indexes = [index for index, own in ranks.items() if own == min(ranks.values())]
             lines = [index for index in indexes[1:] if re.search("[2-4]", layout.header(index))]
-            address[part] = indexes[:1] + lines * (part in ("address", "street"))
+            address[part] = indexes[:1] + lines * (part in _STREETS)
+    if address.keys() >= set(_STREETS) and "house_number" not in address:
+        has_numbers = layout.evidence(address["street"][0]).has_digits
+        address = {part: own for part, own in address.items() if part != "street" or has_numbers}
     return address
 
 

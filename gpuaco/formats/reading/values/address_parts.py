@@ -15,7 +15,7 @@ _NAMES = {
     "address": "(?:"
     + "|".join(sorted(folded(SENSES["address"]).split(), key=len, reverse=True))
     + ")(?:e?[ns])?",
-    "street": r"street|strasse|straat|\b(?:str|road|rue|voie|calle|rua|logradouro|via|strada)\b",
+    "street": r"street|strasse|straat|\b(?:str|road|rue|voie|calle|rua|logradouro|strada)\b|^via\b",
     "town": "|".join(folded(SENSES["city"]).split()[::-1])
     + r"|ort\b|gemeinde|gemeente|comm?une|localit[aey]|localidade?|poblacion|municipio|suburb|village",
     "country": r"country|\b(?:land|pays|pais|paese|nazione)\b|(?<=liefer)land",

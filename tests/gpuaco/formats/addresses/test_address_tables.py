@@ -34,6 +34,10 @@ def houses(instance):
             "Secret;{} Larva Lane, 04711 Antville;a@b;9 Drone Road",
         ),
         ("Customer address;Ship-to address;ZIP;City;Phone", "9 Drone Road;{} Larva Lane;04711;Antville;555"),
+        (
+            "Return address;Ship via;Via;Address;City of origin",
+            "9 Drone Road;Air;Air;{} Larva Lane, 04711 Antville;Farhill",
+        ),
         ("Address line 1;Address line 2;Post code;Town", "{} Larva Lane;Flat 3;04711;Antville"),
         ("Straße;Nr.;PLZ;Ort;Bemerkung", "Larva Lane;{};04711;Antville;Secret"),
         ("Straße und Hausnummer;PLZ/Ort", "Larva Lane {};04711 Antville"),
@@ -105,6 +109,18 @@ def test_depots_and_the_homes_of_vehicles(load):
         (1, 5),
     ]
     assert instance.depots == 3
+
+
+def test_a_drivers_address_does_not_overrule_the_start(load, server):
+    instance = load(
+        "id,address\nW,1 Larva Lane\nA,3 Larva Lane", fleet="name,start,Address\none,W,9 Drone Road"
+    )
+    assert (houses(instance), len(server.questions)) == ([1, 3], 2)
+
+
+def test_a_matrix_gives_the_distances_and_the_addresses_the_map(load):
+    instance = load("id,address\nW,1 Larva Lane\nA,3 Larva Lane", matrix=io.StringIO(",A,W\nA,0,7\nW,8,0"))
+    assert (houses(instance), instance.distances.tolist()) == ([1, 3], [[0, 8], [7, 0]])
 
 
 def test_sheets_without_telling_names(load):

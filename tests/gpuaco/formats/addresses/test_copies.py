@@ -73,6 +73,17 @@ def test_a_doubt_is_settled_in_the_copy(written, run, server):
     assert files() == ["orders-located.csv", "orders.csv"]
 
 
+def test_a_fleets_own_file_has_its_own_copy(run, server):
+    Path("vans.csv").write_text("name,Home address\nvan,1 Queen Street\n")
+    with pytest.raises(InputError, match=r"^vans\.csv: line 2: the start address .* 'vans-located\.csv'"):
+        run("orders.csv", SURE, fleet="vans.csv", depot="W")
+    edit("vans-located.csv", "Street,,", "Street,2,")
+    assert run("orders.csv", fleet="vans.csv", depot="W")["start"] == corner(12, 12)
+    assert run("orders-located.csv", fleet="vans-located.csv", depot="W", geocoder=None)["start"] == corner(
+        12, 12
+    )
+
+
 def test_tomorrows_export_gets_the_corrections_and_its_own_copy(run, server):
     run("orders.csv", SURE)
     edit("orders-located.csv", "50.000000,8.005600", "52.5,9.5")  # far, and the user's word
