@@ -57,6 +57,11 @@ def test_an_address_in_any_language_and_nothing_else_is_sent(header, row, load, 
     assert server.questions in [list(map(form.format, (5, 3, 8))) for form in forms]
 
 
+def test_a_postcode_gets_back_the_zero_that_a_spreadsheet_dropped(load, server):
+    load("Street,Postcode\n1 Larva Lane,04711\n2 Larva Lane,4711")
+    assert server.questions[1] == "2 Larva Lane, 04711"
+
+
 def test_columns_can_be_chosen_and_still_reach_the_drivers(load):
     table = "id,Xyz\nW,1 Larva Lane\nA,2 Larva Lane"
     with pytest.raises(InputError, match="--column address=NAME"):
@@ -132,7 +137,7 @@ def test_sheets_without_telling_names(load):
 
 
 def test_a_customer_called_total_is_no_sum(load):
-    table = "name,address,kg\nW,1 Larva Lane,0\nA,2 Larva Lane,3\nTotal,3 Larva Lane,4\nTotal,,7"
+    table = "name,address,kg,lat,lon\nW,1 Larva Lane,0\nA,2 Larva Lane,3\nTotal,3 Larva Lane,4\nTotal,,7"
     assert houses(load(table, capacity=9)) == [1, 2, 3]
 
 
