@@ -45,7 +45,7 @@ def arrivals(plan):
 
 
 def replanned(instance, plan=None, **rules):
-    return gpuaco.solve(instance, initial=plan or plan_of(day()), **SEARCH, **rules)
+    return gpuaco.solve(instance, initial=plan or plan_of(day()), **SEARCH | rules)
 
 
 def test_a_new_delivery_waits_for_a_van_at_the_depot():
@@ -226,7 +226,7 @@ def test_a_callback_and_a_checkpoint_see_the_whole_day(tmp_path):
         ({"now": 500, "vehicles_at": {"East": "here"}}, "at a stop's id or at two coordinates"),
         ({"locked": ["Route 3"]}, "'Route 3' cannot be locked"),
         ({"change_cost": -1}, "must be 0 or more"),
-        ({"now": 500, "algorithm": "paco"}, "does not cover"),
+        ({"now": 500, "algorithm": "paco", "set": {}}, "does not cover"),
     ],
 )
 def test_a_rule_that_cannot_be_honoured_is_refused(rules, words):
