@@ -62,6 +62,7 @@ def main() -> None:
     start_log()
     while True:
         _answer(line, line.calls.get())
+        gc.collect()  # a search leaves a few circles, which hold its large arrays
 
 
 def _answer(line: Line, call: Call) -> None:

@@ -30,7 +30,7 @@ from gpuaco.service.work.vroom_express import Asked, asked_in
 from gpuaco.solving import solve
 
 # In a shared launch. Counted work is as good under load, and on a GPU takes no longer for many than for one.
-_CUSTOMERS_FOR_AN_ITERATION, _FEWEST_ITERATIONS = 3, 4
+_PAIRS_FOR_AN_ITERATION, _FEWEST_ITERATIONS = 128, 4
 _SECONDS_BETWEEN_STANDINGS, _LARGEST_SHARE_OF_STANDINGS = 0.2, 0.05
 
 
@@ -114,7 +114,7 @@ def _together(searches: list[_Search]) -> list[Result | None]:
     largest = max(own.instance.customers for own in searches)
     results = solve_many(
         [own.instance for own in searches],
-        iterations=max(math.ceil(largest / _CUSTOMERS_FOR_AN_ITERATION), _FEWEST_ITERATIONS),
+        iterations=max(math.ceil(largest**2 / _PAIRS_FOR_AN_ITERATION), _FEWEST_ITERATIONS),
         callback=lambda _: all(own.is_set() for own in searches),
         **HARDWARE,
     )
