@@ -14,7 +14,8 @@ from gpuaco.service.settings import Settings
 from gpuaco.service.uploads import FILE_ROLES, MAIN_FILE, File, Upload, allowed_options, title_of
 from gpuaco.text import quoted
 
-MOST_PARTS, MOST_BYTES_OF_OPTIONS = 32, 1 << 23
+MOST_PARTS = 32
+MOST_PARSED_BYTES = 1 << 23  # of JSON that the server itself takes apart, into thirty times as much
 _ALWAYS_TEXT, _MAY_BE_REPEATED = (
     ("sheet", "depot", "encoding", "decimal"),
     ("ignore", "breaks", "done", "locked"),
@@ -59,8 +60,8 @@ async def _in_form(request: Request, settings: Settings) -> dict[str, File]:
 
 
 def _with_json(options: dict[str, Any], content: bytes) -> dict[str, Any]:
-    if len(content) > MOST_BYTES_OF_OPTIONS:
-        raise too_large(f"the options have more than the limit of {MOST_BYTES_OF_OPTIONS:,} bytes")
+    if len(content) > MOST_PARSED_BYTES:
+        raise too_large(f"the options have more than the limit of {MOST_PARSED_BYTES:,} bytes")
     try:
         given = load_json(content.decode("utf-8-sig"))
     except (InputError, UnicodeError, IndexError) as error:

@@ -18,12 +18,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gpuaco.formats.writing.tiles import host_of
 from gpuaco.service.core import Service
 from gpuaco.service.failures import LOG, RETRY_SECONDS, Refusal, too_large
+from gpuaco.service.forms import MOST_PARSED_BYTES
 
 MOST_REQUESTS = 800  # under way, within the usual limit of 1,024 open files
 BODIES_IN_MEMORY = 8  # of the largest size
 SECONDS_FOR_A_BODY = 120
 HUNG_UP = 499
 _OPEN_TO_ALL = re.compile(r"/(?:health|openapi\.json|static/[\w.-]+)?")
+_UPLOADS = "/", "/jobs", "/planner/columns"  # whose bodies only a worker parses
 _METHODS = "GET", "HEAD", "POST", "DELETE"
 
 
@@ -68,7 +70,7 @@ class Guard:
                 message = await receive()
                 size, is_whole = len(message.get("body", b"")), not message.get("more_body")
                 received, self._held_bytes = received + size, self._held_bytes + size
-                self._require_size(received)
+                self._require_size(scope, received)
                 if size and self._held_bytes > BODIES_IN_MEMORY * self._max_bytes:
                     raise Refusal(503, "too many large requests are under way")
                 return message
@@ -112,13 +114,14 @@ class Guard:
             and not secrets.compare_digest(_offered(headers), self._token.encode())
         ):
             raise Refusal(401, "this server needs its token, as the header Authorization: Bearer TOKEN")
-        self._require_size(int(headers.get("content-length", 0)))
+        self._require_size(scope, int(headers.get("content-length", 0)))
         if self._requests > MOST_REQUESTS:
             raise Refusal(503, "too many requests are under way")
 
-    def _require_size(self, size: int) -> None:
-        if size > self._max_bytes:
-            raise too_large(f"the body has more than this server's limit of {self._max_bytes:,} bytes")
+    def _require_size(self, scope: Scope, size: int) -> None:
+        most = self._max_bytes if scope["path"] in _UPLOADS else min(self._max_bytes, MOST_PARSED_BYTES)
+        if size > most:
+            raise too_large(f"the body has more than this server's limit of {most:,} bytes")
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         """Nothing that a client wrote: no address, no query, and no id, which would open its job."""

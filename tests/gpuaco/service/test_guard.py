@@ -107,6 +107,8 @@ def test_a_large_body_is_refused_whether_or_not_it_tells_its_size(client, monkey
         answer = client.post("/jobs", content=content)
         assert (answer.status_code, answer.json()["problems"][0]["code"]) == (413, "limit")
     assert client.post("/", content=large).json()["code"] == 4
+    monkeypatch.setattr(guard, "MOST_PARSED_BYTES", 1000)
+    assert client.post("/planner/questions", content=iter([large[:1001]])).status_code == 413
     monkeypatch.setattr(guard, "BODIES_IN_MEMORY", 0.5)
     assert client.post("/jobs", content=large[-600_000:]).status_code == 503
     assert client.post("/jobs", content=large[-400_000:]).status_code == 202

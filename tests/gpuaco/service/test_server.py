@@ -16,8 +16,9 @@ import gpuaco
 from benchmarks.peers.vroom_requests import request_by_positions, with_steps
 from gpuaco.engine.archive import read_archive
 from gpuaco.formats.writing.example import example_workbook
-from tests.support import web
+from tests.support import streets, web
 from tests.support.service import client_of, ended, eventually, figure, server
+from tests.support.streets import osrm_programs, town_map  # noqa: F401
 
 NO_REQUEST = "Invalid JSON object in request, please add vehicles and jobs or shipments to the object body"
 STOPS = "id,lat,lon,demand\n" + "".join(
@@ -216,3 +217,25 @@ def test_jobs_go_on_from_their_checkpoints_whatever_is_killed(monkeypatch):
         assert (failed.status_code, failed.json()["code"], bool(asked)) == (500, 3, True)
         assert not list(running.data.glob("*/*.npz"))
     assert running.process.returncode == 0
+
+
+def test_a_server_may_have_a_map_and_leave_the_work_to_dask(town_map):  # noqa: F811
+    distributed = pytest.importorskip("distributed")
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    corners = [streets.corner(*own)[::-1] for own in ((0, 1), (3, 4))]
+    asked = {"vehicles": [{"id": 1, "start": corners[0]}], "jobs": [{"id": 1, "location": corners[1]}]}
+    roads = "--roads", str(town_map), "--osrm-cache", str(town_map.parent)
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", **local) as cluster,
+        server(*roads, "--scheduler", cluster.scheduler_address) as running,
+        client_of(running) as client,
+    ):
+        job = client.post("/jobs", json=asked, params={"iterations": 1, "colonies": 1}).json()["id"]
+        ended(client, job)
+        assert client.get(f"/jobs/{job}/plan.json").json()["device"] == "cluster"
+        reply = client.post("/", json=asked | {"options": {"g": True}}).json()
+        assert reply["summary"]["distance"] == pytest.approx(6 * 200, rel=0.01)  # and 850 as the crow flies
