@@ -168,11 +168,11 @@ class Dispatcher:
 
         orders = [task.order for task in tasks]
         stopped = {task.order.task for task in tasks if task.is_stopped}
-        searched = await worker.call(
+        shared = await worker.call(
             _SEARCH, self._settings, orders, stopped, patience=self._settings.patience, hear=hear
         )
-        if searched:
-            self._metrics.launches.observe(searched)
+        if shared:
+            self._metrics.launches.observe(shared)
 
     def _put_back(self, task: Task) -> None:
         """It keeps its place. After a crash it goes alone, so that only the one at fault causes another."""

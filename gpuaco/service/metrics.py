@@ -19,8 +19,8 @@ class Metrics:
         self.searches = Counter("gpuaco_searches", "By how they ended.", ("state",), registry=registry)
         self.launches = Histogram(
             "gpuaco_launch_size",
-            "The searches that a worker ran at once.",
-            buckets=(1, 2, 4, 8, 16, 32, 64),
+            "The searches in each shared launch.",
+            buckets=(2, 4, 8, 16, 32),
             registry=registry,
         )
         self.crashes = Counter("gpuaco_worker_crashes", "Workers that were replaced.", registry=registry)

@@ -62,7 +62,7 @@ def _usual_seconds(instance: Instance) -> float:
 
 
 def search(line: Line, settings: Settings, orders: list[Order], stopped: set[str]) -> int:
-    """Returns how many it searched."""
+    """Returns how many shared a launch."""
     line.stopped |= stopped
     searches: list[_Search] = []
     for order in orders:
@@ -77,7 +77,7 @@ def search(line: Line, settings: Settings, orders: list[Order], stopped: set[str
         for own, result in zip(searches, results, strict=True):
             with _answering(line, own.task):
                 line.say(_ending(own, result or _alone(own, settings)))
-    return len(searches)
+    return sum(result is not None for result in results)
 
 
 @contextlib.contextmanager

@@ -97,7 +97,7 @@ def test_no_limit_is_too_short_for_a_search(client):
 def test_small_requests_that_wait_together_share_a_launch(client):
     blocker, sizes = submit(client, **ENDLESS), (5, 6, 7)
     with_a_plan(client, blocker)
-    launches = [figure(client, f'gpuaco_launch_size_bucket{{le="{most}"}}') for most in (2.0, 4.0)]
+    shared = figure(client, "gpuaco_launch_size_sum")
     with ThreadPoolExecutor() as pool:
         bodies = [*map(request_by_positions, sizes), request_by_positions(9) | {"options": {"l": 0.05}}, {}]
         answers = [pool.submit(client.post, "/", json=body) for body in bodies]
@@ -106,8 +106,7 @@ def test_small_requests_that_wait_together_share_a_launch(client):
         *replies, bad = (answer.result().json() for answer in answers)
     assert [served(reply) for reply in replies] == [list(range(1, size + 1)) for size in (*sizes, 9)]
     assert bad["code"] == 2
-    small, all_ = (figure(client, f'gpuaco_launch_size_bucket{{le="{most}"}}') for most in (2.0, 4.0))
-    assert all_ - small == launches[1] - launches[0] + 1
+    assert eventually(lambda: figure(client, "gpuaco_launch_size_sum") - shared, 20) == len(sizes)
 
 
 def test_hanging_up_cancels_the_search(client, running):
