@@ -62,7 +62,7 @@ class InputError(ValueError):
     Attributes:
         problems: The same as records with a `code`, a `place` and a `message`. The codes are "invalid",
             "missing", "duplicate", "limit" and "impossible" for faults, and "column", "sheet", "unit",
-            "decimal", "depot", "capacity" and "speed" for questions.
+            "decimal", "depot", "capacity", "speed" and "address" for questions.
     """
 
     is_placed = False  # whether its places already begin with their file

@@ -5,8 +5,9 @@ from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
-from gpuaco.plan import Plan, Route
-from gpuaco.replanning import reviewed
+from gpuaco.plan import Plan, Route, check
+from gpuaco.replanning.reviewing import situated
+from gpuaco.replanning.situations import situation_of
 
 
 @dataclass
@@ -24,15 +25,31 @@ class Draft:
     initial: dict[str, Any] | None = None
 
 
-def routes_of(instance: Instance, draft: Draft) -> list[Route]:
+def known_stop(instance: Instance, row: int) -> int:
+    if not instance.depots <= row < instance.rows:
+        raise InputError(f"the workbook has no stop in row {row}")
+    return row
+
+
+def routes_of(instance: Instance, vans: list[Van]) -> list[Route]:
     names = {kind.name for kind in instance.fleet}
-    for number, van in enumerate(draft.routes, 1):
+    for number, van in enumerate(vans, 1):
         if van.vehicle not in names or instance.known(van.stops) != van.stops:
             raise InputError(f"route {number} has a vehicle or a stop that the workbook lacks")
-    return [Route(van.stops, van.vehicle) for van in draft.routes]
+    return [Route(van.stops, van.vehicle) for van in vans]
 
 
-def checked(instance: Instance, draft: Draft, routes: list[Route] | None = None) -> Plan:
-    """Its own routes, or others under its rules."""
-    routes = routes_of(instance, draft) if routes is None else routes
-    return reviewed(instance, [*routes], initial=draft.initial, now=draft.now)
+class Judge:
+    """Checks any routes under a draft's rules. Working those out takes longer than a check."""
+
+    def __init__(self, instance: Instance, draft: Draft) -> None:
+        self._instance, self._situation = instance, situation_of(instance, draft.initial, now=draft.now)
+        self.situated = situated(instance, self._situation)
+
+    def __call__(self, routes: list[Route]) -> Plan:
+        report = check(self.situated, routes)
+        return Plan(instance=self._instance, routes=[*routes], report=report, situation=self._situation)
+
+
+def checked(instance: Instance, draft: Draft) -> Plan:
+    return Judge(instance, draft)(routes_of(instance, draft.routes))

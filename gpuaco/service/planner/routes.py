@@ -15,7 +15,7 @@ from gpuaco.service import schema
 from gpuaco.service.core import Service
 from gpuaco.service.failures import Refusal
 from gpuaco.service.forms import upload_in
-from gpuaco.service.planner import downloads, moves, views
+from gpuaco.service.planner import downloads, moves, offers, views
 from gpuaco.service.planner.columns import Headers, headers_of
 from gpuaco.service.planner.drafts import Draft
 from gpuaco.service.planner.questions import Question, every_role, question_of
@@ -79,8 +79,12 @@ def router_for(service: Service) -> APIRouter:
         return await told(job, views.roads_of, draft)
 
     @router.post("/planner/{job}/offers")
-    async def offers(job: str, move: moves.Move) -> Response:
-        return await told(job, moves.offers_for, move)
+    async def offered(job: str, enquiry: offers.Enquiry) -> Response:
+        return await told(job, offers.offers_for, enquiry)
+
+    @router.post("/planner/{job}/reasons")
+    async def reasons(job: str, enquiry: offers.Enquiry) -> Response:
+        return await told(job, offers.reasons_for, enquiry)
 
     @router.post("/planner/{job}/move")
     async def move(job: str, move: moves.Move) -> Response:

@@ -69,7 +69,7 @@ def title_of(instance: Instance, row: int) -> str:
     return printable(days.stop_title(instance, row))
 
 
-def route_title(instance: Instance, index: int, vehicle: str) -> str:
+def route_title(index: int, vehicle: str) -> str:
     return f"Route {index + 1}" + f", {printable(vehicle)}" * (vehicle != default_name(0, 1))
 
 
@@ -101,7 +101,7 @@ def view_of_draft(instance: Instance, draft: Draft) -> Record:
 def view_of(plan: Plan) -> Record:
     instance, driven = plan.instance, days.days(plan)
     by_index, broken = {day.number - 1: day for day in driven}, set[int]()
-    titles = [route_title(instance, *own) for own in enumerate(plan.route_vehicles)]
+    titles = [route_title(*own) for own in enumerate(plan.route_vehicles)]
     faults, by_route = [], defaultdict[int | None, list[str]](list)
     for index, words in _faults(plan):
         text = in_titles(instance, words, broken) + "."

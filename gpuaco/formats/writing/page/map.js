@@ -1,6 +1,7 @@
 // The map, for a plan's own page and for the planning page. The user's words reach it only through textContent.
 // A `plan` has the points and the depots; a `route` has its rows, its colour, and perhaps its road.
 const MOST_NUMBERS = 80;
+export const isBusy = (plan) => plan.points.length > 300;
 const isCrowded = (plan) => plan.points.length > 1500;
 
 export function element(tag, text) {
@@ -87,7 +88,8 @@ const stopsOf = (plan, route) => route.rows.filter((row) => row >= plan.depots.l
 
 export function routeLayer(plan, route, choose) {
   const [places, isThin] = [route.rows.map((row) => plan.points[row]), isCrowded(plan)];
-  const style = { color: route.colour, weight: isThin ? 1.2 : 3, interactive: false };
+  const [weight, radius] = isThin ? [1.2, 2] : isBusy(plan) ? [1.8, 3] : [3, 4.5];
+  const style = { color: route.colour, weight, interactive: false };
   const returns = route.rows.at(-1) < plan.depots.length;
   // Many straight legs to and from a depot would hide everything else.
   const legs = returns ? [places.slice(0, 2), places.slice(-2)] : [places.slice(0, 2)];
@@ -96,7 +98,7 @@ export function routeLayer(plan, route, choose) {
     ? [L.polyline(route.road, { ...style, opacity: 0.8 })]
     : [L.polyline(legs, faint), L.polyline(places.slice(1, returns ? -1 : undefined), style)];
   const stops = stopsOf(plan, route).map((row) =>
-    L.circleMarker(plan.points[row], { radius: isThin ? 2 : 4.5, stroke: false, fillColor: route.colour, fillOpacity: 1 })
+    L.circleMarker(plan.points[row], { radius, stroke: false, fillColor: route.colour, fillOpacity: 1 })
       .on("click", () => choose(route, row)),
   );
   return L.layerGroup([...lines, ...stops]);

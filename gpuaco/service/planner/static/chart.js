@@ -1,7 +1,7 @@
 // The map and the timeline.
 import { askAbout, choose, colourOf, desk, isStop, routeOf } from "./desk.js";
 import { $, complain, fill, make } from "./dom.js";
-import { createMap, idleMarker, numberStops, routeLayer, showAll, stepAt, unservedMarker } from "./map.js";
+import { createMap, idleMarker, isBusy, numberStops, routeLayer, showAll, stepAt, unservedMarker } from "./map.js";
 
 const WORDING = { without: "", remedy: "Start the server with --tiles and another address." };
 let map, places, drawn, lines, numbers, ring, trial;
@@ -83,6 +83,10 @@ export function drawChoice() {
   ring.clearLayers();
   if (desk.chosen === null) return;
   const [point, route] = [places.points[desk.chosen], routeOf(desk.chosen)];
+  if (route && isBusy(places)) { // the others fade behind it
+    L.rectangle(L.latLngBounds(places.points).pad(1), { stroke: false, fillColor: "#f2f4f6", fillOpacity: 0.6, interactive: false }).addTo(ring);
+    routeLayer(places, drawn.find((own) => own.rows.includes(desk.chosen)), chooseRow).addTo(ring);
+  }
   if (route) {
     const way = roads.get(keyOf(route)) ?? route.stops.map((row) => places.points[row]);
     L.polyline(way, { color: colourOf(route.index), weight: 9, opacity: 0.3, interactive: false }).addTo(ring);

@@ -80,7 +80,27 @@ export function obstacleTo(row, target) {
   return leaves && (desk.stops.movesWith[row] ?? [row]).some(isStopLocked) ? "It is locked to its van." : null;
 }
 
-export const tryMove = (row, { route, position, vehicle }) => askAbout(desk.state, "move", { stop: row, route, position, vehicle });
+let asked = {};
+
+// Each has a target's keys, a `title`, its `words`, whether it `fits`, and its `cost`. The cheapest comes first.
+export function offersFor(row) {
+  if (asked.view !== desk.view || asked.row !== row) {
+    asked = { view: desk.view, row, offers: askAbout(desk.state, "offers", { stop: row }) };
+    asked.offers.catch(() => (asked = {}));
+  }
+  return asked.offers;
+}
+
+export const isSameVan = (one, other) => one.route == other.route && one.vehicle == other.vehicle;
+
+// Without a position, the stop goes where it is offered.
+export async function tryMove(row, target) {
+  const { state } = desk;
+  const { route, vehicle, position } = target;
+  const isToAVan = position === undefined && (route ?? vehicle) != null;
+  const stops = isToAVan ? (await offersFor(row)).find((offer) => isSameVan(offer, target)).stops : undefined;
+  return askAbout(state, "move", { stop: row, route, vehicle, position, stops });
+}
 
 // What a move would cost, and the rules that it would break which are not broken as it is.
 export function verdictOn(view) {

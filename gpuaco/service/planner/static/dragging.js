@@ -1,9 +1,9 @@
 // Dragging a stop, from the list or the map, by mouse or finger. While it hovers, the server judges the move.
 import { drawTrial, stopNear, theMap } from "./chart.js";
-import { desk, obstacleTo, placeIn, routeOf, tryMove, verdictOn } from "./desk.js";
+import { desk, obstacleTo, offersFor, placeIn, routeOf, tryMove, verdictOn } from "./desk.js";
 import { $, complain, fill, make, say } from "./dom.js";
 import { move } from "./editing.js";
-import { offersFor, priceOf } from "./inspector.js";
+import { priceOf } from "./inspector.js";
 
 const [SLACK, GRIP, REACH, EDGE] = [5, 20, 40, 56]; // pixels: before a drag, to pick up, to drop, to scroll
 let drag = null;

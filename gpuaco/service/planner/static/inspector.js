@@ -1,19 +1,9 @@
 // The chosen stop: what is known of it, and every van that could take it, with the price or the obstacle.
-import { askAbout, choose, colourOf, desk, isStopLocked, obstacleTo, routeOf } from "./desk.js";
+import { askAbout, choose, colourOf, desk, isStopLocked, isSameVan, obstacleTo, offersFor, routeOf } from "./desk.js";
 import { $, complain, fill, icon, keepingFocus, make, signed } from "./dom.js";
 import { lockStop, move, nudge } from "./editing.js";
 
 const MOST_OFFERS = 6; // until all are asked for
-let asked = {};
-
-// Each has a target's keys, a `title`, its `words`, whether it `fits`, and its `cost`. The cheapest comes first.
-export function offersFor(row) {
-  if (asked.view !== desk.view || asked.row !== row) {
-    asked = { view: desk.view, row, offers: askAbout(desk.state, "offers", { stop: row }) };
-    asked.offers.catch(() => (asked = {}));
-  }
-  return asked.offers;
-}
 
 export const priceOf = ({ fits, cost }) => (!fits ? "breaks a rule" : cost === null ? "fits" : signed(cost));
 
@@ -39,6 +29,12 @@ async function listOffers(row, list) {
   }
   const more = offers.length > MOST_OFFERS && make("li", {}, make("button.link", { onclick: showAll }, `Show all ${offers.length}`));
   fill(list, lines(offers.slice(0, MOST_OFFERS)), more, !offers.length && make("li", {}, make("small", {}, "There is no other van.")));
+  if (home !== undefined || offers.every((offer) => offer.fits) || !list.isConnected) return;
+  for (const reason of await askAbout(desk.state, "reasons", { stop: row })) {
+    const at = offers.findIndex((offer) => !offer.fits && isSameVan(offer, reason) && !obstacleTo(row, offer));
+    if (at >= 0) offers[at].words = reason.words;
+    list.children[at]?.querySelector("small")?.replaceChildren(reason.words);
+  }
 }
 
 $("#inspector").onkeydown = (event) => {

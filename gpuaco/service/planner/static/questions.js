@@ -83,6 +83,7 @@ export async function settle({ file, table, answers }, problems) {
   $("#questions-title").textContent = `${topic} ${file.name}`;
   const advice = hasFaults && make("p", {}, "Mend the file and choose it again, or change an answer below.");
   fill($("#asked"), fields.map((field) => field.node), advice);
+  $("#questions .primary").textContent = hasFaults ? "Try again" : "Plan";
   offerOthers(table, given);
   $("#others").open = !fields.length || (hasFaults && given.length > 0);
   if (!(await answerOf($("#questions")))) return null;

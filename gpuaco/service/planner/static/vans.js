@@ -60,7 +60,7 @@ function van(route, marks) {
     { "data-route": index, "--colour": colourOf(index) },
     make("div.head", {}, toggle, make("span.offer"), gauge, lock),
     faults.map((fault) => make("p.fault", {}, fault)),
-    isOpen(index) && make("ol", { "aria-label": title }, route.steps.map((step) => stepLine(step, marks))),
+    isOpen(index) && make("ol", { "aria-label": title, "--lines": route.steps.length }, route.steps.map((step) => stepLine(step, marks))),
   );
 }
 

@@ -1,6 +1,5 @@
 """Edits by hand under random rules: what is offered is what happens, and the view tells all of it."""
 
-import dataclasses
 import json
 from collections import Counter
 
@@ -15,50 +14,48 @@ from gpuaco.formats.writing.json_files import plan_record, route_record
 from gpuaco.kernels.focused.rules.book import Basic, Complete
 from gpuaco.service.planner.downloads import formats_for, plan_as
 from gpuaco.service.planner.drafts import Draft, Van, checked
-from gpuaco.service.planner.moves import Move, moved, offers_for, view_after
+from gpuaco.service.planner.moves import Move, moved, view_after
+from gpuaco.service.planner.offers import Enquiry, offers_for
 from gpuaco.service.planner.views import stops_of, view_of_draft
 
 
-def after(instance, draft, stop, **target):
-    routes = moved(instance, Move(**vars(draft), stop=stop, **target))
-    return dataclasses.replace(draft, routes=[Van(route.vehicle, list(route)) for route in routes])
+def vans_of(plan):
+    return [Van(name, list(route)) for name, route in zip(plan.route_vehicles, plan.routes, strict=True)]
+
+
+def taking(offer, draft, stop):
+    return Move(**vars(draft), stop=stop, **{key: offer[key] for key in ("route", "vehicle", "stops")})
 
 
 def built(instance):
     """Each stop where it is offered, from an empty plan on."""
     draft = Draft(routes=[])
     for stop in range(instance.depots, instance.rows):
-        best = offers_for(instance, Move(**vars(draft), stop=stop))[0]
-        if best["fits"]:
-            draft = after(instance, draft, stop, route=best["route"], vehicle=best["vehicle"])
+        if (best := offers_for(instance, Enquiry(**vars(draft), stop=stop))[0])["fits"]:
+            draft = Draft(routes=vans_of(moved(instance, taking(best, draft, stop))))
     return draft
 
 
-@settings(max_examples=15)
+@settings(max_examples=20)
 @given(st.integers(0, 10_000), st.sampled_from([Basic, Complete]), st.booleans(), st.data())
 def test_a_move_is_as_it_was_offered(seed, mix, is_midday, data):
-    draft = built(instance := random_mix(seed, 7, mix=mix))
+    draft = built(instance := random_mix(seed, 6, mix=mix))
     plan = checked(instance, draft)
     if is_midday and instance.timed and plan.schedule:
         now = data.draw(st.sampled_from([visit["arrival"] for visit in plan.schedule]))
         draft = Draft(routes=draft.routes, now=str(now), initial=plan_record(plan) | route_record(plan))
     before = view_of_draft(instance, draft)
     stop = data.draw(st.integers(instance.depots, instance.rows - 1))
-    for offer in [] if stop in before["begun"] else offers_for(instance, Move(**vars(draft), stop=stop)):
-        index = len(draft.routes) if offer["route"] is None else offer["route"]
-        view = view_after(
-            instance, Move(**vars(draft), stop=stop, route=offer["route"], vehicle=offer["vehicle"])
-        )
+    for offer in [] if stop in before["begun"] else offers_for(instance, Enquiry(**vars(draft), stop=stop)):
+        view = view_after(instance, taking(offer, draft, stop))
         json.dumps([view, offer, stops_of(instance, None)], allow_nan=False)
         visits = Counter(row for route in view["routes"] for row in route["stops"] if row >= instance.depots)
-        assert stop in view["routes"][index]["stops"]
+        assert stop in view["routes"][-1 if offer["route"] is None else offer["route"]]["stops"]
         assert set(visits.values()) == {1}
         assert visits.keys() >= {row for van in draft.routes for row in van.stops if row >= instance.depots}
+        assert offer["fits"] != any(route["faults"] for route in view["routes"])
         if offer["fits"]:
-            assert not any(route["faults"] for route in view["routes"])
             assert offer["cost"] == pytest.approx(view["cost"] - before["cost"], abs=1e-6)
-        else:
-            assert view["faults"]
 
 
 def line(**rules):
@@ -70,7 +67,7 @@ def stops_after(instance, routes, stop, now=None, **target):
     draft = Draft(routes=[Van("vehicle", route) for route in routes])
     if now:
         draft = Draft(routes=draft.routes, now=now, initial=route_record(checked(instance, draft)))
-    return [van.stops for van in after(instance, draft, stop, **target).routes]
+    return moved(instance, Move(**vars(draft), stop=stop, **target)).routes
 
 
 def test_a_stop_goes_where_it_is_put():
@@ -95,8 +92,8 @@ def test_a_reload_goes_with_its_last_stop():
 def test_an_offer_minds_the_gap_that_the_stop_leaves():
     distances = np.ones((4, 4))
     distances[1, 3] = np.inf
-    move = Move(routes=[Van("vehicle", [1, 2, 3])], stop=2)
-    home, spare = offers_for(gpuaco.Instance(distances=distances), move)
+    enquiry = Enquiry(routes=[Van("vehicle", [1, 2, 3])], stop=2)
+    home, spare = offers_for(gpuaco.Instance(distances=distances), enquiry)
     assert (home["fits"], home["cost"], spare["fits"]) == (True, 0, False)
     assert spare["words"] == "Without it, its own route uses the forbidden arc from 1 to 3."
 
@@ -121,6 +118,7 @@ def test_a_broken_rule_names_its_route_and_its_stop_as_the_page_does():
         {"stop": 5},
         {"route": 1},
         {"route": -1},
+        {"route": 0, "stops": [9]},
         {"vehicle": "bike"},
         {"routes": [Van("vehicle", [9])]},
     ],

@@ -135,7 +135,7 @@ def test_the_whole_walk(stage, tmp_path):
     # Why one is not served, and what serving it would break.
     desk.stop("Piano").click()
     expect(page.locator(".offers li")).to_have_count(3)
-    expect(page.locator(".offers li").last).to_contain_text("load of 5")
+    expect(page.locator(".offers li").last).to_contain_text("given the stop, has a load of 500")
     page.keyboard.press("Escape")
     foreseen, said = desk.drag("Piano", van(0).locator(".head"))
     assert "over the capacity of 80" in foreseen
