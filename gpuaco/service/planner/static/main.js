@@ -65,8 +65,8 @@ const offerSolving = inTurn(async (isReplanning, dropped) => {
   $("#from").hidden = now.disabled = !isReplanning;
   now.type = stops.times === "clock" ? "time" : "text";
   now.value = state.now ?? (stops.times === "clock" ? new Date().toTimeString().slice(0, 5) : "");
-  now.required = !dropped; // a newer workbook may also come before the day begins
-  if (dropped && !state.now) now.value = "";
+  now.required = $("#from span").hidden = !dropped || Boolean(state.now);
+  if (!now.required) now.value = "";
   newer.files = dropped ?? new DataTransfer().files;
   if (!(await answerOf($("#solving")))) return;
   const source = newer.files.length ? await sourceOf(newer.files[0], state.source) : state.source;
@@ -117,6 +117,7 @@ function drawFrame() {
 desk.addEventListener("search", () => {
   [desk.chosen, $("#inspector").hidden] = [null, true];
   $("#facts").textContent = "Reading the workbook…";
+  for (const part of ["#status", "#alert"]) fill($(part));
   $("#search progress").removeAttribute("value");
   drawFrame();
 });

@@ -22,8 +22,14 @@ const memory = () => JSON.parse(localStorage.answers ?? "[]");
 const namesIn = (table) => table.columns.map((column) => column.name);
 const suits = (table, { names }) => names.every((name) => namesIn(table).includes(name));
 
-// Those for the last file whose columns this one has too.
-export const remembered = (table) => memory().find((own) => suits(table, own))?.answers ?? [];
+// Those for an `earlier` source, or else for the last file, whose columns this one has too.
+export function remembered(table, earlier) {
+  const known = earlier ? [{ names: namesIn(earlier.table), answers: earlier.answers }, ...memory()] : memory();
+  const { names, answers } = known.find((own) => suits(table, own)) ?? { names: [], answers: [] };
+  // A new column may hold what a typed answer, like a capacity, would overrule.
+  const isAboutColumns = (answer) => answer.pairs.every(([key]) => key === "ignore" || key.startsWith("columns."));
+  return names.length === table.columns.length ? answers : answers.filter(isAboutColumns);
+}
 
 function remember(table, answers) {
   const lasting = { names: namesIn(table), answers: answers.filter((answer) => !answer.pairs.some(isFile)) };

@@ -13,8 +13,7 @@ const RETRIES = 30; // a second apart, for a server that is starting again
 export async function sourceOf(chosen, earlier) {
   const file = await copyOf(chosen);
   const table = await ask("planner/columns", formOf({ file }));
-  const isAlike = earlier?.table.columns.every(({ name }) => table.columns.some((column) => column.name === name));
-  return { file, table, answers: isAlike ? earlier.answers : remembered(table) };
+  return { file, table, answers: remembered(table, earlier) };
 }
 
 async function* statesOf(job) {

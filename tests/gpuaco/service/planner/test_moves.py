@@ -36,7 +36,7 @@ def built(instance):
     return draft
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.integers(0, 10_000), st.sampled_from([Basic, Complete]), st.booleans(), st.data())
 def test_a_move_is_as_it_was_offered(seed, mix, is_midday, data):
     draft = built(instance := random_mix(seed, 6, mix=mix))

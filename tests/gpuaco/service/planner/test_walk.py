@@ -17,7 +17,7 @@ VAN, COLUMN = "Van <i>A</i>", "Max height <b>"
 PATIENCE, COMPILING = 10_000, 300_000  # ms
 
 
-def workbook(*new):
+def workbook(*new, columns=()):
     """Twelve stops on a ring, which take two vans of three; one that no van can carry; and two doubts."""
     names = [NASTY, *(f"Shop {number}" for number in range(2, 13))]
     stops = [
@@ -34,7 +34,7 @@ def workbook(*new):
         for at, name in enumerate(names)
     ]
     stops += [[name, 51.05, 3.75, weight, 20, "08:00", "17:00", 3] for name, weight in (("Piano", 500), *new)]
-    header = ["Name", "Lat", "Lon", "Weight (kg)", "Service (min)", "Alpha", "Omega", COLUMN]
+    header = ["Name", "Lat", "Lon", "Weight (kg)", "Service (min)", "Alpha", "Omega", COLUMN, *columns]
     fleet = [["Name", "Count", "Capacity (kg)", "Speed", "Fixed cost"], [VAN, 3, 80, 40, 50]]
     return xlsx({"Stops": [header, ["Depot", 51, 3.7], *stops], "Fleet": fleet})
 
@@ -85,6 +85,13 @@ class Desk:
         foreseen = self.page.text_content("#ghost span")
         self.page.mouse.up()
         return foreseen, self.hears(re.compile(f"Moved {re.escape(name)} |cannot move"))
+
+    def solve_again(self, price, routes):
+        self.press("Solve again")
+        self.page.fill("[name=price]", price)
+        with self.page.expect_response(re.compile("/view$"), timeout=COMPILING):
+            self.page.keyboard.press("Enter")
+        self.hears(f"Planned: 12 stops, {routes}")
 
     def answer(self, *labels):
         for label in labels:
@@ -151,7 +158,7 @@ def test_the_whole_walk(stage, tmp_path):
 
     # Drag a stop to a place on the other van, and one out of the plan; then put that back by keyboard.
     full, other = sorted(range(2), key=lambda index: -len(planned[index]))
-    mover, left = planned[full][:2]
+    left, mover = planned[full][2:4]
     foreseen, _ = desk.drag(mover, desk.stop(planned[other][1]))
     assert desk.routes()[other][:3] == [planned[other][0], mover, planned[other][1]]
     assert foreseen == f"Cost {desk.cost() - cost:+.2f}. All rules hold."
@@ -188,22 +195,14 @@ def test_the_whole_walk(stage, tmp_path):
     page.reload()
     expect(page.locator(".van.locked .stop")).to_have_count(1)
     assert desk.routes() == edited
-    cost = desk.cost()
-    desk.press("Solve again")
-    page.fill("[name=price]", "1000")
-    page.keyboard.press("Enter")
-    desk.hears("Planned: 12 stops, 3 routes", COMPILING)
-    assert list(map(set, desk.routes())) == list(map(set, edited))
-    assert desk.cost() < cost
+    desk.solve_again("", "3 routes")
+    assert (desk.routes()[2], mover in desk.routes()[other]) == ([left], True)
     desk.press("Lock Route 3")
     desk.hears("Unlocked Route 3")
-    desk.press("Solve again")
-    page.fill("[name=price]", "")
-    page.keyboard.press("Enter")
-    desk.hears("Planned: 12 stops, 2 routes", COMPILING)
+    desk.solve_again("1000", "3 routes")
+    desk.solve_again("", "2 routes")
     page.click("#changes summary")
     expect(page.locator("#changes")).to_contain_text(f"{left} moves from Route 3")
-    assert mover in desk.routes()[other]
 
     # In mid-morning a new order comes. The vans that are out keep their goods, so the third takes it.
     morning = desk.routes()
@@ -239,9 +238,14 @@ def test_the_whole_walk(stage, tmp_path):
     assert [[instance.ids[row] for row in route] for route in sheets] == desk.routes()
     desk.is_clean(url)
 
-    # Tomorrow's workbook needs no answers.
+    # Tomorrow's workbook needs no answers. One with a further column keeps only those about columns.
     desk.press("New")
     expect(page.locator("#earlier a")).to_have_text(["monday.xlsx"])
+    page.set_input_files("#file", upload("wider.xlsx", workbook(columns=["Notes"])))
+    expect(page.locator("#questions[open] #asked option")).to_have_text(
+        ["Choose…", "Serve as many stops as fit"]
+    )
+    page.keyboard.press("Escape")
     page.set_input_files("#file", upload("tuesday.xlsx", workbook()))
     desk.hears("Read with 3 answers")
     assert ["404" in fault for fault in desk.faults] == [True]
