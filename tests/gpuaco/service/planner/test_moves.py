@@ -98,6 +98,11 @@ def test_an_offer_minds_the_gap_that_the_stop_leaves():
     assert spare["words"] == "Without it, its own route uses the forbidden arc from 1 to 3."
 
 
+def test_an_offer_counts_the_prize_that_it_wins():
+    enquiry = Enquiry(routes=[Van("vehicle", [1, 2, 3])], stop=4)
+    assert [own["cost"] for own in offers_for(line(prizes=[0, 0, 0, 0, 50]), enquiry)] == [20 - 50, 80 - 50]
+
+
 def test_nothing_is_put_before_what_has_begun():
     instance = line(time_windows=[(0, 500)] * 5)
     assert stops_after(instance, [[1, 2, 3, 4]], 4, now="15", route=0, position=0) == [[1, 2, 4, 3]]

@@ -215,7 +215,7 @@ def test_the_whole_walk(stage, tmp_path):
     expect(page.locator("#changes li")).to_have_text([f"Rush is added to Route 3, {VAN}."])
     expect(desk.stop(morning[0][0])).to_have_class(re.compile("past"))
     assert van(2).locator(".step .time").first.text_content() == "09:00"
-    aboard = desk.routes()[0][-1]
+    aboard = max(desk.routes(), key=len)[-1]
     assert "whose goods are aboard" in desk.drag(aboard, van(2).locator(".head"))[0]
     desk.press("Undo")
     desk.hears("Undid")
