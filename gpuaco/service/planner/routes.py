@@ -31,7 +31,12 @@ class Doubts(Headers):
 
 @functools.cache
 def _static_files() -> dict[str, str]:
-    own = {file.name: file.read_text(encoding="utf-8") for file in (files(__package__) / "static").iterdir()}
+    found = (
+        each
+        for each in (files(__package__) / "static").iterdir()
+        if PurePath(each.name).suffix in _MEDIA_TYPES
+    )
+    own = {file.name: file.read_text(encoding="utf-8") for file in found}
     shared = {name: own_file(name) for name in ("map.js", "map.css")}
     return own | shared | {"leaflet.js": leaflet_script(), "leaflet.css": leaflet_style()}
 
