@@ -17,7 +17,7 @@ def resume(journey: Journey, past: Past, demands: Demands, time: Timer) -> tuple
     is_there = past.onward is None and journey.rows[min(begun + 1, len(journey.rows) - 1)] == past.place
     ready = past.arrives if is_there and not later else max(past.arrives, journey.now)
     left = breaks_left(journey.breaks, past, ready)
-    drives = driven(past, [call.drive for call in demands.calls[:begun]], demands.traffic)
+    drives = driven(past, demands.traffic)
     approach = drives.pop()
     rest, rest_drives = time(
         demands._replace(
@@ -46,10 +46,10 @@ def breaks_left(breaks: Sequence[Any], past: Past, ready: float) -> list[int]:
     return [number for number, own in enumerate(breaks) if number > last and own[1][-1][1] >= ready]
 
 
-def driven(past: Past, drives: Sequence[float], traffic: speeds.Traffic) -> list[float]:
-    """The time on the road of each leg so far, and of the approach; from those at the usual speed."""
-    legs = zip([past.departure, *(end for _, _, end in past.times)], [*drives, past.approach[1]], strict=True)
-    return [speeds.arrival(traffic, left, drive) - left if traffic else drive for left, drive in legs]
+def driven(past: Past, traffic: speeds.Traffic) -> list[float]:
+    """The time on the road of each leg so far, and of the approach."""
+    legs = zip([past.departure, *(end for _, _, end in past.times)], [*past.legs, past.approach], strict=True)
+    return [speeds.arrival(traffic, left, drive) - left if traffic else drive for left, (_, drive) in legs]
 
 
 def since_rest(past: Past, drives: Sequence[float], rest: tuple[float, float]) -> float:

@@ -1,8 +1,8 @@
 """What an earlier plan leaves for a new one to respect: its history, its locks, and who served whom."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from .timetable import Pause
 
 _BOUND, _IN_PLACE, _OUT = 1e12, 1e7, 0.5  # beside 1 for each stop, in pairing two routes
+Leg = tuple[float, float]  # its distance, and its time at the usual speed
 
 
 class Past(NamedTuple):
@@ -19,11 +20,12 @@ class Past(NamedTuple):
     departure: float
     stops: list[int]
     times: list[tuple[float, float, float]]  # each one's arrival, start and end
+    legs: list[Leg]  # to each
     pauses: list[Pause]
     place: int  # the row that it goes on from, or else the nearest
     arrives: float  # there
-    approach: tuple[float, float]  # the distance and the time from its last stop to there
-    onward: tuple[np.ndarray, np.ndarray] | None  # likewise to each row, unless it is at that of `place`
+    approach: Leg  # from its last stop to there
+    onward: tuple[np.ndarray, np.ndarray] | None  # the legs to each row, unless it is at that of `place`
     point: np.ndarray | None  # its coordinates, likewise
     aboard: frozenset[int]  # the stops whose goods it has loaded
     is_over: bool  # it is home or on its way there, and may not load again
@@ -48,6 +50,8 @@ class Situation:
     locked: frozenset[int] = frozenset()  # the stops that stay on their vehicles
     idle: frozenset[str] = frozenset()  # the kinds of vehicle that get no further route
     kept: frozenset[int] = frozenset()  # stops that may no longer go unserved
+    grace: Mapping[int, int] = field(default_factory=dict)  # by row: ticks that a search takes off a stay
+    notes: tuple[str, ...] = ()  # on what had to be assumed
 
     @property
     def binds(self) -> bool:

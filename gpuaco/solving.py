@@ -139,7 +139,7 @@ def solve(
     if offered is not None:
         routes, repairs = read_start(situated(instance, situation), offered)
         settings = dataclasses.replace(settings, initial=routes)
-        messages.note(*repairs)
+        messages.note(*repairs, *situation.notes if situation else ())
     remainder = Remainder(instance, situation) if situation and situation.binds else None
     if remainder:
         instance, settings = remainder.instance, remainder.settings(settings)

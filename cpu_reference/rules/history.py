@@ -13,6 +13,7 @@ def prepare(problem: Problem, journey: Journey) -> None:
         journey.first_departure = max(journey.first_departure, journey.now)
         return
     begun = len(past.stops)
+    journey.legs[:begun], journey.drives[:begun] = np.reshape(past.legs, (begun, 2)).T
     if begun < len(journey.legs) and (past.onward or journey.rows[begun] != past.place):
         head = journey.rows[begun + 1]
         if past.onward:

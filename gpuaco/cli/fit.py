@@ -9,7 +9,7 @@ import click
 
 from gpuaco.cli.console import INFEASIBLE, answer, saying_warnings
 from gpuaco.cli.options import FILE, Command, load_instance, problem_options, take_problem
-from gpuaco.cli.plan_in_use import plan_in_use_options, take_rules
+from gpuaco.cli.plan_in_use import plan_in_use_options, say_assumptions, take_rules
 from gpuaco.text import amount, printable
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ def fit(context: click.Context, file: str, plan: str, stop: str, as_json: bool, 
     instance = load_instance(file, take_problem(context, options))
     with saying_warnings():
         current = as_it_stands(instance, plan, **take_rules(options, instance))
+    say_assumptions(current)
     places = insertions(instance, current, stop)
     reasons = [] if places else current.why(stop)
     if as_json:

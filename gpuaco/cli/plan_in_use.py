@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from gpuaco.cli.console import say
 from gpuaco.cli.options import Function, assignments, options_under
 
 if TYPE_CHECKING:
     from gpuaco.instance import Instance
+    from gpuaco.plan import Plan
 
 NAMES = "now", "done", "vehicles_at", "locked", "change_cost"
 _option = options_under("A plan in use")
@@ -40,6 +42,11 @@ def take_rules(options: dict[str, Any], instance: Instance) -> dict[str, Any]:
     """Move them out of a command's options."""
     rules = {name: options.pop(name) for name in NAMES}
     return rules | {name: _split(rules[name], instance) for name in ("done", "locked") if rules[name]}
+
+
+def say_assumptions(plan: Plan) -> None:
+    for note in plan.situation.notes if plan.situation else ():
+        say(note)
 
 
 def _split(texts: Sequence[str], instance: Instance) -> list[str]:

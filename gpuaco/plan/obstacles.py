@@ -59,7 +59,11 @@ def _reason(placing: Placing, run: Run, serves: bool) -> Reason:
     if breach.code == "window" and (clashes := _clashes(placing, run)) is not None:
         rows = clashes
         names = ", ".join(instance.ids[own] for own in rows)
-        words += f" Its window clashes with that of {names}." if rows else " So it would be alone, too."
+        words += (
+            f" Its window clashes with that of {names}."
+            if rows
+            else " Even with no other stop left it would be too late."
+        )
     ids = tuple(instance.ids[own] for own in rows)
     return Reason(kind.name, breach.code, breach.amount, ids, run.number, words)
 

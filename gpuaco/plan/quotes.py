@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuaco.cpu_reference.problem import TOLERANCE, exceeds
+from gpuaco.cpu_reference.situation import Leg
 from gpuaco.instance import Vehicle
 from gpuaco.plan.placing import Place, Placing, Run
 
-Leg = tuple[float, float]  # its distance and its time
 _NOWHERE = -1  # as the end of an open route
 
 
@@ -163,10 +163,7 @@ class Quoter:
         run, instance, (earliest, latest, _) = self._run, self._instance, self._hours
         now = (instance.situation and instance.situation.now) or 0.0
         if past := run.past:
-            rows = [self._kind.start, *past.stops]
-            distance, driving = map(
-                sum, zip(past.approach, *map(self._legs.__getitem__, itertools.pairwise(rows)), strict=True)
-            )
+            distance, driving = map(sum, zip(past.approach, *past.legs, strict=True))
             is_home = (
                 not new
                 and len(past.stops) == len(run.stops)
@@ -182,7 +179,7 @@ class Quoter:
                 driving,
             )
         if instance.release_times is not None and not self._reloads:
-            earliest = max(earliest, instance.release_times[[*run.stops, *new]].max(initial=0))
+            earliest = max(earliest, float(instance.release_times[[*run.stops, *new]].max(initial=0)))
         earliest = max(earliest, now)
         return _Span(0, earliest, -math.inf if exceeds(earliest, latest) else latest)
 

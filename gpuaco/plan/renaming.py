@@ -14,11 +14,10 @@ class Timeline(NamedTuple):
 
     number: int | None  # of the route, from 1
     departure: Any  # None where it is not stated, as for the end
-    visits: list[tuple[str, Any, Any, Any]]  # each one's id, arrival, waiting and departure
-    pauses: list[
-        tuple[int, Any, Any, bool]
-    ]  # the visits before each, its start, its end, and if it is a rest
     end: Any
+    visits: list[tuple[Any, ...]]  # each one's id, arrival, waiting, departure and distance so far
+    pauses: list[tuple[Any, bool]]  # each one's end, and whether it is a rest
+    now: Any = None  # when the plan was made, if in mid-day
 
 
 class Carried(NamedTuple):

@@ -47,7 +47,12 @@ class Remainder:
         report = check(whole, routes)
         unchanged = self._trimmed([Route(former.stops, former.vehicle) for former in self._situation.formers])
         rival = check(whole, unchanged)
-        if rival.feasible and beats(rival, report, whole.objective, balance=whole.balance):
+        is_less_broken = len(rival.violations) < len(report.violations) and {*rival.unserved} <= {
+            *report.unserved
+        }
+        if is_less_broken or (
+            rival.feasible and beats(rival, report, whole.objective, balance=whole.balance)
+        ):
             routes, report = unchanged, rival
         steps = list(map(self._progress, history))
         for last in steps[-1:]:

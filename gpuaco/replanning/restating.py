@@ -9,6 +9,7 @@ import numpy as np
 
 from gpuaco.cpu_reference.rules.depots import shipped
 from gpuaco.cpu_reference.situation import Former, Situation
+from gpuaco.cpu_reference.trips import drive
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.instance.fields import BY_VEHICLE_FIELDS, RICH_STOP_FIELDS
 from gpuaco.replanning.roster import Roster
@@ -19,6 +20,7 @@ _LOADS, _FRESH = "\0loads", "\0fresh"  # the skills of those that can yet load, 
 _TIES = "groups", "together", "in_order"
 _AS_THEY_ARE = "name", "objective", "allow_unserved", "backhauls_last", "balance", "apart"
 _LOAD_FIELDS = "demands", "pickups"
+_ROUNDINGS = 3  # for each stop: of its leg, its set-up and its service
 
 
 class _Unexamined(Instance):
@@ -77,8 +79,26 @@ class Restatement:
         formers = [
             Former(number, name, own, frozenset(own)) for number, (name, own) in enumerate(stops.items(), 1)
         ]
-        situation = Situation(formers, change_cost=whole.situation.change_cost, kept=frozenset(kept))
+        situation = Situation(
+            formers, None, whole.situation.change_cost, kept=frozenset(kept), grace=self._grace()
+        )
         return instance.view(situation=situation, features=instance.features or ("an earlier plan",))
+
+    def _grace(self) -> dict[int, int]:
+        """A route that leaves as late as it may meets a closing time exactly, which rounding would miss."""
+        grace = {}
+        for unit, stub in self._roster.out:
+            journey = drive(self._whole, unit.kind, unit.former.stops, unit.former)
+            ahead = list(zip(journey.visits, journey.windows, strict=True))[len(stub.past.stops) :]
+            starts = [(visit.start, windows) for visit, windows in ahead] + [
+                (journey.end, [(0, journey.last_return)])
+            ]
+            starts += [
+                (own.start, journey.breaks[own.number].windows) for own in journey.pauses if own.number >= 0
+            ]
+            if any(math.isclose(start, closes) for start, windows in starts for _, closes in windows):
+                grace[self._rows.stand_ins[unit.name][-1]] = _ROUNDINGS * (len(starts) + 1)
+        return grace
 
     def _vehicle_of(self, unit: Unit) -> Vehicle:
         if unit.stub is None:

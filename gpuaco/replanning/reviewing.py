@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from typing import Any, Unpack
 
 from gpuaco.cpu_reference.situation import Situation
+from gpuaco.engine.warm_start import offered_routes
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan, Report, checking
 from gpuaco.plan.insertions import Insertion, find_insertions
 from gpuaco.plan.placing import row_of
+from gpuaco.replanning.courses import made_at
 from gpuaco.replanning.situations import Rules, former_routes, situation_of
 
 
@@ -52,23 +54,29 @@ def insertions(instance: Instance, plan: Any, stop: object, **rules: Unpack[Rule
     Args:
         plan: Like `initial` of `solve`. It may be for an instance that lacked the stop.
         stop: Its id. A shipment is placed whole. If the plan has it, it is taken out first.
-        **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`. Default: those
-            that the plan was made under, if that was for this very instance.
+        **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`. Default: the
+            plan's own `now`; or all its own, if it is for this very instance.
     """
     _require_instance(instance, "insertions")
     row = row_of(instance, stop)
     if isinstance(plan, Plan) and plan.instance is instance and all(own is None for own in rules.values()):
         return find_insertions(situated(instance, plan.situation), plan.routes, row)
-    situation = situation_of(instance, plan, **rules)
-    if situation is None:
-        raise InputError("insertions needs a plan: a Result, a path, or routes like [[1, 2], [3]]")
+    situation = _standing(instance, plan, rules)
     return find_insertions(situated(instance, situation), former_routes(situation), row)
+
+
+def _standing(instance: Instance, plan: Any, rules: Rules) -> Situation:
+    """A plan that was made in mid-day is at least that far on."""
+    offered = offered_routes(instance, plan)
+    now = made_at(instance, plan, offered.timelines) if rules.get("now") is None else rules["now"]
+    situation = situation_of(instance, plan, offered, **Rules(**rules) | Rules(now=now))
+    assert situation is not None
+    return situation
 
 
 def as_it_stands(instance: Instance, plan: Any, **rules: Unpack[Rules]) -> Plan:
     """An earlier plan, for the instance as it is now."""
-    situation = situation_of(instance, plan, **rules)
-    assert situation is not None
+    situation = _standing(instance, plan, rules)
     routes = former_routes(situation)
     return Plan(
         instance=instance,

@@ -12,6 +12,9 @@ from gpuaco.plan.placing import Place, Placing, Run
 from gpuaco.replanning.units import Unit, stub_of
 
 _OF_COMPANY = {"backhauls", "together", "in_order", "shipment"}  # rules that other stops may mend
+_OF_HOURS = {"window", "shift", "break", "max_duration"}
+_OF_LOADING = "not_loaded", "finished"
+_MOST_OBSTACLES = 3
 _MOST_DOUBTED = 500  # new stops that are tried one by one
 
 
@@ -62,7 +65,7 @@ class Roster:
             return False
         waiting = former._replace(past=past._replace(arrives=max(past.arrives, self.now)))
         journey = drive(instance, self.kinds[former.vehicle], former.stops, waiting)
-        return any(own.code not in _OF_COMPANY for own in broken_rules(instance, journey))
+        return any(own.code in _OF_HOURS for own in broken_rules(instance, journey))
 
     def refuse_hopeless(self) -> None:
         """A new stop that must be served, and that no vehicle could serve even as its only one."""
@@ -90,15 +93,19 @@ class Roster:
 
 
 def _obstacle(placing: Placing, runs: list[Run]) -> str | None:
-    """Words on the first vehicle's, unless some vehicle has none."""
-    obstacles = []
+    """Words on the vehicles' obstacles, unless some vehicle has none."""
+    obstacles: dict[str, str] = {}
     for run in runs:
         for reload in (None, *placing.reloads_before(run, run.begun)):
             _, breaches = placing.try_at(run, Place(run.begun, run.begun, reload))
             if not (faults := [own for own in breaches if own.code not in _OF_COMPANY]):
                 return None
-        could_fetch = faults[0].code in ("not_loaded", "finished") and not run.vehicle.reloads
-        obstacles.append(
-            f": {run.vehicle.name!r} {faults[0]}" + ", and --reloads would let it fetch them" * could_fetch
-        )
-    return obstacles[0] if obstacles else ""
+        fault = min(faults, key=lambda own: own.code not in ("locked", *_OF_LOADING))
+        could_fetch = fault.code in _OF_LOADING and not run.vehicle.reloads
+        remedy = " (--reloads would let it load again)" * could_fetch
+        obstacles.setdefault(fault.code, f"{run.vehicle.name!r} {fault}{remedy}")
+    return (
+        ": given it, " + "; ".join(list(obstacles.values())[:_MOST_OBSTACLES])
+        if obstacles
+        else ", as none may leave"
+    )

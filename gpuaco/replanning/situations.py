@@ -13,17 +13,18 @@ import numpy as np
 from gpuaco.cpu_reference.situation import Former, Situation
 from gpuaco.cpu_reference.trips import broken_rules, drive
 from gpuaco.engine.warm_start import offered_routes, sound_routes
-from gpuaco.errors import InputError
+from gpuaco.errors import InputError, worded
 from gpuaco.instance import Instance
 from gpuaco.plan.renaming import Carried
 from gpuaco.plan.routes import Route, give_free_vehicles, vehicles_of
-from gpuaco.replanning.courses import Course, courses_of
-from gpuaco.replanning.moments import moment_of
-from gpuaco.replanning.whereabouts import Sighting, Tracker, sighting_of
+from gpuaco.replanning.courses import Course, Courses
+from gpuaco.replanning.moments import now_of
+from gpuaco.replanning.sightings import Sighting, sighting_of
+from gpuaco.replanning.whereabouts import Tracker
 from gpuaco.text import listed, quoted
 
 _ROUTE = re.compile(r"route\s*#?([0-9]{1,9})", re.IGNORECASE)
-_DAY = 1440
+_KIND_OF_NAME = re.compile(r"(stop|vehicle) (.+)", re.IGNORECASE | re.DOTALL)
 
 
 class Rules(TypedDict, total=False):
@@ -79,13 +80,13 @@ def former_routes(situation: Situation) -> list[list[int]]:
 
 def _formers(instance: Instance, offered: Carried, *, is_strict: bool) -> list[Former]:
     routes, names = sound_routes(instance, offered)[0], {kind.name for kind in instance.fleet}
-    strangers = [
-        own for own in routes if isinstance(own, Route) and own.vehicle not in names and len(names) > 1
-    ]
+    named = [own for own in routes if isinstance(own, Route)]
+    is_told_apart = len(names) > 1 or len({own.vehicle for own in named}) > 1
+    strangers = [own for own in named if own.vehicle not in names and is_told_apart]
     if strangers and is_strict:
         raise InputError(
             f"the plan uses {quoted(strangers[0].vehicle)}, which the fleet lacks; with --now, keep it in "
-            "the fleet, and end its shift if it is to take no more stops"
+            "the fleet, and lock it if it is to take no more stops"
         )
     give_free_vehicles(instance, strangers, routes)
     stated = [own.number or 0 for own in offered.timelines]
@@ -129,16 +130,20 @@ def _lock(instance: Instance, formers: list[Former], names: list[str], idle: set
     served, stops = set[int]().union(*(former.customers for former in formers)) if names else set(), set()
     for name in names:
         places, row = _routes_named(instance, formers, name), rows.get(name, -1)
-        if places is not None and row >= instance.depots:
-            raise InputError(
-                f"{quoted(name)} is both a vehicle and a stop; lock a vehicle as its route, like 'Route 2'"
+        if places is None and row < 0 and (told := _KIND_OF_NAME.fullmatch(name)):
+            name, is_stop = told[2], told[1].lower() == "stop"
+            places, row = (
+                (None, rows.get(name, -1)) if is_stop else (_routes_named(instance, formers, name), -1)
             )
+        if places is not None and row >= instance.depots:
+            choices = " or ".join(quoted(f"{kind} {name}") for kind in ("vehicle", "stop"))
+            raise InputError(f"{quoted(name)} is both a vehicle and a stop, so lock {choices}")
         if places is None and row not in served:
             fault = "is on no route of the plan" if row >= instance.depots else "is no vehicle, route or stop"
             raise InputError(f"{quoted(name)} cannot be locked, since it {fault}")
         for place in places or ():
             formers[place] = formers[place]._replace(is_locked=True)
-        idle |= {kind.name for kind in instance.fleet if kind.name == name}
+        idle |= {kind.name for kind in instance.fleet if kind.name == name and places is not None}
         stops |= {row} if places is None else set()
     return stops.union(*(former.customers for former in formers if former.is_locked))
 
@@ -147,9 +152,9 @@ def _by_now(
     instance: Instance, situation: Situation, initial: Any, offered: Carried, given: dict[str, Any]
 ) -> Situation:
     formers, kinds = list(situation.formers), {kind.name: kind for kind in instance.fleet}
-    routes, vehicles = [own.stops for own in formers], [kinds[own.vehicle] for own in formers]
-    courses = courses_of(instance, routes, vehicles, initial, offered.timelines)
-    now = _now(given["now"], instance, courses)
+    source = Courses(instance, initial, offered.timelines)
+    courses = [source.of_route(place, kinds[own.vehicle], own.stops) for place, own in enumerate(formers)]
+    now = now_of(given["now"], instance, [(own.departure, own.end) for own in courses if own.calls])
     done = None if "done" not in given else _done(instance, situation, _names(given["done"], "done"))
     known = {call.stop for course in courses for call in course.calls}
     if done is None and (gone := [own for own in offered.gone if own not in known]):
@@ -157,26 +162,24 @@ def _by_now(
             f"the plan visits {listed(gone[:3])}, no longer a stop, and has no times to tell if that was "
             "served; name the stops that are served with --done"
         )
-    seen = _sightings(instance, formers, given.get("vehicles_at", {}))
+    seen, astray = _sightings(instance, formers, given.get("vehicles_at", {})), []
     courses += [Course(now, [], [], now)] * (len(formers) - len(courses))
-    tracker = Tracker(instance, now, done)
     for place, (former, course) in enumerate(zip(formers, courses, strict=True)):
-        stops, past = tracker.locate(kinds[former.vehicle], former.stops, course, seen.get(place))
+        tracker = Tracker(instance, now, kinds[former.vehicle], former.stops, course)
+        stops, past = tracker.locate(done, seen.get(place))
         formers[place] = former._replace(stops=stops, past=past)
-    return dataclasses.replace(situation, formers=formers, now=now)
+        astray += [former.number] * tracker.is_astray
+    guessed = [former.number for former, course in zip(formers, courses, strict=True) if course.is_guessed]
+    notes = (
+        (guessed, "The plan states no times for {}, so they are worked out from the start of the day."),
+        (astray, "Off its plan, {} is taken to be at its last stop; --vehicles-at says where it is."),
+    )
+    said = tuple(worded(note.format(_some_routes(numbers))) for numbers, note in notes if numbers)
+    return dataclasses.replace(situation, formers=formers, now=now, notes=said)
 
 
-def _now(given: Any, instance: Instance, courses: list[Course]) -> float:
-    if (now := moment_of(given, instance)) is None:
-        wanted = "a time of day, like 11:30" if instance.clock else "a number, as the problem's times are"
-        raise InputError(f"--now must be {wanted}, not {reprlib.repr(given)}")
-    driven = [course for course in courses if course.calls]
-    is_by_night = (
-        driven and now < min(own.departure for own in driven) and now + _DAY <= max(own.end for own in driven)
-    )
-    return now + _DAY * bool(
-        is_by_night and instance.clock and not instance.calendar and isinstance(given, str)
-    )
+def _some_routes(numbers: list[int]) -> str:
+    return f"route {numbers[0]}" + f" (and {len(numbers) - 1:,} more)" * (len(numbers) > 1)
 
 
 def _done(instance: Instance, situation: Situation, ids: list[str]) -> set[int]:

@@ -38,12 +38,8 @@ class Stub(NamedTuple):
 
 
 def stub_of(instance: Instance, kind: Vehicle, past: Past) -> Stub:
-    now, rows = instance.situation.now, np.array([kind.start, *past.stops])
-    roads, ready = instance.driven_by(kind), max(past.arrives, now)
-    distances, times = (
-        np.nan_to_num(own(rows[:-1], rows[1:]), posinf=0) for own in (roads.distance, roads.duration)
-    )
-    drives = driven(past, times.tolist(), instance.traffic)
+    now, drives = instance.situation.now, driven(past, instance.traffic)
+    ready = max(past.arrives, now)
     leaves = min(past.departure, max(now - _A_MOMENT, now / 2))
     tired = min(since_rest(past, drives, kind.rest), (ready - leaves) * 0.9999) if kind.rest else 0.0
     closes = (leaves + tired + (ready if tired else now)) / 2
@@ -52,10 +48,8 @@ def stub_of(instance: Instance, kind: Vehicle, past: Past) -> Stub:
     ]
     collected = (instance.demands * 0 if instance.pickups is None else instance.pickups)[trip].sum(axis=0)
     goods = frozenset[str]().union(*() if instance.goods is None else instance.goods[trip])
-    lead, distance = (
-        speeds.covered(instance.traffic, leaves, leaves + tired),
-        distances.sum() + past.approach[0],
-    )
+    lead = speeds.covered(instance.traffic, leaves, leaves + tired)
+    distance = sum(length for length, _ in (*past.legs, past.approach))
     return Stub(
         past,
         leaves,
@@ -65,7 +59,7 @@ def stub_of(instance: Instance, kind: Vehicle, past: Past) -> Stub:
         ready,
         collected,
         goods,
-        float(distance),
+        distance,
         sum(drives) - tired,
     )
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpuaco.formats.writing.rule_columns import rule_columns
-from gpuaco.formats.writing.values import Record, actions_of, breaks, unserved, visits
+from gpuaco.formats.writing.values import Record, actions_of, breaks, moment, unserved, visits
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan
 from gpuaco.plan.checked import may_go_unserved
@@ -39,7 +39,7 @@ def visit_table(plan: Plan) -> tuple[list[str], Iterator[Record]]:
     header += [*["action"] * bool(actions_of(instance)), *stop, *loads, "distance", "length"]
     if instance.timed:
         header += ["arrival", "waiting", "departure"]
-    header += rule_columns(instance)
+    header += rule_columns(instance) + ["left", "now"] * bool(_now(plan) and instance.timed)
     if may_go_unserved(instance).any():
         header.append("reason")
     kinds = [f"_{kind + 1}" for kind in range(instance.load_kinds)] if instance.load_kinds > 1 else [""]
@@ -55,10 +55,22 @@ def _rows(plan: Plan, coordinates: dict[str, np.ndarray]) -> Iterator[Record]:
     for visit in (*(own for _, own in events), *({"route": UNSERVED, **record} for record in unserved(plan))):
         if "customer" in visit:
             visit |= {name: column[visit["customer"]] for name, column in coordinates.items()}
+        if (
+            _now(plan) and plan.instance.timed and visit["route"] != UNSERVED
+        ):  # so that its history can be read back
+            visit |= {
+                "left": moment(plan.instance, plan.journeys[visit["route"] - 1].departure),
+                "now": _now(plan),
+            }
         visit |= {name: own[visit[name]] for name, own in cells.items() if visit.get(name) in own}
         for name in [name for name, value in visit.items() if isinstance(value, list)]:
             visit |= {f"{name}_{kind}": value for kind, value in enumerate(visit.pop(name), 1)}
         yield visit
+
+
+def _now(plan: Plan) -> str | float | None:
+    now = plan.situation and plan.situation.now
+    return moment(plan.instance, now) if now else None
 
 
 def _coordinate_columns(instance: Instance) -> dict[str, np.ndarray]:

@@ -1,9 +1,11 @@
 """A day on a straight road, small enough to follow by hand. A unit of distance takes a minute."""
 
+import datetime
 import json
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -45,7 +47,7 @@ def arrivals(plan):
 
 
 def replanned(instance, plan=None, **rules):
-    return gpuaco.solve(instance, initial=plan or plan_of(day()), **SEARCH | rules)
+    return gpuaco.solve(instance, initial=plan_of(day()) if plan is None else plan, **SEARCH | rules)
 
 
 def test_a_new_delivery_waits_for_a_van_at_the_depot():
@@ -220,6 +222,8 @@ def test_a_callback_and_a_checkpoint_see_the_whole_day(tmp_path):
     ("rules", "words"),
     [
         ({"now": "soon"}, "now= must be a time of day"),
+        ({"now": "11.30"}, "now= must be a time of day"),
+        ({"now": 500, "vehicles_at": {"East": (9000, 0)}}, "from the nearest stop"),
         ({"done": ["A"]}, "done= needs now="),
         ({"now": 500, "done": ["Q"]}, "'Q' cannot be done"),
         ({"now": 500, "vehicles_at": {"North": (0, 0)}}, "'North' is given a position, but is no vehicle"),
@@ -281,4 +285,80 @@ def test_the_commands_fit_a_stop_plan_again_and_write_an_edited_plan(tmp_path, m
     assert "N is added to Route 1" in summary
     run("check", "day.csv", "noon.csv", *rules, "-o", "again.csv", "-o", "sheets.xlsx")
     assert (tmp_path / "again.csv").read_text() == (tmp_path / "noon.csv").read_text()
+    run("check", "day.csv", "noon.csv", "-o", "alone.csv")
+    assert (tmp_path / "alone.csv").read_text() == (tmp_path / "noon.csv").read_text()
     run("check", "day.csv", "noon.csv", "-o", "noon.csv", status=2)
+
+
+@pytest.mark.parametrize("now", ["08:31", "09:00", "12:00"])
+def test_a_van_with_no_stop_left_goes_out_again_if_it_may_reload(now):
+    van = {"reloads": True}
+    instance = day({"A": 10, "B": 20, "N": -5}, ["East"], van)
+    noon = replanned(instance, plan_of(instance, East="AB"), now=now)
+    assert (routes(noon), noon.cost, noon.feasible) == ({"East": "ABDN"}, 50, True)
+
+
+def test_a_route_that_meets_a_closing_time_exactly_can_still_be_added_to():
+    """To wait less at C, the van leaves so late that it reaches B as that closes. Its legs are not whole."""
+    easts = {"A": np.pi * 3, "B": np.e * 7, "C": 30, "N": 31}
+    windows = [None, None, (0, 600), (700, 800), None]
+    instance = day(easts, ["East"], time_windows=windows, demands=[0, 1, 1, 1, 0], allow_unserved=True)
+    plan = plan_of(instance, East="ABC")
+    assert arrivals(plan)["B"] == pytest.approx(600)
+    noon = replanned(instance, plan, now=plan.journeys[0].departure + 1)
+    assert (noon.unserved, noon.feasible) == ([], True)
+
+
+@pytest.mark.parametrize("now", ["00:10", "00:50", datetime.time(0, 10), "24:10"])
+def test_a_time_after_midnight_belongs_to_the_night_shift(now):
+    instance = day(van={"shift": (1400, 1800)})
+    assert replanned(instance, plan_of(instance), now=now).situation.now in (1450, 1490)
+
+
+def test_a_stop_whose_hours_have_changed_is_not_served_as_planned():
+    noon = replanned(day(time_windows=[None, None, (600, 700), None, None, None]), now="08:17")
+    assert noon.feasible
+    assert next(own["departure"] for own in noon.schedule if own["id"] == "B") == 605
+
+
+def test_a_van_that_is_reported_at_its_depot_is_not_taken_for_out():
+    instance = day(STOPS | {"N": 25}, ("East", "West", "Spare"), {"max_duration": 100})
+    noon = replanned(instance, now="13:00", vehicles_at={"East": "Depot", "Spare": (0, 0)})
+    assert (routes(noon)["Spare"], noon.journeys[0].end, noon.feasible) == ("N", 555, True)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_a_late_vans_departure_and_detour_last_through_the_next_plan(suffix, tmp_path):
+    late = replanned(day(), now="09:00", done=["X", "Y"], vehicles_at={"East": (-4, 0)})
+    late.write(tmp_path / f"plan.{suffix}")
+    for initial in (late, tmp_path / f"plan.{suffix}"):
+        again = replanned(day(), initial, now="10:00")
+        assert (again.cost, again.journeys[0].departure) == (late.cost, 480) == (108, 480)
+
+
+def test_a_table_keeps_its_history_when_it_is_sorted_or_its_future_is_edited(tmp_path):
+    instance = day(STOPS | {"N": 25, "M": 27, "L": 29}, ("East", "West", "Spare"))
+    noon = replanned(instance, now="08:20")
+    frame = noon.to_frame()
+    assert replanned(instance, frame, now="08:50").schedule == noon.schedule
+    noon.write(tmp_path / "noon.csv")
+    table = pd.read_csv(tmp_path / "noon.csv")
+    table.loc[(table.vehicle == "Spare") & (table.stop > 1), "stop"] = [3, 2]
+    table.sort_values("id").to_csv(tmp_path / "noon.csv", index=False)
+    later = replanned(instance, tmp_path / "noon.csv", now="08:30")
+    assert (later.journeys[2].departure, later.route_ids[2][0]) == (500, noon.route_ids[2][0])
+    noon.write(tmp_path / "noon.sol")
+    assert "states no times for route 1" in replanned(instance, tmp_path / "noon.sol", now=510).notes[-1]
+
+
+def test_vrooms_reply_keeps_its_times(tmp_path):
+    request = {
+        "vehicles": [{"id": own, "start_index": 0, "end_index": 0, "capacity": [1]} for own in (1, 2)],
+        "jobs": [{"id": own, "location_index": own, "delivery": [1]} for own in (1, 2)],
+        "matrices": {"car": {"durations": [[0, 60, 90], [60, 0, 70], [90, 70, 0]]}},
+    }
+    (tmp_path / "request.json").write_text(json.dumps(request))
+    instance = gpuaco.read(tmp_path / "request.json")
+    noon = replanned(instance, [Route([instance.depots], "1")], now=500)
+    later = replanned(instance, noon.to_vroom(), now=520, locked=["vehicle 1", "stop 2"])
+    assert [own.departure for own in later.journeys] == [0, 500]

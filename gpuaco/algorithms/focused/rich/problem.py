@@ -88,12 +88,14 @@ def _stops(packing: Packing) -> np.ndarray:
     for row, windows in instance.several_windows.items():
         own, _, narrow = units.windows(windows)
         opens[row], widened[row] = own[0], narrow.any()
+    stays = units.stays(np.append(instance.reload_times, instance.service_times[instance.depots :]))
+    for row, ticks in instance.situation.grace.items() if instance.situation else ():
+        stays[row] = max(stays[row] - ticks, 0)
     stops = Stop.table(
         instance.rows,
         opens=opens,
         closes=closes,
-        service=units.stays(np.append(instance.reload_times, instance.service_times[instance.depots :]))
-        + widened,
+        service=stays + widened,
         size=np.minimum(loads.sizes, HORIZON) if loads.rising else loads.summed[0].brought,
         demands=np.column_stack([each.brought for each in loads.summed]),
     )[packing.rows]

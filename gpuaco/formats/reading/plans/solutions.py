@@ -18,6 +18,7 @@ from gpuaco.formats.reading.values.names import plain_name
 from gpuaco.formats.reading.values.numerals import Column, same_id
 from gpuaco.formats.reading.vroom.building import read_reply
 from gpuaco.instance import Instance
+from gpuaco.plan.checked import VisitRecord
 from gpuaco.plan.renaming import Carried, by_ids, carried
 from gpuaco.plan.routes import UNSERVED, Route, give_free_vehicles, like, names_by_place, numbered_counts
 from gpuaco.text import listed, quoted
@@ -35,12 +36,16 @@ def read_solution(path: Source, instance: Instance | None = None) -> Routes:
     With `instance`, a plan that has ids is read by those, whatever the order of the rows is by now.
     A file that has only ids, or whose vehicles differ, needs it.
     """
-    routes, gone, *_ = read_plan(path, instance)
-    if gone:
+    return read_whole_plan(path, instance).routes
+
+
+def read_whole_plan(path: Source, instance: Instance | None) -> Carried:
+    found = read_plan(path, instance)
+    if gone := found.gone:
         with naming(path):
             stops = f"{listed(gone)}, which {'are no longer stops' if gone[1:] else 'is no longer a stop'}"
             raise InputError(f"the plan visits {stops}; solve --initial plans on without")
-    return routes
+    return found
 
 
 def read_plan(source: Source | dict[str, Any], instance: Instance | None) -> Carried:
@@ -246,7 +251,7 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     """A row for each visit, in driving order or with a column `stop` that gives the order."""
     places = {name: index for index, name in reversed(list(enumerate(map(plain_name, table.header))))}
     refuse_waiting_stops({name: table.column(index, name) for name, index in places.items()})
-    timelines = timelines_in_table({name: table.stripped(index) for name, index in places.items()})
+    halts = {name: table.stripped(index) for name, index in places.items()}
     no_visits = set[int]()
     for name, word in (("action", "break"), ("action", "rest"), ("route", UNSERVED)):
         if name in places:
@@ -256,7 +261,9 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     names = columns["route"].stripped()
     if "" in names:
         raise columns["route"].missing(names.index(""))
-    order = table.numerals(None, ()).read(columns["stop"]) if "stop" in columns else range(len(names))
+    is_schedule = "customer" not in columns and columns.keys() >= VisitRecord.__annotations__.keys()
+    has_order = "stop" in columns and not is_schedule  # in a result's schedule, that is the stop's row
+    order = table.numerals(None, ()).read(columns["stop"]) if has_order else range(len(names))
     in_order = sorted(names, key=int) if all(map(_WHOLE.fullmatch, names)) else names
     visits: dict[str, list[int]] = {name: [] for name in in_order}
     for row in np.argsort(order, kind="stable").tolist():
@@ -268,7 +275,7 @@ def _read_table(table: Table, instance: Instance | None) -> Carried:
     vehicles = vehicles_by_route(columns, visits, instance) if "vehicle" in columns else []
     has_ids = "id" in columns and ("customer" not in columns or (instance and all(columns["id"].stripped())))
     numbers = map(same_id, columns["customer"].stripped() if "customer" in columns else ())
-    stated = [timelines[name] for name in visits]
+    stated = timelines_in_table({name: own.stripped() for name, own in columns.items()}, visits, halts)
     if has_ids and not ("customer" in columns and all(map(_WHOLE.fullmatch, numbers))):
         return _by_ids_alone(by_route(columns["id"].stripped()), vehicles, instance)._replace(
             timelines=stated

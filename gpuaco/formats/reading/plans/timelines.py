@@ -6,45 +6,70 @@ from typing import Any
 
 from gpuaco.plan.renaming import Timeline
 
-_COLUMNS = "route", "id", "arrival", "waiting", "departure", "action"
+_OF_A_VISIT = "id", "arrival", "waiting", "departure", "distance"
+_PAUSES = "break", "rest"
+_MALFORMED = KeyError, IndexError, TypeError, AttributeError, ValueError
 
 
 def timelines_in_json(record: Mapping[str, Any], routes: int) -> list[Timeline]:
-    visits = defaultdict(list)
+    visits, timelines = defaultdict(list), []
     try:
         for visit in record["schedule"]:
-            visits[visit["route"]].append(
-                (str(visit["id"]), visit["arrival"], visit["waiting"], visit["departure"])
-            )
-        timelines = [
-            Timeline(
-                number,
-                details.get("departure"),
-                visits[number],
-                [
-                    (int(own["after"]), own["start"], own["end"], bool(own.get("rest")))
-                    for own in details.get("breaks", ())
-                ],
-                details.get("end"),
-            )
-            for number, details in enumerate(record["route_details"], 1)
-        ]
-    except (KeyError, TypeError, AttributeError, ValueError, OverflowError):
+            visits[visit["route"]].append(tuple(visit[key] for key in _OF_A_VISIT))
+        for number, details in enumerate(record["route_details"], 1):
+            pauses = [(own["end"], bool(own.get("rest"))) for own in details.get("breaks", ())]
+            ends = details.get("departure"), details.get("end")
+            timelines.append(Timeline(number, *ends, visits[number], pauses, record.get("now")))
+    except _MALFORMED:
         return []
     return timelines if len(timelines) == routes else []
 
 
-def timelines_in_table(columns: Mapping[str, Sequence[str]]) -> dict[str, Timeline]:
-    """By the routes' names."""
-    blank = [""] * len(columns["route"])
-    timelines: dict[str, Timeline] = {}
-    for route, stop, arrival, waiting, departure, action in zip(
-        *(columns.get(name, blank) for name in _COLUMNS), strict=True
-    ):
-        number = int(route) if route.isascii() and route.isdecimal() and len(route) < 6 else None
-        own = timelines.setdefault(route, Timeline(number, None, [], [], None))
-        if action in ("break", "rest"):
-            own.pauses.append((len(own.visits), None, departure, action == "rest"))
-        else:
-            own.visits.append((stop, arrival, waiting, departure))
+def timelines_in_reply(reply: Mapping[str, Any], ids: Mapping[tuple[str, int], str]) -> list[Timeline]:
+    """`ids` has the instance's, by a task's type and its id in the request."""
+    timelines = []
+    try:
+        for number, route in enumerate(reply["routes"], 1):
+            timeline = Timeline(number, route["steps"][0]["arrival"], route["steps"][-1]["arrival"], [], [])
+            for step in route["steps"]:
+                kind, arrival, waiting = step["type"], step["arrival"], step["waiting_time"]
+                end = arrival + waiting + step["setup"] + step["service"]
+                if kind in _PAUSES:
+                    timeline.pauses.append((end, kind == "rest"))
+                elif kind not in ("start", "end"):
+                    stop = ids.get((kind, step["id"]), f"{kind} {step['id']}")
+                    timeline.visits.append((stop, arrival, waiting, end, None))
+            timelines.append(timeline)
+    except _MALFORMED:
+        return []
     return timelines
+
+
+def timelines_in_table(
+    columns: Mapping[str, Sequence[str]], visits: Mapping[str, list[int]], halts: Mapping[str, Sequence[str]]
+) -> list[Timeline]:
+    """`visits` has each route's rows among the `columns`, in order. `halts` has the rows of breaks too."""
+    if not {"id", "arrival", "waiting", "departure"} <= columns.keys():
+        return [Timeline(_number(route), None, None, [], []) for route in visits]
+    pauses = defaultdict[str, list[tuple[Any, bool]]](list)
+    for route, action, end in zip(halts["route"], halts.get("action", ()), halts["departure"], strict=False):
+        pauses[route] += [(end, action == "rest")] * (action in _PAUSES)
+
+    def cell(name: str, rows: Sequence[int]) -> str | None:
+        return columns[name][rows[0]] or None if name in columns else None
+
+    return [
+        Timeline(
+            _number(route),
+            cell("left", rows),
+            None,
+            [tuple(cell(name, [row]) for name in _OF_A_VISIT) for row in rows],
+            pauses[route],
+            next(filter(None, columns.get("now", ())), None),
+        )
+        for route, rows in visits.items()
+    ]
+
+
+def _number(route: str) -> int | None:
+    return int(route) if route.isascii() and route.isdecimal() and len(route) < 6 else None

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.errors import InputError
+from gpuaco.formats.reading.plans.timelines import timelines_in_reply
 from gpuaco.formats.reading.vroom import travel
 from gpuaco.formats.reading.vroom.request import HOUR, Driver, Request, Spot, Task
 from gpuaco.formats.roads import Router, StraightLines
@@ -83,7 +84,8 @@ def read_reply(record: dict[str, Any], instance: Instance | None) -> Carried:
         stops = [rows[task] for task in tasks if task in rows]
         found.routes.append(Route(stops, driver.name if driver else str(vehicle)))
         found.gone.extend(f"{kind} {own}" for kind, own in tasks if (kind, own) not in rows)
-    return found
+    ids = {task: instance.ids[row] for task, row in rows.items()}
+    return found._replace(timelines=timelines_in_reply(record, ids))
 
 
 def _instance(
