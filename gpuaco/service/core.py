@@ -178,12 +178,6 @@ class Service:
         answer: Answer = await self._inspectors.call("with_instance", job, function, arguments)
         return answer
 
-    async def inspect_result(self, job: str, function: Callable[..., Answer], *arguments: Any) -> Answer:
-        """Likewise `function(result, *arguments)`, for a job that is done."""
-        await self._require_done(job)
-        answer: Answer = await self._inspectors.call("with_result", job, function, arguments)
-        return answer
-
     async def inspect_upload(
         self, upload: Upload, function: Callable[..., Answer], *arguments: Any
     ) -> Answer:
@@ -192,12 +186,9 @@ class Service:
         return answer
 
     async def plan(self, job: str, extension: str) -> bytes:
-        await self._require_done(job)
+        if (state := (await self.status(job))["state"]) != "done":
+            raise Refusal(409, f"the job has no plan, since its state is {state!r}")
         if extension == "json":
             return await self._stored(self._store.part_of, job, RECORD)
         content: bytes = await self._inspectors.call("plan_as", job, extension)
         return content
-
-    async def _require_done(self, job: str) -> None:
-        if (state := (await self.status(job))["state"]) != "done":
-            raise Refusal(409, f"the job has no plan, since its state is {state!r}")

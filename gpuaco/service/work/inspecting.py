@@ -8,7 +8,6 @@ from typing import Any
 
 from gpuaco.errors import InputError
 from gpuaco.instance import Instance
-from gpuaco.result import Result
 from gpuaco.service.settings import Settings
 from gpuaco.service.store import stored_result, stored_upload
 from gpuaco.service.uploads import MAIN_FILE, Upload
@@ -29,20 +28,10 @@ def _instance(settings: Settings, job: str) -> Instance:
     return _instances[job]
 
 
-def _result(settings: Settings, job: str) -> Result:
-    return thawed(stored_result(settings.folder, job), _instance(settings, job))
-
-
 def with_instance(
     line: Line, settings: Settings, job: str, function: Callable[..., Any], given: Arguments
 ) -> Any:
     return function(_instance(settings, job), *given)
-
-
-def with_result(
-    line: Line, settings: Settings, job: str, function: Callable[..., Any], given: Arguments
-) -> Any:
-    return function(_result(settings, job), *given)
 
 
 def with_file(
@@ -52,7 +41,7 @@ def with_file(
 
 
 def plan_as(line: Line, settings: Settings, job: str, extension: str) -> bytes:
-    result = _result(settings, job)
+    result = thawed(stored_result(settings.folder, job), _instance(settings, job))
     if extension == "vroom":
         return json.dumps(result.to_vroom()).encode()
     with tempfile.TemporaryDirectory() as folder:
