@@ -9,6 +9,7 @@ from gpuaco.cpu_reference.drives import REST
 from gpuaco.cpu_reference.journey import Journey
 from gpuaco.cpu_reference.timetable import Pause, first_start
 from gpuaco.cpu_reference.trips import drive
+from gpuaco.errors import InputError
 from gpuaco.formats.reading.plans.cells import names_meant
 from gpuaco.instance import Instance, Vehicle
 from gpuaco.plan import Plan
@@ -50,7 +51,7 @@ class Courses:
         self._instance, self._timelines = instance, timelines
         is_usable = isinstance(initial, Plan) and initial.instance.calendar == instance.calendar
         self._plan: Plan | None = initial if is_usable else None
-        self._has_detours = made_at(instance, initial, timelines) is not None
+        self._is_from_mid_day = made_at(instance, initial, timelines) is not None
         self._rows = {own: row for row, own in enumerate(instance.ids)}
         cells = names_meant((str(visit[0]) for own in timelines for visit in own.visits), instance.ids)
         self._rows |= {cell: self._rows[own] for cell, own in cells.items()}
@@ -64,6 +65,10 @@ class Courses:
                 journey, [self._rows.get(ids[stop], ids[stop]) for stop in journey.stops]
             )
         elif self._timelines:
+            if route and self._is_from_mid_day and not self._timelines[place].visits:
+                raise InputError(
+                    "the plan was made in mid-day, but lacks its times; use its .json, .csv or .xlsx file"
+                )
             stated = self._read(kind, self._timelines[place])
         if stated and [call.stop for call in stated.calls if call.stop in route] != route:
             stated = None
@@ -75,7 +80,7 @@ class Courses:
         return anew if _agree(stated, anew) else stated  # whose times are not rounded
 
     def _of_journey(self, journey: Journey, stops: list[int | str]) -> Course:
-        legs = journey.legs.tolist() if self._has_detours else itertools.repeat(None)
+        legs = journey.legs.tolist() if self._is_from_mid_day else itertools.repeat(None)
         calls = [
             Call(stop, *visit[1:4], leg)
             for stop, visit, leg in zip(stops, journey.visits, legs, strict=False)
@@ -113,7 +118,7 @@ class Courses:
             arrival, waiting, departure, distance = (moment_of(cell, self._instance) for cell in cells)
             if arrival is None or waiting is None or departure is None or not left <= arrival <= departure:
                 return
-            leg = distance - driven if distance is not None and self._has_detours else None
+            leg = distance - driven if distance is not None and self._is_from_mid_day else None
             yield Call(
                 self._rows.get(str(stop), str(stop)),
                 arrival,

@@ -12,6 +12,8 @@ def as_sol(plan: Plan) -> str:
     lines += [f"Cost {exact(plan.cost)}", *notes]
     if instance.features and plan.unserved:
         lines.append(" ".join(["Unserved", *map(name, plan.unserved)]))
+    if plan.situation and plan.situation.now:
+        lines.append(f"Now {exact(plan.situation.now)}")
     if not plan.feasible:
         lines.append("Feasible no")
     return "\n".join(lines) + "\n"

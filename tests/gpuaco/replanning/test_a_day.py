@@ -348,7 +348,9 @@ def test_a_table_keeps_its_history_when_it_is_sorted_or_its_future_is_edited(tmp
     later = replanned(instance, tmp_path / "noon.csv", now="08:30")
     assert (later.journeys[2].departure, later.route_ids[2][0]) == (500, noon.route_ids[2][0])
     noon.write(tmp_path / "noon.sol")
-    assert "states no times for route 1" in replanned(instance, tmp_path / "noon.sol", now=510).notes[-1]
+    with pytest.raises(InputError, match="made in mid-day, but lacks its times"):
+        replanned(instance, tmp_path / "noon.sol", now=510)
+    assert "states no times for route 1" in replanned(instance, noon.routes, now=510).notes[-1]
 
 
 def test_vrooms_reply_keeps_its_times(tmp_path):
@@ -362,3 +364,10 @@ def test_vrooms_reply_keeps_its_times(tmp_path):
     noon = replanned(instance, [Route([instance.depots], "1")], now=500)
     later = replanned(instance, noon.to_vroom(), now=520, locked=["vehicle 1", "stop 2"])
     assert [own.departure for own in later.journeys] == [0, 500]
+
+
+def test_so_does_geojson(tmp_path):
+    instance = day(STOPS | {"N": 25}, ("East", "West", "Spare"), metric="great_circle", speed=111)
+    noon = replanned(instance, plan_of(instance), now="08:20")
+    noon.write(tmp_path / "noon.geojson")
+    assert replanned(instance, tmp_path / "noon.geojson", now="08:30").journeys[2].departure == 500

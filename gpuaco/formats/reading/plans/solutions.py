@@ -19,7 +19,7 @@ from gpuaco.formats.reading.values.numerals import Column, same_id
 from gpuaco.formats.reading.vroom.building import read_reply
 from gpuaco.instance import Instance
 from gpuaco.plan.checked import VisitRecord
-from gpuaco.plan.renaming import Carried, by_ids, carried
+from gpuaco.plan.renaming import Carried, Timeline, by_ids, carried
 from gpuaco.plan.routes import UNSERVED, Route, give_free_vehicles, like, names_by_place, numbered_counts
 from gpuaco.text import listed, quoted
 
@@ -27,6 +27,7 @@ Routes = list[list[int]]
 
 _ROUTE = re.compile(r"\s*route\b\s*+#?\s*+([0-9]{0,18})[0-9]*+\s*:(.*)", re.IGNORECASE)
 _SOL_SIGN = re.compile(r"^[ \t]*+(route\s*+#?\s*+[0-9]*\s*:|cost[ \t:]+[0-9])", re.IGNORECASE | re.MULTILINE)
+_SOL_NOW = re.compile(r"^now (\S+)", re.IGNORECASE | re.MULTILINE)
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 
 
@@ -72,7 +73,9 @@ def _read_any(source: Source, instance: Instance | None) -> Carried:
         if re.match(r"\s*[\[{]", content):
             return _read_json(load_json(content), instance)
         if _SOL_SIGN.search(content[: 1 << 16]):
-            return Carried(_read_sol(content, instance), [], by_ids=False)
+            routes, now = _read_sol(content, instance), _SOL_NOW.search(content)
+            timelines = [Timeline(None, None, None, [], [], now[1]) for _ in routes] if now else []
+            return Carried(routes, [], by_ids=False, timelines=timelines)
         if sections.is_tsplib(content):
             return Carried(_read_tour(sections.parse(content), instance), [], by_ids=False)
         if table := Text(content).table(_is_plan_header):
@@ -148,6 +151,7 @@ def _read_json(record: Any, instance: Instance | None) -> Carried:
     routes, ids, names = (fields.get(key) for key in ("routes", "route_ids", "route_vehicles"))
     if isinstance(fields.get("features"), list):
         routes, ids, names = _from_features(fields["features"])
+        fields = fields | _times_in_features(fields["features"])
     if _are_lists(routes, str) and any(routes):
         routes, ids = None, ids or routes
     if _are_lists(routes, int, float):
@@ -175,13 +179,24 @@ def _are_lists(value: Any, *kinds: type) -> TypeGuard[list[list[Any]]]:
 
 def _from_features(features: list[Any]) -> tuple[Any, Any, Any]:
     """The lines have the numbers, and the points the ids that go with them."""
-    everything = (feature.get("properties") for feature in features if isinstance(feature, dict))
-    properties = [own for own in everything if isinstance(own, dict)]
+    properties = _properties(features)
     lines = [own for own in properties if "customers" in own]
     routes = [own["customers"] for own in lines]
     known = {str(own.get("customer")): own.get("id") for own in properties}
     ids = [[known.get(str(stop)) for stop in route] for route in routes] if _are_lists(routes, int) else None
     return routes, ids, [own.get("vehicle") for own in lines]
+
+
+def _times_in_features(features: list[Any]) -> dict[str, Any]:
+    """As a JSON plan has them."""
+    properties = _properties(features)
+    kinds = {"route_details": "route", "schedule": "stop"}
+    return {key: [own for own in properties if own.get("kind") == kind] for key, kind in kinds.items()}
+
+
+def _properties(features: list[Any]) -> list[dict[str, Any]]:
+    everything = (feature.get("properties") for feature in features if isinstance(feature, dict))
+    return [own for own in everything if isinstance(own, dict)]
 
 
 def _rows_for(ids: list[list[str]], instance: Instance | None) -> dict[str, int]:
