@@ -9,7 +9,7 @@ import numpy as np
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.benchmarks import sections
 from gpuaco.formats.reading.plans.cells import names_meant, refuse_waiting_stops, vehicles_by_route
-from gpuaco.formats.reading.plans.timelines import timelines_in_json, timelines_in_table
+from gpuaco.formats.reading.plans.timelines import timelines_in_json, timelines_in_reply, timelines_in_table
 from gpuaco.formats.reading.sources.json_values import load_json
 from gpuaco.formats.reading.sources.opening import Json, Sheets, Source, naming, open_source
 from gpuaco.formats.reading.sources.rows import Table
@@ -161,7 +161,7 @@ def _read_json(record: Any, instance: Instance | None) -> Carried:
     if not isinstance(routes, list):
         raise InputError('the JSON has no list of "routes"')
     if "code" in fields:
-        return read_reply(record, instance)
+        return read_reply(record, instance)._replace(timelines=timelines_in_reply(record, instance))
     for number, route in enumerate(routes, 1):
         if not _are_lists([route], int):
             raise InputError(f"route {number} must be a list of customer numbers, not {quoted(str(route))}")

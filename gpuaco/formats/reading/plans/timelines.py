@@ -25,9 +25,12 @@ def timelines_in_json(record: Mapping[str, Any], routes: int) -> list[Timeline]:
     return timelines if len(timelines) == routes else []
 
 
-def timelines_in_reply(reply: Mapping[str, Any], ids: Mapping[tuple[str, int], str]) -> list[Timeline]:
-    """`ids` has the instance's, by a task's type and its id in the request."""
-    timelines = []
+def timelines_in_reply(reply: Mapping[str, Any], instance: Any) -> list[Timeline]:
+    """The instance was read from the request."""
+    tasks, timelines = instance.request.request.tasks, []
+    ids = {
+        (task.kind, task.id): own for task, own in zip(tasks, instance.ids[instance.depots :], strict=True)
+    }
     try:
         for number, route in enumerate(reply["routes"], 1):
             timeline = Timeline(number, route["steps"][0]["arrival"], route["steps"][-1]["arrival"], [], [])

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpuaco.errors import InputError
-from gpuaco.formats.reading.plans.timelines import timelines_in_reply
 from gpuaco.formats.reading.vroom import travel
 from gpuaco.formats.reading.vroom.request import HOUR, Driver, Request, Spot, Task
 from gpuaco.formats.roads import Router, StraightLines
@@ -84,8 +83,7 @@ def read_reply(record: dict[str, Any], instance: Instance | None) -> Carried:
         stops = [rows[task] for task in tasks if task in rows]
         found.routes.append(Route(stops, driver.name if driver else str(vehicle)))
         found.gone.extend(f"{kind} {own}" for kind, own in tasks if (kind, own) not in rows)
-    ids = {task: instance.ids[row] for task, row in rows.items()}
-    return found._replace(timelines=timelines_in_reply(record, ids))
+    return found
 
 
 def _instance(
