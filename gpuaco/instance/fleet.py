@@ -101,7 +101,7 @@ class Vehicle:
         start = _whole(self.start, "start")
         end = start if isinstance(self.end, str) and self.end == WHERE_IT_STARTS else self.end
         if math.isfinite(stops := validation.limit(self.max_stops, "max_stops")):
-            stops = _whole(stops, "max_stops")
+            stops = _whole(stops, "max_stops") if stops <= validation.LARGEST_NUMBER else math.inf
         reloads = self.max_reloads
         reloads = math.inf if reloads is None or reloads == math.inf else _whole(reloads, "max_reloads")
         if 0 < reloads < math.inf and not _depots(self.reloads, start):

@@ -12,6 +12,7 @@ from typing import Any
 from gpuaco.errors import InputError
 from gpuaco.formats.reading.values.clock import clock_minutes, dated
 from gpuaco.instance import Instance
+from gpuaco.instance.validation import LARGEST_NUMBER
 
 _DAY = 1440
 
@@ -24,7 +25,7 @@ def moment_of(given: Any, instance: Instance) -> float | None:
         with contextlib.suppress(ValueError):
             given = float(given.replace(",", "."))
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
-        return float(given) if 0 <= float(given) < math.inf else None
+        return float(given) if 0 <= given <= LARGEST_NUMBER else None  # type: ignore[operator]
     if not isinstance(given, str) or not instance.clock:
         return None
     if (date := dated(given.strip(), day_first=True)) is None:

@@ -185,7 +185,7 @@ def _settle_speed(draft: Draft, arguments: dict[str, Any]) -> None:
     by_profile = given if isinstance(given, Mapping) else {"": given}
     speeds = {name: limit(own, "speed") for name, own in by_profile.items()}
     scale = factor(KILOMETRES, unit) * factor(draft.times.unit, MINUTES)
-    is_absurd = unit and draft.times.unit and 60 * min(speeds.values()) / scale > _FASTEST
+    is_absurd = unit and draft.times.unit and 60 * min(speeds.values(), default=0) / scale > _FASTEST
     if draft.is_on_the_globe or draft.is_speed_in_kmh or is_absurd:
         speeds = {name: own / 60 * scale for name, own in speeds.items()}
         if not draft.is_on_the_globe:

@@ -55,7 +55,7 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
     """Text whose lines end in \\n. A guess at the code page is added to `notes`."""
     try:
         text = _text_of(data, encoding and codecs.lookup(encoding).name, [] if notes is None else notes)
-    except (LookupError, TypeError):
+    except (LookupError, TypeError, UnicodeEncodeError):
         raise InputError(f"unknown encoding {encoding!r}; try one like utf-8, cp1252 or shift_jis") from None
     if "\0" in text:
         raise InputError("this is not a text file: it holds zero bytes")
