@@ -21,7 +21,7 @@ from gpuaco.formats.reading.values.numerals import Column, Numerals
 from gpuaco.formats.reading.values.units import KILOMETRES_AN_HOUR
 from gpuaco.instance import Vehicle
 from gpuaco.instance.fields import VEHICLE_FIELDS, Quantity
-from gpuaco.instance.validation import show
+from gpuaco.instance.validation import limit, show
 from gpuaco.text import quoted
 
 Values = dict[str, list[Any]]  # by a field of Vehicle, one for each row; None keeps the default
@@ -154,7 +154,9 @@ def _profiles(fleet: Layout, draft: Draft) -> list[str]:
         return names
     [column], by_profile = fleet.columns("speed"), dict[str, float]()
     speeds = read_speeds(column, draft, fleet.numerals)
-    speeds[np.isnan(speeds)] = draft.settings.get("speed", math.nan)
+    speeds[np.isnan(speeds)] = (
+        limit(draft.settings["speed"], "speed") if "speed" in draft.settings else math.nan
+    )
     names = [name or f"speed {show(speed)}" for name, speed in zip(names, speeds, strict=True)]
     for index, (name, speed) in enumerate(zip(names, speeds, strict=True)):
         if not 0 < speed < math.inf:
