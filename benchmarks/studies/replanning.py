@@ -39,7 +39,7 @@ def monday_and_tuesday(seed: int, window_hours: int) -> tuple[gpuaco.Instance, g
     return part_of(week, rows), part_of(week, np.append(0, rows[1:] + STOPS // 10))
 
 
-def changes() -> str:
+def changes() -> None:
     rows = []
     for title, hours in (("No windows", 0), ("Two-hour windows", 2)):
         figures: dict[float, list[tuple[float, float]]] = {price: [] for price in (0, *PRICES)}
@@ -56,10 +56,15 @@ def changes() -> str:
                 own.append((1 - moved / (0.9 * STOPS), cost / fresh.cost - 1))
         cells = ("{:.0%} for {:+.1%}".format(*np.mean(own, axis=0)) for own in figures.values())
         rows.append([title, *cells])
-    return table(["A change costs", "Nothing", *(f"{price:g} legs" for price in PRICES)], rows)
+    publish(
+        "replanning.md",
+        "changes",
+        table(["A change costs", "Nothing", *(f"{price:g} legs" for price in PRICES)], rows),
+        measured_here(),
+    )
 
 
-def insertions() -> str:
+def insertions() -> None:
     lunch = HOUR / 2, (4 * HOUR, 5.5 * HOUR)
     wide, narrow = working_day(1000, 0), working_day(1000, 0, 2)
     days = {
@@ -84,17 +89,27 @@ def insertions() -> str:
                 gpuaco.insertions(day, plan, row, now=now)
                 times.append(1000 * (time.perf_counter() - began))
         cells.append(f"{median(times):.0f} ({max(times):.0f})")
-    return table(["1,000 stops", *days], [["Median ms (most)", *cells]])
+    publish(
+        "replanning.md",
+        "insertions",
+        table(["1,000 stops", *days], [["Median ms (most)", *cells]]),
+        measured_here(),
+    )
 
 
-def settling() -> str:
+def settling() -> None:
     sizes, seconds, losses = (10, 20, 30, 45), [], []
     for stops in sizes:
         days = [working_day(stops, seed, seed % 3).replace(allow_unserved=True) for seed in range(20)]
         pairs = [[gpuaco.solve(day, time_limit=limit, device="cpu") for limit in (None, 1)] for day in days]
         seconds.append(f"{mean(early.seconds for early, _ in pairs):.2f} s")
         losses.append(f"{mean(early.cost / full.cost - 1 for early, full in pairs):+.2%}")
-    return table(["Stops", *map(str, sizes)], [["Ends after", *seconds], ["Cost beside 1 s", *losses]])
+    publish(
+        "replanning.md",
+        "settling",
+        table(["Stops", *map(str, sizes)], [["Ends after", *seconds], ["Cost beside 1 s", *losses]]),
+        measured_here(),
+    )
 
 
 def main() -> None:
@@ -103,7 +118,7 @@ def main() -> None:
     parser.add_argument("studies", nargs="*", choices=[[], *studies])
     warm_up()
     for name in parser.parse_args().studies or studies:
-        publish("replanning.md", name, studies[name](), measured_here())
+        studies[name]()
 
 
 if __name__ == "__main__":

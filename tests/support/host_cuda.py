@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import cupy
+import pytest
 from llvmlite import __version__ as llvmlite_version
 
 from benchmarks.gpu_model import cuda_builds
@@ -21,6 +22,7 @@ from gpuaco.devices import cuda, discovery
 from gpuaco.kernels.compiler.compilation import compiling
 from gpuaco.kernels.cuda import binaries
 from tests.support import host_scheduler, host_threads
+from tests.support.spared_mixes import is_spared
 from tests.support.strict_cupy import WAITS, StrictCupy, selected_gpus
 
 # The kernel cache is keyed on the toolkit's version, which keeps host code apart from real machine code.
@@ -205,6 +207,8 @@ def _like(real, **members):
 
 @compiling()
 def _build_for_host(kernel, kind, capability):
+    if is_spared(kind):
+        pytest.skip("these kernels are as they were when all mixes were last built")
     built = cuda_builds.build(kernel, kind)
     code = host_threads.translate(built.llvm, built.binary.entry, built.parameter_bytes)
     return built.binary._replace(cubin=pickle.dumps(code))

@@ -10,8 +10,8 @@ from gpuaco.algorithms.base import Settings
 from gpuaco.cli import comparison, examination
 from gpuaco.cli.group import gpuaco
 from gpuaco.devices import discovery
-from gpuaco.kernels.focused.rules.book import MIXES
 from tests.support.scripted import BEST, FAIR, LINE, POOR, Clock, script
+from tests.support.spared_mixes import BUILT
 
 SMALL = "--demo", "--iterations", "1", "--threads", "2"
 
@@ -23,6 +23,11 @@ def run(*words):
 @pytest.fixture
 def no_driver(monkeypatch):
     monkeypatch.setattr(discovery, "_LIBRARY", "no-such-library")
+
+
+@pytest.fixture(autouse=True)
+def doctor_tries_the_mixes_that_are_built(monkeypatch):
+    monkeypatch.setattr(examination, "MIXES", BUILT)
 
 
 @pytest.fixture
@@ -64,7 +69,7 @@ def test_doctor_tries_each_ant_at_its_widest(host_cuda, monkeypatch):
 
     monkeypatch.setattr(CudaDevice, "launch", noting)
     assert run("doctor").exit_code == 0
-    assert [is_widest for _, is_widest in tried] == [True] * (2 + len(MIXES))
+    assert [is_widest for _, is_widest in tried] == [True] * (2 + len(BUILT))
 
 
 def test_a_gpu_with_other_routes_is_reported(faulty_gpu):

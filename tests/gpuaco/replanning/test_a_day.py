@@ -248,14 +248,14 @@ def test_a_stop_that_is_gone_is_asked_about_if_it_may_have_been_served():
 
 def test_an_event_ends_the_search():
     cancel = threading.Event()
-    result = gpuaco.solve(day(), time_limit=600, cancel=cancel, callback=lambda step: cancel.set())
+    result = gpuaco.solve(day(), time_limit=20, cancel=cancel, callback=lambda step: cancel.set())
     assert (result.stopped_by, result.iterations, result.feasible) == ("cancel", 1, True)
     assert gpuaco.solve_many([day()], time_limit=600, cancel=cancel).stopped_by == "cancel"
 
 
 def test_only_a_search_without_a_limit_stops_once_it_has_settled(monkeypatch):
     monkeypatch.setattr(
-        type(gpuaco.solving.find_algorithm("focused")), "default_budget", lambda *_: (600, None)
+        type(gpuaco.solving.find_algorithm("focused")), "default_budget", lambda *_: (5, None)
     )
     assert gpuaco.solve(day()).stopped_by == "settled"
     assert gpuaco.solve(day(), time_limit=0.2).stopped_by == "time_limit"

@@ -11,6 +11,7 @@ from benchmarks.gpu_model import cuda_builds
 from gpuaco.kernels.cuda import binaries, probe
 from gpuaco.kernels.cuda.arguments import argument_type
 from gpuaco.kernels.runtime import Kernel, barrier
+from tests.support.spared_mixes import is_spared
 
 pytest.importorskip("numba_cuda")
 
@@ -31,6 +32,8 @@ def builds(request, kernels):
     """
     architecture, built = request.param, {}
     for name, (kernel, kind) in kernels.items():
+        if is_spared(kind):
+            continue
         if architecture == "sm_75" or (name, architecture) == ("focused.search", "sm_90"):
             built[name] = cuda_builds.build(kernel, kind, architecture)
         elif os.environ.get("GPUACO_EVERY_KERNEL") or name in ASSEMBLED_FOR_ALL:

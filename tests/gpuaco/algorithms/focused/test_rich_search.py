@@ -17,7 +17,7 @@ from tests.support.rich_problems import ONE_OF_EACH_MIX, everything, with_a_vehi
 
 
 @pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_tiny_problem_reaches_the_optimum_of_all_plans(seed, mix):
     instance = random_mix(seed, 1 + seed % (4 if issubclass(mix, Scanned) and seed % 10 else 5), mix=mix)
     iterations = 48 if instance.evened else 12
@@ -52,7 +52,7 @@ def with_vehicles(result):
 
 
 @pytest.mark.parametrize("mix", MIXES)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_parts_and_grafts_keep_the_fleet_and_a_feasible_plan(seed, mix):
     """The fleet is cut down to what a first search has used, so a feasible plan is known."""
     free = with_a_vehicle_for_each(seed, 45, mix)

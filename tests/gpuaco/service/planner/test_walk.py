@@ -271,16 +271,18 @@ def test_a_phone_asks_for_the_token_and_drags_by_touch(stage):
     desk.hears("Planned", COMPILING)
     first, second, third, *_ = desk.routes()[0]
     desk.stop(second).evaluate("line => line.scrollIntoView({block: 'center'})")
-    grip, goal = desk.stop(third).locator(".grip").bounding_box(), desk.stop(first).bounding_box()
-    finger = page.context.new_cdp_session(page)
-    for kind, y in (
-        ("Start", grip["y"] + 20),
-        ("Move", grip["y"] - 20),
-        ("Move", goal["y"] + 5),
-        ("End", None),
-    ):
-        points = [] if y is None else [{"x": grip["x"] + 20, "y": y}]
+    grip, finger = desk.stop(third).locator(".grip").bounding_box(), page.context.new_cdp_session(page)
+
+    def touch(kind, *heights):
+        points = [{"x": grip["x"] + 20, "y": y} for y in heights]
         finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    touch("Start", grip["y"] + 20)
+    touch("Move", grip["y"] - 20)
+    desk.expect(page.locator("#ghost")).to_contain_text("Cost")
+    touch("Move", desk.stop(first).bounding_box()["y"] + 5)
+    desk.expect(desk.stop(first)).to_have_class(re.compile("above"))
+    touch("End")
     desk.hears(f"Moved {third} to Route 1, {VAN}, stop 1")
     desk.stop(first).tap()
     page.get_by_role("button", name="Leave out").tap()
