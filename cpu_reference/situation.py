@@ -86,8 +86,6 @@ class Situation:
     def _pair_alike(self, routes: list[Sequence[int]], formers: list[Former]) -> list[tuple[int, Former]]:
         if min(len(routes), len(formers)) == 0 or len(routes) == len(formers) == 1:
             return list(zip(range(len(routes)), formers, strict=False))
-        from scipy.optimize import linear_sum_assignment  # slow to load
-
         columns = {former.number: column for column, former in enumerate(formers)}
         is_out = np.array([former.past is not None for former in formers])
         shared = np.eye(len(routes), len(formers)) * np.where(is_out, _IN_PLACE, _OUT / 2) + _OUT * is_out
@@ -95,5 +93,15 @@ class Situation:
             for row in route:
                 if row in self.drivers and (column := columns.get(self.drivers[row].number)) is not None:
                     shared[index, column] += _BOUND if row in self.owners else 1
-        pairs = zip(*linear_sum_assignment(shared, maximize=True), strict=True)
-        return [(int(index), formers[column]) for index, column in pairs]
+        return [(index, formers[column]) for index, column in _best_pairs(shared)]
+
+
+def _best_pairs(weights: np.ndarray) -> list[tuple[int, int]]:
+    if weights.shape[0] > weights.shape[1]:
+        return [(row, column) for column, row in _best_pairs(weights.T)]
+    columns = weights.argmax(axis=1)
+    if len(set(columns.tolist())) < len(columns):
+        from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
+
+        _, columns = linear_sum_assignment(weights, maximize=True)
+    return list(enumerate(columns.tolist()))

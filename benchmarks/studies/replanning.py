@@ -78,7 +78,8 @@ def insertions() -> None:
     cells = []
     for day in days.values():
         routes, times = gpuaco.solve(day, time_limit=SECONDS, device="cpu").routes, []
-        for row in range(50, 1000, 100):
+        day = with_vehicles(day, capacity=2 * day.capacity)  # so that no van is passed over as full
+        for row in range(50, 1000, 200):
             new = {row, int(day.mates()[row])}
             plan = reviewed(
                 day,

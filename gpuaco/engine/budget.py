@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 from gpuaco.kernels.compiler.compilation import compile_seconds, is_compiling
 
-_PATIENCE = 3  # a search has settled once it has run this many times as long as its best plan took
+_PATIENCE = 3  # a search has settled once it has iterated this many times as long as its best plan took
 
 
 class Flag(Protocol):
@@ -40,6 +40,7 @@ class RunBudget:
         self.earlier_seconds = 0.0  # before a resume
         self.settles_from = math.inf  # seconds
         self.best_since = math.inf  # likewise; only a feasible plan counts
+        self.opened = 0.0  # likewise, when the first iteration ended
         self.interrupted = False
         self._origin, self._cancel = started - compile_seconds(), cancel
 
@@ -71,8 +72,8 @@ class RunBudget:
             return "no_improvement"
         if self.expired():
             return "time_limit"
-        has_settled = self.iteration and self.elapsed() >= max(self.settles_from, _PATIENCE * self.best_since)
-        return "settled" if has_settled else None
+        patience = self.opened + _PATIENCE * (self.best_since - self.opened)
+        return "settled" if self.iteration and self.elapsed() >= max(self.settles_from, patience) else None
 
     @contextlib.contextmanager
     def catching_signals(self, *, terminate: bool) -> Iterator[None]:

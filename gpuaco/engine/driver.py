@@ -59,6 +59,7 @@ class Driver:
                     return budget.halt or "time_limit"
                 budget.iteration += 1
                 self._record()
+                budget.opened = budget.opened or budget.elapsed()
                 resumable = True
                 with self.surviving_faults():
                     save(False)
