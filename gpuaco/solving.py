@@ -143,7 +143,7 @@ def solve(
     remainder = Remainder(instance, situation) if situation and situation.binds else None
     if remainder:
         instance, settings = remainder.instance, remainder.settings(settings)
-        callback = callback and remainder.in_full(callback)
+        callback = remainder.in_full(callback) if callback and instance.customers else None
 
     saved = saver = None
     if resume is not None:

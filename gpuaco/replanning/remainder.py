@@ -3,7 +3,6 @@
 import dataclasses
 import itertools
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from gpuaco.algorithms.priors import Prior
 from gpuaco.cpu_reference.situation import Situation
 from gpuaco.engine.progress import Progress
 from gpuaco.instance import Instance
-from gpuaco.plan import check
+from gpuaco.plan import Report, check
 from gpuaco.plan.objective import beats
 from gpuaco.plan.routes import Route, vehicles_of, without_idle_reloads
 from gpuaco.replanning.restating import Restatement
@@ -37,31 +36,26 @@ class Remainder:
         return dataclasses.replace(given, initial=self._start() or None, prior=prior)
 
     def in_full(self, callback: Callable[[Progress], Any]) -> Callable[[Progress], Any]:
-        return lambda progress: callback(self._progress(progress))
+        start = self._start()
+        unseen = self._unseen(check(self._whole, self.whole(start)), check(self.instance, start))
+        return lambda progress: callback(self._progress(progress, *unseen))
 
     def conclusion(
         self, found: Routes, history: Sequence[Progress], trail: Any, cheapest: float | None
     ) -> dict[str, Any]:
-        """A result's fields for the whole day. Only the checker can promise not to lose to the start."""
-        whole, routes = self._whole, self.whole(found)
-        report = check(whole, routes)
-        unchanged = self._trimmed([Route(former.stops, former.vehicle) for former in self._situation.formers])
-        rival = check(whole, unchanged)
-        is_less_broken = len(rival.violations) < len(report.violations) and {*rival.unserved} <= {
-            *report.unserved
-        }
-        if is_less_broken or (
-            rival.feasible and beats(rival, report, whole.objective, balance=whole.balance)
-        ):
-            routes, report = unchanged, rival
-        steps = list(map(self._progress, history))
+        """A result's fields for the whole day."""
+        routes = self.whole(found)
+        report = check(self._whole, routes)
+        unseen = self._unseen(report, history[-1]) if history else (0.0, 0)
+        routes, report = self._or_unchanged(routes, report)
+        steps = [self._progress(step, *unseen) for step in history]
         for last in steps[-1:]:
             steps[-1] = dataclasses.replace(
                 last, cost=report.cost, vehicles=report.vehicles, feasible=report.feasible
             )
         if trail is not None:
             trail = trail._replace(rows=self._rows.sources[trail.rows])
-        cheapest = cheapest and min(cheapest + self._offsets[0], report.cost)
+        cheapest = cheapest and min(cheapest + unseen[0], report.cost)
         return {
             "instance": self._given,
             "routes": routes,
@@ -71,15 +65,29 @@ class Remainder:
             "cheapest": cheapest,
         }
 
-    @cached_property
-    def _offsets(self) -> tuple[float, int]:
-        """The cost and the vehicles that the search does not see."""
-        start = self._start()
-        seen, true = check(self.instance, start), check(self._whole, self.whole(start))
-        return float(np.nan_to_num(true.cost - seen.cost, posinf=0, neginf=0)), true.vehicles - seen.vehicles
+    def _or_unchanged(self, routes: Routes, report: Report) -> tuple[Routes, Report]:
+        """The search sees the day only roughly, so only the checker can promise not to lose to the start."""
+        whole, formers = self._whole, self._situation.formers
+        serves_more = whole.customers - len(report.unserved) > len(self._situation.drivers)
+        if report.feasible and serves_more and whole.prizes is whole.priorities is None and not whole.groups:
+            return routes, report
+        unchanged = self._trimmed([Route(former.stops, former.vehicle) for former in formers])
+        rival = check(whole, unchanged)
+        is_sounder = len(rival.violations) < len(report.violations) and {*rival.unserved} <= {
+            *report.unserved
+        }
+        is_better = rival.feasible and beats(rival, report, whole.objective, balance=whole.balance)
+        return (unchanged, rival) if is_sounder or is_better else (routes, report)
 
-    def _progress(self, step: Progress) -> Progress:
-        (cost, vehicles), rows = self._offsets, self._rows.sources
+    @staticmethod
+    def _unseen(whole: Report, rest: Report | Progress) -> tuple[float, int]:
+        """The cost and the vehicles that the search does not count."""
+        return float(
+            np.nan_to_num(whole.cost - rest.cost, posinf=0, neginf=0)
+        ), whole.vehicles - rest.vehicles
+
+    def _progress(self, step: Progress, cost: float, vehicles: int) -> Progress:
+        rows = self._rows.sources
 
         def trail() -> Any:
             from scipy.sparse import csr_array
