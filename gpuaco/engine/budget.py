@@ -72,8 +72,8 @@ class RunBudget:
             return "no_improvement"
         if self.expired():
             return "time_limit"
-        patience = self.opened + _PATIENCE * (self.best_since - self.opened)
-        return "settled" if self.iteration and self.elapsed() >= max(self.settles_from, patience) else None
+        settled = self.opened + _PATIENCE * (self.best_since - self.opened)
+        return "settled" if self.iteration and self.elapsed() >= max(self.settles_from, settled) else None
 
     @contextlib.contextmanager
     def catching_signals(self, *, terminate: bool) -> Iterator[None]:

@@ -298,15 +298,17 @@ def test_a_van_with_no_stop_left_goes_out_again_if_it_may_reload(now):
     assert (routes(noon), noon.cost, noon.feasible) == ({"East": "ABDN"}, 50, True)
 
 
-def test_a_route_that_meets_a_closing_time_exactly_can_still_be_added_to():
+def test_a_route_that_meets_a_closing_time_exactly_is_not_taken_for_late():
     """To wait less at C, the van leaves so late that it reaches B as that closes. Its legs are not whole."""
     easts = {"A": np.pi * 3, "B": np.e * 7, "C": 30, "N": 31}
-    windows = [None, None, (0, 600), (700, 800), None]
-    instance = day(easts, ["East"], time_windows=windows, demands=[0, 1, 1, 1, 0], allow_unserved=True)
-    plan = plan_of(instance, East="ABC")
+    windows = [None, (0, 595), (600, 600), (700, 800), None]
+    instance = day(easts, ["East"], time_windows=windows, demands=[0, 1, 1, 1, 0])
+    plan, seen = plan_of(instance, East="ABC"), []
     assert arrivals(plan)["B"] == pytest.approx(600)
-    noon = replanned(instance, plan, now=plan.journeys[0].departure + 1)
-    assert (noon.unserved, noon.feasible) == ([], True)
+    replanned(
+        instance, plan, now=plan.journeys[0].departure + 1, callback=lambda step: seen.append(step.feasible)
+    )
+    assert seen[-1]
 
 
 @pytest.mark.parametrize("now", ["00:10", "00:50", datetime.time(0, 10), "24:10"])
@@ -371,3 +373,90 @@ def test_so_does_geojson(tmp_path):
     noon = replanned(instance, plan_of(instance), now="08:20")
     noon.write(tmp_path / "noon.geojson")
     assert replanned(instance, tmp_path / "noon.geojson", now="08:30").journeys[2].departure == 500
+
+
+def with_a_dear_spare(stops, van, **rules):
+    instance = day(stops, ["East"], van, **rules)
+    return instance.replace(fleet=[*instance.fleet, Vehicle("Spare", fixed_cost=500)])
+
+
+def test_the_morning_counts_against_a_limit_on_distance():
+    instance = with_a_dear_spare({"A": 10, "B": 20, "N": -8}, {"max_distance": 50}, demands=[0, 1, 1, 0])
+    assert routes(replanned(instance, plan_of(instance, East="AB"), now=497)) == {"East": "AB", "Spare": "N"}
+
+
+def test_and_against_a_depots_stock():
+    instance = day(
+        {"A": 10, "B": 20, "N": 30, "M": 31}, ("East", "Spare"), allow_unserved=True, depot_capacity=3
+    )
+    noon = replanned(instance, plan_of(instance, East="AB"), now=497)
+    assert (routes(noon), noon.feasible) == ({"East": "AB", "Spare": "N"}, True)
+
+
+def test_and_towards_the_next_rest():
+    windows = [None, None, None, (0, 530)]
+    instance = with_a_dear_spare(
+        {"A": 10, "B": 20, "N": 30}, {"rest": (45, 25)}, demands=[0, 1, 1, 0], time_windows=windows
+    )
+    plan = plan_of(instance, East="AB")
+    noon = replanned(instance, plan, now=497)
+    assert (routes(noon), noon.breaks) == ({"East": "AB", "Spare": "N"}, plan.breaks)
+
+
+def test_a_ride_that_has_begun_ends_in_time():
+    rules = {
+        "demands": 0,
+        "shipments": [(1, 2, 1)],
+        "max_ride": 22,
+        "time_windows": [None, None, None, (0, 520)],
+    }
+    instance = with_a_dear_spare({"P": 10, "Q": 30, "N": 12}, {}, **rules)
+    assert routes(replanned(instance, plan_of(instance, East="PQ"), now=492)) == {"East": "PQ", "Spare": "N"}
+
+
+def test_goods_that_stay_aboard_through_a_reload_leave_no_room_before_it():
+    """With B aboard, the van cannot collect at N on its way back for M."""
+    windows = [None, None, (700, 800), (0, 510), (0, 560)]
+    rules = {"demands": [0, 1, 3, 0, 1], "pickups": [0, 0, 0, 3, 0], "time_windows": windows}
+    instance = with_a_dear_spare({"A": 10, "B": 20, "N": 9, "M": -5}, {"reloads": True}, **rules)
+    plan = plan_of(instance, East="AB").to_frame()
+    plan.loc[0, ["arrival", "departure"]] = 490, 495
+    noon = replanned(instance, plan, now=492)
+    assert (noon.feasible, "N" in routes(noon)["Spare"]) == (True, True)
+
+
+def test_a_break_that_is_over_is_not_taken_again():
+    van = {"breaks": [(10, (490, 600))], "all_breaks": True}
+    plan = plan_of(day(van=van))
+    assert replanned(day(van=van), plan, now=535).breaks == plan.breaks
+
+
+def test_a_loaded_parcel_is_not_given_up_for_new_orders():
+    windows = [None, None, (0, 515), (0, 515), (0, 520)]
+    instance = day(
+        {"A": 10, "B": 25, "N": 5, "M": 4},
+        ["East"],
+        demands=[0, 1, 1, 0, 0],
+        time_windows=windows,
+        allow_unserved=True,
+    )
+    noon = replanned(instance, plan_of(instance, East="AB"), now=491)
+    assert (routes(noon), noon.feasible) == ({"East": "AB"}, True)
+
+
+def test_of_two_moves_only_the_one_that_saves_its_price_is_made():
+    instance = day({"A": 10, "B": 12, "C": 100, "X": -100, "Y": -11, "Z": 99}, van={"capacity": 9})
+    instance = instance.replace(
+        skills=[None, "e", None, "e", "w", None, None],
+        fleet=[Vehicle("East", skills="e"), Vehicle("West", skills="w")],
+    )
+    result = replanned(instance, plan_of(instance, East="YAC", West="BZX"), change_cost=30)
+    assert [change.stop for change in result.changes] == ["Z"]
+
+
+def test_a_late_driver_is_not_sent_to_be_late_more_often():
+    windows = [None, (0, 500), (0, 520), (0, 600), None, None]
+    plan = plan_of(day(time_windows=windows))
+    rules = {"now": 560, "done": ["X", "Y"]}
+    before = gpuaco.check(plan.instance, plan.routes, initial=plan, **rules)
+    assert 0 < len(replanned(plan.instance, plan, **rules).violations) <= len(before.violations)
