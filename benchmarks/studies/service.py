@@ -22,7 +22,7 @@ from typing import Any
 
 import httpx
 
-from benchmarks.harness.manual import measured_here, show, table
+from benchmarks.harness.manual import measured_here, publish, table
 from benchmarks.harness.server import Server
 from benchmarks.peers.vroom_requests import Record, request, vroom_reply
 from gpuaco.devices.cpu import usable_cores
@@ -113,7 +113,11 @@ def latency(server: Server) -> bool:
         times = statistics.median(seconds), max(seconds), their_seconds / len(requests)
         rows.append([name, *(f"{own:.3f} s" for own in times), *_beside(replies, theirs)])
         is_met &= statistics.median(seconds) < TARGET_SECONDS
-    show(table(["20 tasks, one client", "Median", "Slowest", "pyvroom, one thread", *_BESIDE], rows))
+    publish(
+        "benchmarks.md",
+        "latency",
+        table(["20 tasks, one client", "Median", "Slowest", "pyvroom, one thread", *_BESIDE], rows),
+    )
     return is_met
 
 
@@ -125,7 +129,12 @@ def throughput(server: Server) -> bool:
         theirs, their_seconds = _by_pyvroom(requests, usable_cores())
         paces = (f"{count / own:.1f}" for own in (seconds, their_seconds))
         rows.append([f"{tasks} tasks, {name}", *paces, *_beside(replies, theirs)])
-    show(table([f"Up to {CLIENTS} clients", "Requests a second", "pyvroom, on all cores", *_BESIDE], rows))
+    publish(
+        "benchmarks.md",
+        "throughput",
+        table([f"Up to {CLIENTS} clients", "Requests a second", "pyvroom, on all cores", *_BESIDE], rows),
+        measured_here(),
+    )
     return True
 
 
@@ -204,10 +213,16 @@ async def _soaked(server: Server, seconds: float) -> tuple[Counter[str], list[li
 
 def soak(server: Server, seconds: float) -> bool:
     counts, (first, last) = asyncio.run(_soaked(server, seconds))
-    rows = [[name, f"{count:,}"] for name, count in sorted(counts.items())]
-    for name, before, after in zip(("server", "workers"), first, last, strict=True):
-        rows.append([f"Memory of the {name}", f"{before:.0f} MB, then {after:.0f} MB"])
-    show(table([f"{CLIENTS} clients: {seconds:g} s with kills, and as long without", ""], rows))
+    sizes = (
+        f"{name} {before:.0f} MB, then {after:.0f} MB"
+        for name, before, after in zip(("Server", "workers"), first, last, strict=True)
+    )
+    figures = ". ".join(f"{name}: {count:,}" for name, count in sorted(counts.items()))
+    publish(
+        "benchmarks.md",
+        "soak",
+        f"{CLIENTS} clients, for {seconds:g} s with kills and as long without. {figures}. {'; '.join(sizes)}. {measured_here()}",
+    )
     is_flat = all(after <= (1 + _MOST_GROWTH) * before for before, after in zip(first, last, strict=True))
     return is_flat and not counts["Lost or failed"] and not counts["Another's reply"]
 
@@ -224,7 +239,6 @@ def main() -> None:
         parser.error(f"there is no part {min(strangers)}")
     with tempfile.TemporaryDirectory() as folder, Server(folder, "--device", given.device) as server:
         missed = [name for name in given.parts or parts if not parts[name](server)]
-    show(measured_here())
     if missed:
         raise SystemExit(f"The target is missed: {', '.join(missed)}.")
 

@@ -16,6 +16,8 @@ from gpuaco.formats.writing import write_plan
 from gpuaco.formats.writing.days import days
 from gpuaco.plan import Route
 from gpuaco.replanning import reviewed
+from gpuaco.replanning.remainder import Remainder
+from gpuaco.replanning.situations import situation_of
 
 SEARCH = {"iterations": 4, "colonies": 2, "device": "cpu", "threads": 1, "set": {"rounds": 30}}
 STOPS = {"A": 10, "B": 20, "C": 30, "X": -10, "Y": -20}
@@ -440,8 +442,11 @@ def test_a_loaded_parcel_is_not_given_up_for_new_orders():
         time_windows=windows,
         allow_unserved=True,
     )
-    noon = replanned(instance, plan_of(instance, East="AB"), now=491)
-    assert (routes(noon), noon.feasible) == ({"East": "AB"}, True)
+    seen = []
+    noon = replanned(
+        instance, plan_of(instance, East="AB"), now=491, callback=lambda step: seen.append(step.routes)
+    )
+    assert (routes(noon), noon.feasible, seen[-1]) == ({"East": "AB"}, True, noon.routes)
 
 
 def test_of_two_moves_only_the_one_that_saves_its_price_is_made():
@@ -454,9 +459,18 @@ def test_of_two_moves_only_the_one_that_saves_its_price_is_made():
     assert [change.stop for change in result.changes] == ["Z"]
 
 
-def test_a_late_driver_is_not_sent_to_be_late_more_often():
-    windows = [None, (0, 500), (0, 520), (0, 600), None, None]
-    plan = plan_of(day(time_windows=windows))
-    rules = {"now": 560, "done": ["X", "Y"]}
-    before = gpuaco.check(plan.instance, plan.routes, initial=plan, **rules)
-    assert 0 < len(replanned(plan.instance, plan, **rules).violations) <= len(before.violations)
+@pytest.mark.parametrize("closes", [500, 900])
+def test_a_search_that_does_worse_than_the_old_order_is_overruled(closes):
+    """Whether or not the driver is already too late for A."""
+    instance = day(
+        {"A": 10, "B": 20, "C": 30}, ["East"], time_windows=[None, (0, closes), (0, closes + 90), None]
+    )
+    plan = plan_of(instance, East="ABC")
+    remainder = Remainder(instance, situation_of(instance, plan, now=560, done=[]))
+    a, b, c, stub = range(2, 6)
+    assert (
+        remainder.conclusion([[stub, c, a, b] if closes == 500 else [stub, b, a, c]], [], None, None)[
+            "routes"
+        ]
+        == plan.routes
+    )
