@@ -74,6 +74,7 @@ def insertions() -> None:
         "Windows, reloads": with_vehicles(narrow, reloads=True),
         "Windows, a break": with_vehicles(narrow, breaks=lunch),
         "A break": with_vehicles(wide, breaks=lunch),
+        "A break, hours limited": with_vehicles(wide, breaks=lunch, max_duration=9 * HOUR),
     }
     cells = []
     for day in days.values():

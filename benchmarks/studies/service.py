@@ -218,11 +218,8 @@ def soak(server: Server, seconds: float) -> bool:
         for name, before, after in zip(("Server", "workers"), first, last, strict=True)
     )
     figures = ". ".join(f"{name}: {count:,}" for name, count in sorted(counts.items()))
-    publish(
-        "benchmarks.md",
-        "soak",
-        f"{CLIENTS} clients, for {seconds:g} s with kills and as long without. {figures}. {'; '.join(sizes)}. {measured_here()}",
-    )
+    method = f"{CLIENTS} clients, for {seconds:g} s with kills and as long without."
+    publish("benchmarks.md", "soak", f"{method} {figures}. {'; '.join(sizes)}. {measured_here()}")
     is_flat = all(after <= (1 + _MOST_GROWTH) * before for before, after in zip(first, last, strict=True))
     return is_flat and not counts["Lost or failed"] and not counts["Another's reply"]
 

@@ -42,7 +42,7 @@ def fit(context: click.Context, file: str, plan: str, stop: str, as_json: bool, 
     places = insertions(instance, current, stop)
     reasons = [] if places else current.why(stop)
     if as_json:
-        records = [own._asdict() | {"arrival": moment(instance, own.arrival)} for own in places]
+        records = [own.to_dict() | {"arrival": moment(instance, own.arrival)} for own in places]
         answer(json.dumps({"insertions": records, "reasons": [own._asdict() for own in reasons]}))
     else:
         lines = _table(instance, places) if places else [f"{stop} fits nowhere.", *map(str, reasons)]

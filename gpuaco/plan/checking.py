@@ -1,4 +1,4 @@
-"""The public door to the independent checker."""
+"""The door to the independent checker."""
 
 import operator
 from collections.abc import Iterable
@@ -15,16 +15,7 @@ __all__ = ["Report", "check"]
 def check(
     instance: Instance, routes: Iterable[Iterable[int]], vehicles: Iterable[str] | None = None
 ) -> Report:
-    """Recompute a plan's cost and name every broken constraint.
-
-    Args:
-        routes: Each lists the rows of its customers, without its start and its end. A depot is a reload.
-        vehicles: The name of each route's vehicle, where they differ. The routes of a result or of
-            `read_solution` know theirs. Otherwise the k-th route belongs to the k-th vehicle of the fleet,
-            or, if that has no end, to the one that suits it best.
-    """
-    if not isinstance(instance, Instance):
-        raise InputError(f"check needs an Instance, not {type(instance).__name__}; gpuaco.read makes one")
+    """As `gpuaco.check`, under the situation that the instance carries, if any."""
     try:
         plan = [like(route, map(operator.index, route)) for route in routes]
     except TypeError as error:

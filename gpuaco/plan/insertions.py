@@ -1,22 +1,26 @@
 """Where a stop fits into a plan."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
 
 from gpuaco.cpu_reference.trips import drive
 from gpuaco.instance import Instance
 from gpuaco.plan.placing import Placing, Run
 from gpuaco.plan.quotes import Quote, Quoter, Tables
 
+_ATTRIBUTES = "vehicle", "after", "arrival", "extra_cost", "route", "stops"
 
-class Insertion(NamedTuple):
+
+@dataclass(frozen=True, repr=False)
+class Insertion:
     """A place where a stop fits, with the order of all others as it is.
 
     Attributes:
         vehicle: Its name.
         after: The id of the stop, or of the depot of a reload, before it. None at the route's start.
-        arrival: At the stop.
         extra_cost: By how much the plan's cost grows. A prize counts against it.
         route: Its number from 1, or None for a vehicle that the plan does not use.
         stops: The whole new route, by rows. It has a shipment's other end, and any new reload.
@@ -24,10 +28,22 @@ class Insertion(NamedTuple):
 
     vehicle: str
     after: str | None
-    arrival: float
     extra_cost: float
     route: int | None
     stops: list[int]
+    _arrival: float | Callable[[], float] = field(compare=False)
+
+    @cached_property
+    def arrival(self) -> float:
+        """At the stop. Around a break it takes a timetable, which waits until this is read."""
+        return self._arrival() if callable(self._arrival) else self._arrival
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its attributes by their names."""
+        return {name: getattr(self, name) for name in _ATTRIBUTES}
+
+    def __repr__(self) -> str:
+        return f"Insertion({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"
 
 
 def find_insertions(instance: Instance, routes: Sequence[Sequence[int]], row: int) -> list[Insertion]:
@@ -39,8 +55,13 @@ def find_insertions(instance: Instance, routes: Sequence[Sequence[int]], row: in
         for place, arrival, extra_cost in _quotes(placing, tables, run):
             stops = placing.route_with(run, place)
             after = instance.ids[stops[before - 1]] if (before := stops.index(row)) else None
-            found.append(Insertion(run.vehicle.name, after, arrival, extra_cost - prize, run.number, stops))
+            timed = partial(_arrival, instance, run, stops, before) if arrival is None else arrival
+            found.append(Insertion(run.vehicle.name, after, extra_cost - prize, run.number, stops, timed))
     return sorted(found, key=lambda own: own.extra_cost)
+
+
+def _arrival(instance: Instance, run: Run, stops: list[int], place: int) -> float:
+    return drive(instance, run.vehicle, stops, run.former).visits[place].arrival
 
 
 def _quotes(placing: Placing, tables: Tables, run: Run) -> Iterator[Quote]:

@@ -1,7 +1,8 @@
 """What each place in a plan would cost, from sums along its routes, without driving them anew.
 
-The sums know single windows, loads, shipments, skills, the vehicles' limits and their costs. Under any other
-rule they only sift the places, and the checker tries those that are left.
+The sums know single windows, loads, shipments, skills, the vehicles' limits and their costs; and whether one
+break fits, if hours cost nothing. Under any other rule they only sift the places, and the checker tries
+those that are left.
 """
 
 import functools
@@ -13,40 +14,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.cpu_reference.problem import TOLERANCE, exceeds
+from gpuaco.cpu_reference.problem import exceeds
+from gpuaco.cpu_reference.resumption import breaks_left
 from gpuaco.cpu_reference.situation import Leg
 from gpuaco.instance import Vehicle
+from gpuaco.instance.breaks import JUST_AFTER
 from gpuaco.plan.placing import Place, Placing, Run
+from gpuaco.plan.spans import Lunch, Span
 
 _NOWHERE = -1  # as the end of an open route
 
 
 class Quote(NamedTuple):
     place: Place
-    arrival: float
+    arrival: float | None  # None if it takes a timetable to tell
     extra_cost: float
-
-
-class _Span(NamedTuple):
-    """Some calls in a row."""
-
-    busy: float  # driving and serving
-    ends: float  # at the earliest
-    begins: float  # at the latest; -inf if it cannot be in time
-    distance: float = 0.0
-    driving: float = 0.0
-
-    def then(self, leg: Leg, other: "_Span") -> "_Span":
-        length, drive = leg
-        arrives = self.ends + drive
-        in_time = arrives <= other.begins * (1 + TOLERANCE) and length + drive < math.inf
-        return _Span(
-            self.busy + drive + other.busy,
-            max(arrives + other.busy, other.ends),
-            min(self.begins, other.begins - drive - self.busy) if in_time else -math.inf,
-            self.distance + length + other.distance,
-            self.driving + drive + other.driving,
-        )
 
 
 class Tables:
@@ -92,11 +74,11 @@ class Tables:
         )
         return legs
 
-    def _calls(self, vehicle: str) -> list[_Span]:
+    def _calls(self, vehicle: str) -> list[Span]:
         instance = self.placing.instance
         stays = instance.by_vehicle.get("service_times", {}).get(vehicle, instance.service_times).tolist()
         rows = zip(stays, self.opens, self.closes, strict=True)
-        return [_Span(stay, opens + stay, closes) for stay, opens, closes in rows]
+        return [Span(stay, opens + stay, closes) for stay, opens, closes in rows]
 
 
 class Quoter:
@@ -108,25 +90,34 @@ class Quoter:
         self._kind = kind = run.vehicle.at_the_limits()
         self._reloads = bool(kind.reloads) or min(run.stops, default=instance.depots) < instance.depots
         self.is_exact = tables.knows_all and not (
-            self._reloads or kind.breaks or kind.rest or run.vehicle.overtime
+            self._reloads or kind.rest or run.vehicle.overtime or self._has_hard_breaks()
         )
         self._legs = tables.legs(kind.profile)
         self._calls = tables.calls(kind.name if instance.by_vehicle else "")
         self._route = [*run.stops, _NOWHERE if kind.end is None else kind.end]
         self._hours = instance.hours_of(kind)
 
+    def _has_hard_breaks(self) -> bool:
+        kind = self._kind
+        are_tangled = kind.breaks[1:] or any(own.windows[1:] or own.max_load for own in kind.breaks)
+        hours_count = kind.duration_cost or kind.max_duration < math.inf
+        return bool(kind.breaks and (are_tangled or hours_count or self._rows[1:]))
+
     def quotes(self) -> Iterator[Quote]:
         """Of the places that break none of the rules that the sums know."""
         run, rows, route, legs = self._run, self._rows, self._route, self._legs
         places = range(run.begun, len(route))
         ways = {place: self._leg(place, route[place]) for place in places}
-        calls = [*(self._calls[stop] for stop in run.stops), _Span(0, 0, self._hours[2])]
+        calls = [*(self._calls[stop] for stop in run.stops), Span(0, 0, self._hours[2])]
         rests = {places[-1]: calls[-1]}
         for place in reversed(places[:-1]):
             rests[place] = calls[place].then(ways[place + 1], rests[place + 1])
         start = self._start(())
         cost = self._cost(start, start.then(ways[places[0]], rests[places[0]])) if run.is_used else 0.0
         start = so_far = self._start(rows)
+        lunch = self._lunch(
+            start, list(ways.values()), calls[run.begun :], [rests[place] for place in places]
+        )
         for first in places:
             for reload in (None, *self._placing.reloads_before(run, first)):
                 lead = (
@@ -139,15 +130,35 @@ class Quoter:
                         break
                     whole = span.then(legs[tail, rows[1]], self._calls[rows[1]]) if rows[1:] else span
                     whole = whole.then(legs[rows[-1], route[second]], rests[second])
-                    if self._keeps_limits(start, whole) and self._has_room(first, second):
-                        last, way = (
-                            (lead, way_in) if self._placing.row == rows[0] else (span, legs[tail, rows[1]])
+                    fits = self._keeps_limits(start, whole) and self._has_room(first, second)
+                    if fits and lunch and not self._skips_break(whole):
+                        fits = lunch.fits(
+                            first - run.begun, way_in[1], self._calls[tail], legs[tail, route[first]][1]
                         )
+                    if fits:
+                        is_first = self._placing.row == rows[0]
+                        last, way = (lead, way_in) if is_first else (span, legs[tail, rows[1]])
                         arrival = max(last.ends, self._departure(start, whole) + last.busy) + way[1]
-                        yield Quote(Place(first, second, reload), arrival, self._cost(start, whole) - cost)
+                        yield Quote(
+                            Place(first, second, reload),
+                            None if lunch else arrival,
+                            self._cost(start, whole) - cost,
+                        )
                     if rows[1:]:
                         span, tail = span.then(legs[tail, route[second]], calls[second]), route[second]
             so_far = so_far.then(ways[first], calls[first])
+
+    def _lunch(self, start: Span, legs: list[Leg], calls: list[Span], rests: list[Span]) -> Lunch | None:
+        breaks, past = self._kind.breaks, self._run.past
+        if not (breaks and self.is_exact) or (past and not breaks_left(breaks, past, start.ends)):
+            return None
+        return Lunch(breaks[0], start.ends, legs, calls, rests)
+
+    def _skips_break(self, whole: Span) -> bool:
+        """By ending in time, or by leaving after it."""
+        last = self._kind.breaks[0].last_moment
+        leaves_later = self._run.past is None and not exceeds(last + JUST_AFTER, whole.begins)
+        return not self._kind.all_breaks and (leaves_later or not exceeds(whole.ends, last))
 
     def _leg(self, place: int, head: int) -> Leg:
         """From whatever comes before that place."""
@@ -158,7 +169,7 @@ class Quoter:
             return self._legs[past.place, head]
         return float(past.onward[0][head]), float(past.onward[1][head]) / self._tables.haste
 
-    def _start(self, new: Sequence[int]) -> _Span:
+    def _start(self, new: Sequence[int]) -> Span:
         """Leaving the depot, or all that is history."""
         run, instance, (earliest, latest, _) = self._run, self._instance, self._hours
         now = (instance.situation and instance.situation.now) or 0.0
@@ -171,7 +182,7 @@ class Quoter:
                 and self._route[-1] in (past.place, _NOWHERE)
             )
             ready = past.arrives if is_home else max(past.arrives, now)
-            return _Span(
+            return Span(
                 driving + sum(self._calls[stop].busy for stop in past.stops),
                 ready,
                 past.departure,
@@ -181,15 +192,15 @@ class Quoter:
         if instance.release_times is not None and not self._reloads:
             earliest = max(earliest, float(instance.release_times[[*run.stops, *new]].max(initial=0)))
         earliest = max(earliest, now)
-        return _Span(0, earliest, -math.inf if exceeds(earliest, latest) else latest)
+        return Span(0, earliest, -math.inf if exceeds(earliest, latest) else latest)
 
-    def _departure(self, start: _Span, whole: _Span) -> float:
+    def _departure(self, start: Span, whole: Span) -> float:
         """As early as it can be without waiting longer."""
         if self._run.past:
             return self._run.past.departure
         return max(min(whole.begins, whole.ends - whole.busy), start.ends)
 
-    def _keeps_limits(self, start: _Span, whole: _Span) -> bool:
+    def _keeps_limits(self, start: Span, whole: Span) -> bool:
         kind = self._kind
         if whole.begins == -math.inf or not self.is_exact:
             return whole.begins > -math.inf
@@ -201,7 +212,7 @@ class Quoter:
             or len(self._run.stops) + len(self._rows) > kind.max_stops
         )
 
-    def _cost(self, start: _Span, whole: _Span) -> float:
+    def _cost(self, start: Span, whole: Span) -> float:
         kind, duration = self._kind, whole.ends - self._departure(start, whole)
         on_time = kind.duration_cost * duration + kind.driving_cost * whole.driving
         serving = whole.busy - whole.driving

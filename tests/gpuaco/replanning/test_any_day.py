@@ -145,6 +145,41 @@ def by_trying_all(plan, row, rules):
 @given(seed=st.integers(0, 10**6), share=st.none() | st.floats(0.02, 0.7))
 def test_insertions_equal_trying_every_position(mix, seed, share):
     plan = morning_plan(seed, mix)
+    assert_insertions_equal_trying_all(plan, share)
+
+
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6), share=st.none() | st.floats(0.02, 0.7))
+def test_so_they_do_around_one_break(seed, share):
+    """Whole numbers, so that routes often end or leave just at its last moment."""
+    rng = np.random.default_rng(seed)
+    opens, lunch = rng.integers(0, 70, 7), rng.integers(10, 60)
+    van = gpuaco.Vehicle(
+        count=3,
+        shift=(0, 130),
+        breaks=(rng.integers(1, 15), (lunch, lunch + rng.integers(20))),
+        all_breaks=seed % 4 == 0,
+        end=None if seed % 3 == 0 else 0,
+    )
+    windows = [None, *zip(opens, opens + rng.integers(5, 70, 7), strict=True)]
+    instance = gpuaco.Instance(
+        coordinates=rng.integers(0, 14, (8, 2)),
+        round="nearest",
+        service_time=3,
+        time_windows=windows,
+        fleet=[van],
+        allow_unserved=True,
+    )
+    routes = [
+        Route((1 + own[np.argsort(opens[own])]).tolist(), "vehicle")
+        for own in (np.arange(3), np.arange(3, 5))
+    ]
+    assert_insertions_equal_trying_all(
+        reviewed(instance, [own for own in routes if gpuaco.check(instance, [own]).feasible]), share
+    )
+
+
+def assert_insertions_equal_trying_all(plan, share):
     plan = reviewed(plan.instance.replace(allow_unserved=True), plan.routes)
     rules = {} if share is None else {"now": a_moment(plan, share)}
     for row in (
