@@ -77,6 +77,7 @@ def _lay_out(frame: Frame, route: int) -> bool:
         if reloading_at(frame, node).via:
             reload = reloading_at(frame, ~node)
             reload.back, reload.via = tail, reloading_at(frame, node).via
+            reload.work = 0  # a new one's holds junk, which could pass for the mark of a gap
             reloading_at(frame, tail).next, tail = ~node, ~node
         reloading_at(frame, tail).next, reloading_at(frame, node).back = node, tail
     return True

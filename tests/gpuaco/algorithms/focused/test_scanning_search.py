@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 import gpuaco
+from benchmarks.harness.random_rules import random_mix
+from gpuaco.algorithms.focused.colonies import Colonies
 from gpuaco.algorithms.focused.fleet import route_counts
 from gpuaco.algorithms.focused.rich.groundwork import RichGroundwork
+from gpuaco.kernels.focused.rules.book import Scanned
 from gpuaco.plan import Route
 from tests.support.rich_problems import everything_scanned
 
@@ -64,3 +67,20 @@ def test_a_warm_start_with_broken_shipments_and_idle_reloads_is_mended():
     result = gpuaco.solve(instance, **BRIEF, initial=[Route([0, delivery, pickup, 1, 0, other, 4, 0], "van")])
     assert result.feasible
     assert "breaks the shipment of" in result.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_does_not_depend_on_what_its_memory_held_before(seed, monkeypatch):
+    instance, work, runs = random_mix(seed, 30, mix=Scanned), Colonies._work, []
+    for junk in (0, -1):
+
+        def soiled(self, colonies, words, junk=junk):
+            is_new = len(self._memory) < colonies * words
+            memory = work(self, colonies, words)
+            memory[:] = junk if is_new else memory
+            return memory
+
+        monkeypatch.setattr(Colonies, "_work", soiled)
+        result = gpuaco.solve(instance, device="cpu", iterations=3, colonies=3, seed=11, set={"rounds": 10})
+        runs.append((result.routes, result.ants))
+    assert runs[0] == runs[1]
