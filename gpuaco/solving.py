@@ -101,8 +101,7 @@ def solve(
         started: The `time.monotonic()` from which the time limit counts. Default: now.
     """
     budget = RunBudget(time.monotonic() if started is None else started, cancel)
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve needs an Instance, not {type(instance).__name__}; gpuaco.read makes one")
+    options.require_instance(instance, "solve")
     settings = options.settings(seed, colonies, set, time_limit, iterations)
     limits = Limits(settings.time_limit, settings.iterations, options.count(no_improvement, "no_improvement"))
     threads = options.count(threads, "threads", options.MOST_THREADS)

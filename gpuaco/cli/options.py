@@ -266,10 +266,18 @@ _PROBLEM_OPTIONS: list[Callable[[Any], Any]] = [
 ]
 
 
-def problem_options(command: Function) -> Function:
-    for option in reversed(_PROBLEM_OPTIONS):
-        command = option(command)
-    return command
+def all_of(options: Sequence[Callable[[Any], Any]]) -> Callable[[Function], Function]:
+    """One decorator for these, which the help lists in their order."""
+
+    def decorate(command: Function) -> Function:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+problem_options = all_of(_PROBLEM_OPTIONS)
 
 
 def take_problem(context: click.Context, options: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpuaco.cli.console import say, saying_warnings
-from gpuaco.cli.options import FILE, Function, options_under
+from gpuaco.cli.options import FILE, all_of, options_under
 from gpuaco.errors import InputError
 from gpuaco.plotting.figures import check_picture_path
 
@@ -34,12 +34,7 @@ _PLAN_OPTIONS = [
         "--force", is_flag=True, help="Replace a file that is no earlier plan, plot or checkpoint."
     ),
 ]
-
-
-def plan_options(command: Function) -> Function:
-    for option in reversed(_PLAN_OPTIONS):
-        command = option(command)
-    return command
+plan_options = all_of(_PLAN_OPTIONS)
 
 
 class Outputs(NamedTuple):

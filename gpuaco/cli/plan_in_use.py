@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from gpuaco.cli.console import say
-from gpuaco.cli.options import Function, assignments, options_under
+from gpuaco.cli.options import all_of, assignments, options_under
 
 if TYPE_CHECKING:
     from gpuaco.instance import Instance
@@ -30,12 +30,7 @@ _OPTIONS = [
     ),
     _option("--change-cost", type=float, metavar="PRICE", help="For each stop that changes its vehicle."),
 ]
-
-
-def plan_in_use_options(command: Function) -> Function:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+plan_in_use_options = all_of(_OPTIONS)
 
 
 def take_rules(options: dict[str, Any], instance: Instance) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from gpuaco.algorithms.base import Settings
 from gpuaco.errors import InputError
+from gpuaco.instance import Instance
 
 LARGEST = (1 << 63) - 1
 MOST_COLONIES = 1 << 20
@@ -61,6 +62,11 @@ def comparable(given: Mapping[str, Any]) -> dict[str, float | str]:
         except (TypeError, ValueError, OverflowError):
             spelled[name] = str(value)
     return spelled
+
+
+def require_instance(value: Any, function: str) -> None:
+    if not isinstance(value, Instance):
+        raise InputError(f"{function} needs an Instance, not {type(value).__name__}; gpuaco.read makes one")
 
 
 def require_path(value: Any, name: str) -> None:

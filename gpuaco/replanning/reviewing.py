@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, Unpack
 
 from gpuaco.cpu_reference.situation import Situation
+from gpuaco.engine.options import require_instance
 from gpuaco.engine.warm_start import offered_routes
-from gpuaco.errors import InputError
 from gpuaco.instance import Instance
 from gpuaco.plan import Plan, Report, checking
 from gpuaco.plan.insertions import Insertion, find_insertions
@@ -44,7 +44,7 @@ def check(
         initial: The earlier plan.
         **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`.
     """
-    _require_instance(instance, "check")
+    require_instance(instance, "check")
     return checking.check(situated(instance, situation_of(instance, initial, **rules)), routes, vehicles)
 
 
@@ -57,7 +57,7 @@ def insertions(instance: Instance, plan: Any, stop: object, **rules: Unpack[Rule
         **rules: `now`, `done`, `vehicles_at`, `locked` and `change_cost`, as for `solve`. Default: the
             plan's own `now`; or all its own, if it is for this very instance.
     """
-    _require_instance(instance, "insertions")
+    require_instance(instance, "insertions")
     row = row_of(instance, stop)
     if isinstance(plan, Plan) and plan.instance is instance and all(own is None for own in rules.values()):
         return find_insertions(situated(instance, plan.situation), plan.routes, row)
@@ -84,10 +84,3 @@ def as_it_stands(instance: Instance, plan: Any, **rules: Unpack[Rules]) -> Plan:
         report=checking.check(situated(instance, situation), routes),
         situation=situation,
     )
-
-
-def _require_instance(instance: Any, function: str) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"{function} needs an Instance, not {type(instance).__name__}; gpuaco.read makes one"
-        )

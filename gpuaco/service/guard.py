@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import binascii
-import ipaddress
 import json
 import re
 import secrets
@@ -15,6 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from gpuaco.formats.hosts import is_loopback
 from gpuaco.formats.writing.tiles import host_of
 from gpuaco.service.core import Service
 from gpuaco.service.failures import LOG, RETRY_SECONDS, Refusal, too_large
@@ -27,13 +27,6 @@ HUNG_UP = 499
 _OPEN_TO_ALL = re.compile(r"/(?:health|openapi\.json|static/[\w.-]+)?")
 _UPLOADS = "/", "/jobs", "/planner/columns"  # whose bodies only a worker parses
 _METHODS = "GET", "HEAD", "POST", "DELETE"
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def refusing(refusal: Refusal, scope: Scope) -> Response:

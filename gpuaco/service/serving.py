@@ -7,10 +7,10 @@ import socket
 import uvicorn
 
 from gpuaco.errors import InputError
+from gpuaco.formats.hosts import is_loopback
 from gpuaco.service.app import app_for
 from gpuaco.service.core import Service
 from gpuaco.service.failures import LOG, Refusal, start_log
-from gpuaco.service.guard import is_loopback
 from gpuaco.service.settings import Settings
 
 _SECONDS_TO_FINISH = 3  # for the requests under way, after Ctrl-C or SIGTERM

@@ -1,6 +1,5 @@
 """The geocoder that the user names. There is no default one."""
 
-import ipaddress
 import re
 import time
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ from urllib.parse import SplitResult, unquote, urlsplit
 from gpuaco.errors import InputError, RoutingError
 from gpuaco.formats.addresses.candidates import KINDS, Candidate
 from gpuaco.formats.addresses.waiting import Pace
+from gpuaco.formats.hosts import is_loopback
 from gpuaco.instance.validation import limit
 from gpuaco.version import __version__
 
@@ -27,7 +27,7 @@ class Geocoder:
     def __init__(self, given: str | Mapping[str, str], rate: float | None = None) -> None:
         kind, self._url = _kind_and_url(given)
         self.kind = KINDS[kind]
-        usual = 0 if _is_loopback(str(self._url.hostname)) else 1
+        usual = 0 if is_loopback(str(self._url.hostname)) else 1
         self.pause = usual if rate is None else 1 / limit(rate, "the geocoder's rate")
         # Messages and copies show this, so it is without any password or key.
         self.host = self._url.netloc.rpartition("@")[2] + _SEARCH_PATH.sub("", self._url.path).rstrip("/")
@@ -90,13 +90,6 @@ def _kind_and_url(given: str | Mapping[str, str]) -> tuple[str, SplitResult]:
         "--geocoder needs the kind and the address of your server, like nominatim=http://localhost:8080; "
         f"the kinds are {', '.join(KINDS)}"
     )
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 @lru_cache(maxsize=4)
